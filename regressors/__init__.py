@@ -1,0 +1,1 @@
+"""National calendars and named regressor sets, as TOML."""

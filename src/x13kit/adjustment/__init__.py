@@ -1,0 +1,1 @@
+"""One series: the one-stage and two-stage workflows, and their result."""

@@ -1,0 +1,187 @@
+"""A user's series, checked against what X-13 can take."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.options import Options
+from x13kit.errors import InputError, X13Error
+from x13kit.files.names import file_stem
+from x13kit.files.periods import as_periods, periods_a_year, shifted, x13_positions
+from x13kit.files.x13data import MISSING
+from x13kit.spec.document import argument
+from x13kit.spec.values import read_date
+
+MOST_VALUES, MOST_YEARS, FEWEST_YEARS = 1020, 85, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Consecutive periods. ``index`` is the caller's; ``values`` has NaN in inner gaps."""
+
+    name: Hashable
+    index: pd.Index
+    periods: pd.PeriodIndex
+    values: np.ndarray
+
+    @cached_property
+    def period(self) -> int:
+        return periods_a_year(self.periods)
+
+    @cached_property
+    def first(self) -> int:
+        """The first period, counted from year 0."""
+        return int(x13_positions(self.periods)[0])
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.values) - 1
+
+    @property
+    def stem(self) -> str:
+        return file_stem("series" if self.name is None else self.name)
+
+    @property
+    def title(self) -> str:
+        return "The series" if self.name is None else f"The series {str(self.name)!r}"
+
+    def ahead(self, count: int) -> pd.Index:
+        """The ``count`` periods after the end, in the caller's kind of index."""
+        periods = shifted(self.periods, len(self.periods), count)
+        if isinstance(self.index, pd.PeriodIndex):
+            return periods
+        last = self.index[-1].tz_localize(None)
+        if self.index.is_month_end.all() and self.periods[-1].end_time.date() == last.date():
+            dates = periods.to_timestamp(how="end").normalize()
+        else:
+            step = 12 // self.period
+            dates = pd.DatetimeIndex(
+                [last + pd.DateOffset(months=step * (n + 1)) for n in range(count)]
+            )
+        return dates.tz_localize(self.index.tz).as_unit(self.index.unit).rename(self.index.name)
+
+
+def series_by_name(frame: Any) -> dict[Any, pd.Series]:
+    """The columns of a DataFrame, or the series of a mapping, each under its name."""
+    if not isinstance(frame, pd.DataFrame | Mapping) or not len(frame.keys()):
+        raise InputError("Give a DataFrame with a column for each series, or a mapping of Series.")
+    for name, count in Counter(map(str, frame.keys())).items():
+        if count > 1:
+            raise InputError(f"{count} series are named {name!r}. Rename them.")
+    if isinstance(frame, pd.DataFrame):
+        return dict(frame.items())
+    return {name: y.rename(name) if isinstance(y, pd.Series) else y for name, y in frame.items()}
+
+
+def data_for(y: Any, options: Options) -> Data:
+    return read_data(y, options.span, argument(options.overrides, "series", "missingcode"))
+
+
+def read_data(y: Any, span: Any = None, missing_code: float | None = None) -> Data:
+    """Sort and trim ``y``. ``span`` and ``missing_code`` are as in X-13's series spec."""
+    if isinstance(y, X13Error):  # a column of a file that could not be read
+        raise y
+    if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
+        y = y.iloc[:, 0]
+    if not isinstance(y, pd.Series):
+        remedy = (
+            "Choose a column, or use adjust_many"
+            if isinstance(y, pd.DataFrame)
+            else "Give it dates"
+        )
+        raise InputError(f"y must be a pandas Series, not a {type(y).__name__}. {remedy}.")
+    what = "The series" if y.name is None else f"The series {str(y.name)!r}"
+    periods = as_periods(y.index, what)
+    try:
+        if y.dtype.kind in "bMmc":
+            raise TypeError(f"its type is {y.dtype}")
+        values = np.array(y.to_numpy(dtype=float, na_value=np.nan))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{what} is not numeric: {error}. Convert it to numbers.") from None
+    values[values == missing_code] = np.nan
+    order = np.argsort(periods.asi8, kind="stable")
+    twice = np.flatnonzero(np.diff(periods.asi8[order]) == 0)
+    if len(twice):
+        raise InputError(f"{what} has the duplicate date {periods[order[twice[0]]]}. Keep one.")
+    known = np.flatnonzero(~np.isnan(values[order]) & _within(periods, span)[order])
+    if not len(known):
+        raise InputError(f"{what} has no values{' in that span' if span else ''}. Check the data.")
+    order = order[known[0] : known[-1] + 1]
+    whole = len(order) == len(y) and (np.diff(order) == 1).all()
+    index, periods = (y.index, periods) if whole else (y.index[order], periods[order])
+    data = Data(y.name, index, periods, values[order])
+    _check_values(data, missing_code)
+    return data
+
+
+def _within(periods: pd.PeriodIndex, span: Any) -> np.ndarray:
+    inside = np.ones(len(periods), dtype=bool)
+    if span:
+        if not isinstance(span, tuple) or len(span) != 2:
+            raise InputError("series.span needs two dates, as in ('1991.01', None).")
+        positions, period = x13_positions(periods), periods_a_year(periods)
+        for date, sign in zip(span, (1, -1), strict=True):
+            if date is not None:
+                year, part = read_date(date)
+                inside &= sign * (positions - (year * period + part - 1)) >= 0
+    return inside
+
+
+def _check_values(data: Data, missing_code: float | None) -> None:
+    what, periods, values = data.title, data.periods, data.values
+    gaps = np.flatnonzero(np.diff(periods.asi8) > 1)
+    if len(gaps):
+        raise InputError(
+            f"{what} has a gap in its dates: {periods[gaps[0]] + 1} is missing. Add that date, "
+            "with an empty value (NaN) to have it estimated."
+        )
+    checks = (
+        (np.isinf(values), "is infinite in {}. Correct it, or leave it empty to have it estimated"),
+        (np.abs(values) >= 1e90, "is too large for X-13 in {}. Divide it by a power of ten"),
+        (
+            (values == MISSING) & (missing_code is None),
+            "is -99999 in {}, which X-13 would take as missing. Leave the value empty if it is; "
+            "if not, set series.missingcode to another number",
+        ),
+    )
+    for faulty, problem in checks:
+        if faulty.any():
+            raise InputError(f"{what} {problem.format(periods[faulty.argmax()])}.")
+    known = int((~np.isnan(values)).sum())
+    if known < FEWEST_YEARS * data.period:
+        raise InputError(
+            f"{what} is too short: it has {known} values, and X-13 needs {FEWEST_YEARS} years "
+            f"({FEWEST_YEARS * data.period}). Give more data."
+        )
+    if np.nanmin(values) == np.nanmax(values):
+        raise InputError(f"{what} is constant, so there is nothing to adjust. Check the data.")
+    if not 1000 <= data.first // data.period <= data.last // data.period <= 9980:
+        raise InputError(f"{what} has years outside 1000 to 9980. Give it its real dates.")
+
+
+def check_length(data: Data, behind: int, ahead: int) -> None:
+    """X-13 counts backcasts and forecasts towards both of its limits."""
+    first, last = data.first - behind, data.last + ahead
+    earliest = max(last + 1 - MOST_VALUES, (last // data.period + 1 - MOST_YEARS) * data.period)
+    if first < earliest:
+        raise InputError(
+            f"{data.title} is too long: X-13 takes {MOST_VALUES} values and {MOST_YEARS} calendar "
+            f"years, with {ahead} forecasts included. Start in "
+            f"{data.periods[0] + (earliest - first)} or later."
+        )
+
+
+def check_positive(data: Data, mode: str, zero_allowed: bool = False) -> None:
+    faulty = data.values < 0 if zero_allowed else data.values <= 0
+    if faulty.any():
+        at = int(faulty.argmax())
+        raise InputError(
+            f"{data.title} is {'zero' if data.values[at] == 0 else 'negative'} in "
+            f"{data.periods[at]}, and the {mode} mode takes logs or ratios, which need positive "
+            "values. Use the additive mode."
+        )

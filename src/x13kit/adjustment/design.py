@@ -1,0 +1,79 @@
+"""The file of user regressors, and the faults in it that X-13 would only call singular."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.terms import user_columns
+from x13kit.calendars.regressor import Regressor
+from x13kit.calendars.table import values_of
+from x13kit.errors import InputError
+from x13kit.files.periods import periods_a_year, shifted, x13_positions
+from x13kit.files.x13data import UNSET, write_datevalue
+
+MOST_USER_REGRESSORS = 52
+
+
+@lru_cache(maxsize=64)
+def regressor_file(
+    regressors: tuple[Regressor, ...],
+    names: tuple[str, ...],
+    start: pd.Period,
+    observed: int,
+    extent: tuple[int, int],
+    modelled: tuple[int, int],
+    differences: tuple[int, int],
+) -> bytes:
+    """The columns ``names``, from ``extent[0]`` periods before the data to ``extent[1]`` after.
+
+    ``modelled`` are the rows of the data on which the model is estimated.
+    """
+    behind, ahead = extent
+    index = shifted(pd.PeriodIndex([start]), -behind, behind + observed + ahead)
+    known = {column.engine_name: column for column in user_columns(regressors)}
+    values = values_of(regressors, index, behind + observed)[:, [known[n].position for n in names]]
+    rows = values[behind:][slice(*modelled)]
+    _check_rank(rows, [known[n].column.name for n in names], differences, periods_a_year(index))
+    return columns_file(index, values)
+
+
+def columns_file(index: pd.PeriodIndex, values: np.ndarray) -> bytes:
+    if values[-1, -1] == UNSET:
+        values = np.vstack([values, np.zeros(values.shape[1])])
+    return write_datevalue(int(x13_positions(index)[0]), periods_a_year(index), values)
+
+
+def _check_rank(
+    values: np.ndarray, names: Sequence[str], differences: tuple[int, int], period: int
+) -> None:
+    if len(names) > MOST_USER_REGRESSORS:
+        raise InputError(
+            f"There are {len(names)} regressors, and X-13 takes {MOST_USER_REGRESSORS}. Use fewer."
+        )
+    regular, seasonal = differences
+    left = values
+    for _ in range(seasonal):
+        left = left[period:] - left[:-period]
+    left = np.diff(left, regular, axis=0)
+    sizes = np.linalg.norm(left, axis=0)
+    for at, name in enumerate(names):
+        if not values[:, at].any():
+            problem = "is all zero over the span of the model"
+        elif sizes[at] <= 1e-9 * np.abs(values[:, at]).max():
+            problem = "is purely seasonal, constant or a straight line, so differencing removes it"
+        elif partners := _partners(left[:, : at + 1] / sizes[: at + 1]):
+            problem = f"is collinear with {', '.join(repr(names[other]) for other in partners)}"
+        else:
+            continue
+        raise InputError(f"The regressor {name!r} {problem}. Leave it out.")
+
+
+def _partners(columns: np.ndarray) -> list[int]:
+    """The earlier columns of which the last is a combination."""
+    if columns.shape[1] == 1:
+        return []
+    weights = np.linalg.lstsq(columns[:, :-1], columns[:, -1], rcond=None)[0]
+    exact = np.linalg.norm(columns[:, :-1] @ weights - columns[:, -1]) < 1e-7
+    return np.flatnonzero(np.abs(weights) > 1e-6).tolist() if exact else []

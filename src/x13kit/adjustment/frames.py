@@ -1,0 +1,89 @@
+"""The tables of an adjustment, as DataFrames."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.components import Components
+from x13kit.adjustment.data import Data
+from x13kit.adjustment.likelihood import Likelihood
+from x13kit.adjustment.terms import USER_KEY, Estimate, UserColumn, outlier_name, read_outlier
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.tables import read_values
+
+RECORDED = (
+    *("mode", "method", "arima", "aicc", "verdict", "warnings"),
+    *("coefficients", "outliers", "diagnostics"),
+)
+
+
+def forecast(runs: tuple[Run, ...], data: Data, parts: Components) -> pd.DataFrame:
+    raw = raw_table(runs[-1], "fct")
+    values = read_values(raw, 3)[1] if raw else np.empty((0, 3))
+    lead = runs[-1].spec.get("forecast", {}).get("maxlead", data.period)
+    values = values[: int(str(lead))]  # SEATS forecasts further than it is asked to
+    if len(runs) == 2:
+        calendar = parts.calendar[len(data.values) :][: len(values)]
+        values = values[: len(calendar)] * calendar[:, None]
+    return pd.DataFrame(values, data.ahead(len(values)), ["value", "lower", "upper"])
+
+
+def projected_factors(data: Data, parts: Components) -> pd.DataFrame:
+    start = len(data.values)
+    stop = min(len(parts.seasonal), len(parts.calendar), start + data.period)
+    factors = {"seasonal": parts.seasonal[start:stop], "calendar": parts.calendar[start:stop]}
+    return pd.DataFrame(factors, data.ahead(stop - start), copy=True)
+
+
+def estimate_table(
+    names: Sequence[Hashable], rows: Sequence[Estimate], fit: Likelihood
+) -> pd.DataFrame:
+    from scipy.special import stdtr
+
+    values, stderr = np.array([[r.value, r.stderr] for r in rows], dtype=float).reshape(-1, 2).T
+    t = values / stderr
+    p = 2 * stdtr(max(fit.observations - fit.parameters + 1, 1), -np.abs(t))
+    index = pd.Index(names, name="regressor", dtype=object, tupleize_cols=False)
+    return pd.DataFrame({"estimate": values, "stderr": stderr, "t": t, "p": p}, index)
+
+
+def coefficients(
+    rows: Sequence[Estimate],
+    columns: Sequence[UserColumn],
+    known: Sequence[str] | None,
+    data: Data,
+    fit: Likelihood,
+) -> pd.DataFrame:
+    """The user's columns in their order, then X-13's terms. Unasked outliers are left out."""
+    names: dict[str, Hashable] = {USER_KEY + c.engine_name: c.label for c in columns}
+    place = {key: at for at, key in enumerate(names)}
+    for name in known or ():
+        outlier = read_outlier(name, data.period)
+        names[outlier_name(outlier, data.period) if outlier else name.lower()] = name
+    shown = [
+        row
+        for row in rows
+        if not (row.is_missing_value or row.is_found)
+        and (known is None or row.key in names or not read_outlier(row.key, data.period))
+    ]
+    shown.sort(key=lambda row: place.get(row.key, len(place)))
+    labels = [names.get(row.key, names.get(row.key.lower(), row.variable)) for row in shown]
+    return estimate_table(labels, shown, fit)
+
+
+def outliers(rows: Sequence[Estimate], data: Data) -> pd.DataFrame:
+    dated = [(o, row) for row in rows if (o := read_outlier(row.key, data.period))]
+    dated.sort(key=lambda pair: pair[0].start)
+    inside = [min(max(o.start - data.first, 0), len(data.values) - 1) for o, _ in dated]
+    values, stderr = np.array([[r.value, r.stderr] for _, r in dated], dtype=float).reshape(-1, 2).T
+    return pd.DataFrame(
+        {
+            "type": [outlier.type for outlier, _ in dated],
+            "date": data.index[inside],
+            "estimate": values,
+            "stderr": stderr,
+            "t": values / stderr,
+        },
+        pd.Index([row.key for _, row in dated], name="outlier", dtype=object),
+    )

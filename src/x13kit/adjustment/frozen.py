@@ -1,0 +1,130 @@
+"""`FrozenModel`: a model with nothing left to choose, and its stored form."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from x13kit.adjustment.overrides import Overrides, read_overrides
+from x13kit.adjustment.stage import Coefficient, Stage, with_fixed_coefficients
+from x13kit.calendars.definitions import as_data, read_regressor
+from x13kit.calendars.regressor import Regressor
+from x13kit.errors import InputError
+from x13kit.files.atomic import write_file
+from x13kit.files.settings import check_version, read_json
+from x13kit.files.writing import json_text, plain
+from x13kit.spec.arima import read_model
+
+FORMAT, VERSION = "x13kit-model", 1
+_STORED = ("transform", "arima", "variables", "columns", "critical", "ar", "ma", "b")
+
+
+@dataclass(frozen=True, repr=False)
+class FrozenModel:
+    """A fitted model, to pass to ``adjust(y, model=...)``. `Adjustment.freeze` makes one.
+
+    Attributes
+    ----------
+    mode, method, estimator, arima : str
+    regressors : tuple
+    seasonal_filter : str or None
+        The final seasonal filter that X-11 chose, such as ``"3x5"``.
+    trend_filter : int or None
+        The length of its final Henderson filter.
+    coefficients : bool
+        Whether the coefficients are fixed too.
+    search : bool
+        Whether new outliers are looked for in the last year.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> y = x13.read_series("docs/examples/cafe.csv")["2005":]
+    >>> path = x13.adjust(y, arima="(0 1 1)(0 1 1)").freeze().save("cafe.json")
+    >>> x13.adjust(y, model=FrozenModel.load(path)).arima
+    '(0 1 1)(0 1 1)'
+    """
+
+    mode: str
+    method: str
+    estimator: str
+    regressors: tuple[Regressor, ...]
+    seasonal_filter: str | None
+    trend_filter: int | None
+    coefficients: bool
+    search: bool
+    _period: int
+    _stages: tuple[Stage, ...]
+    _outlier_types: tuple[str, ...]
+    _overrides: Overrides
+    _files: Mapping[str, str]
+    _templates: Mapping[str, str]
+
+    @property
+    def arima(self) -> str | None:
+        return self._stages[-1].arima
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the model as JSON. The file needs no other."""
+        return write_file(path, json_text(model_data(self)))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "FrozenModel":
+        """Read what `save` wrote."""
+        return read_model_data(read_json(Path(path)), str(path))
+
+    def __repr__(self) -> str:
+        variables = " ".join(self._stages[0].variables + self._stages[0].columns)
+        return f"<FrozenModel {self.mode} {self.arima} {variables}>"
+
+
+def stages_to_run(model: FrozenModel) -> list[Stage]:
+    stages = [with_fixed_coefficients(s) if model.coefficients else s for s in model._stages]
+    types = model._outlier_types if model.search else ()
+    return [replace(stage, outliers=types, last_year_only=True) for stage in stages]
+
+
+def model_data(model: FrozenModel) -> dict[str, Any]:
+    data = {name.lstrip("_"): value for name, value in vars(model).items()}
+    data["regressors"] = as_data(model.regressors)
+    data["stages"] = [{key: asdict(stage)[key] for key in _STORED} for stage in model._stages]
+    return {"format": FORMAT, "version": VERSION, **plain(data)}
+
+
+def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
+    if data.get("format") != FORMAT:
+        raise InputError(f"{place} is not a frozen model. Write one with freeze().save().")
+    check_version(data, VERSION, f"{place}: ")
+    try:
+        if any(Path(name).name != name for name in data["files"]):
+            raise ValueError("a file name has a folder")
+        return FrozenModel(
+            data["mode"],
+            data["method"],
+            data["estimator"],
+            tuple(map(read_regressor, data["regressors"])),
+            data["seasonal_filter"],
+            data["trend_filter"],
+            data["coefficients"],
+            data["search"],
+            data["period"],
+            tuple(map(_read_stage, data["stages"])),
+            tuple(data["outlier_types"]),
+            read_overrides(data["overrides"]),
+            data["files"],
+            data["templates"],
+        )
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{place} is damaged ({error!r}). Freeze the model again.") from error
+
+
+def _read_stage(data: Mapping[str, Any]) -> Stage:
+    if data["arima"] is not None:
+        read_model(data["arima"])
+    return Stage(
+        data["transform"],
+        data["arima"],
+        **{key: tuple(data[key]) for key in ("variables", "columns", "critical")},
+        **{key: tuple(Coefficient(*row) for row in data[key]) for key in ("ar", "ma", "b")},  # type: ignore[arg-type]
+    )

@@ -1,0 +1,90 @@
+"""The mixed model's calendar coefficients, estimated in the mixed model itself.
+
+With Z = Y / exp(Xβ), a change δ in β changes Z by about −Z·Xδ. So an untransformed RegARIMA of
+Z on the columns Z·X gives the Gauss–Newton step δ.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from x13kit.adjustment import overrides as settings
+from x13kit.adjustment.components import column
+from x13kit.adjustment.runs import Job, run_stage
+from x13kit.adjustment.stage import Coefficient, Stage, as_found
+from x13kit.adjustment.terms import USER_KEY, estimates
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.tables import read_values
+from x13kit.errors import EngineError
+from x13kit.spec.templates import MODEL_ONLY
+
+_TOLERANCE = 1e-5
+_ROUNDS = 30
+_SEARCHING_ROUNDS = 4  # after these the outliers stay, or two sets could alternate for ever
+
+
+class Joint(NamedTuple):
+    """The stages that reproduce the estimate, and its standard errors by key."""
+
+    calendar: Stage
+    decomposition: Stage
+    stderr: dict[str, float]
+
+
+def estimate_jointly(second: Job, first: Run) -> Joint | None:
+    """Start from the two-stage estimate in ``first``. None if no coefficient is free."""
+    data = second.data
+    count = len(data.values)
+    rows = estimates(first, data.period)
+    free = [at for at, row in enumerate(rows) if row.is_calendar and not row.fixed]
+    if not free:
+        return None
+    matrix = read_values(raw_table(first, "rmx") or b"", len(rows))[1].reshape(-1, len(rows))
+    design, start = matrix[:count, free], column(first, "b1", data)
+    assert start is not None
+    names = [f"step_{number}_" for number in range(len(free))]
+    options = second.options
+    stage, change = second.stage, np.zeros(len(free))
+    for number in range(_ROUNDS):
+        z = start[:count] * np.exp(-design @ change)
+        series = replace(data, values=np.where(np.isnan(data.values), np.nan, z))
+        extra = dict(zip(names, (z[:, None] * design).T, strict=True))
+        run = run_stage(Job(series, options, stage, MODEL_ONLY, extra=extra))
+        by_key = {row.key: row for row in estimates(run, data.period)}
+        steps = [by_key[USER_KEY + name] for name in names]
+        change += [step.value for step in steps]
+        found = replace(as_found(run), columns=second.stage.columns, b=())
+        if max(abs(step.value) for step in steps) < _TOLERANCE:
+            break
+        if number < _SEARCHING_ROUNDS:
+            constant = ("const",) * ("const" in found.variables and "const" not in stage.variables)
+            stage = replace(stage, arima=found.arima, variables=constant + stage.variables)
+            overrides = settings.without(options.overrides, ["automdl", "pickmdl"])
+        else:
+            stage, overrides = found, settings.settled(options.overrides)
+        options = replace(options, overrides=overrides)
+    else:
+        raise EngineError(
+            f"The joint estimate did not settle in {_ROUNDS} rounds.",
+            "Use estimator='two-stage', or fewer calendar regressors.",
+            str(run.spec),
+        )
+    values = {rows[at].key: rows[at].value + step for at, step in zip(free, change, strict=True)}
+    stderr = {rows[at].key: step.stderr for at, step in zip(free, steps, strict=True)}
+    return Joint(_calendar_stage(first, values, data.period), found, stderr)
+
+
+def _calendar_stage(first: Run, values: dict[str, float], period: int) -> Stage:
+    """Stage 1 with the joint values fixed, and without the outliers that logs made it see."""
+    stage = as_found(first)
+    found = {row.key for row in estimates(first, period) if row.is_found}
+    return replace(
+        stage,
+        variables=tuple(n for n in stage.variables if n not in found),
+        b=tuple(
+            Coefficient(c.key, values.get(c.key, c.value), c.fixed or c.key in values)
+            for c in stage.b
+            if c.key not in found
+        ),
+    )

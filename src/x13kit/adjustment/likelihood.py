@@ -1,0 +1,59 @@
+"""Likelihoods and information criteria, on the scale of the observed series."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from x13kit.adjustment.data import Data
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.tables import read_likelihood
+
+
+class Likelihood(NamedTuple):
+    """``observations`` are those left after differencing. Čobanov (2018), equations 12 to 14."""
+
+    value: float
+    parameters: int
+    observations: int
+    variance: float
+
+    @property
+    def aic(self) -> float:
+        return -2 * self.value + 2 * self.parameters
+
+    @property
+    def aicc(self) -> float:
+        spare = self.observations - self.parameters - 1
+        penalty = 2 * self.parameters * self.observations / spare if spare > 0 else math.inf
+        return -2 * self.value + penalty
+
+    @property
+    def bic(self) -> float:
+        return -2 * self.value + self.parameters * math.log(self.observations or 1)
+
+    @property
+    def bicc(self) -> float:
+        """TRAMO's corrected BIC. It has no Jacobian, so it compares only one transform."""
+        count = self.observations or 1
+        return math.log(self.variance or math.nan) + (self.parameters - 1) * math.log(count) / count
+
+
+def likelihood_of(run: Run) -> Likelihood:
+    """From table ``lks``: build 62 rounds the criteria in its diagnostics to four decimals."""
+    lks = read_likelihood((raw_table(run, "lks") or b"").decode("latin-1"))
+    if "aic" not in lks:
+        return Likelihood(math.nan, 0, 0, math.nan)
+    count = int(lks["np"])
+    return Likelihood(count - lks["aic"] / 2, count, int(lks["nefobs"]), lks["var"])
+
+
+def mixed_likelihood(second: Run, data: Data, calendar: np.ndarray, estimated: int) -> Likelihood:
+    """The additive fit of Y / D, with the Jacobian −Σ log D and the calendar's coefficients."""
+    fit = likelihood_of(second)
+    ends = re.findall(r"(\d+)\w\w \w+, ?(\d+)", second.udg.text("modelspan"))
+    last = int(ends[-1][1]) * data.period + int(ends[-1][0]) - 1 if ends else data.last
+    stop = last - data.first + 1
+    jacobian = float(np.log(calendar[stop - fit.observations : stop]).sum())
+    return fit._replace(value=fit.value - jacobian, parameters=fit.parameters + estimated)

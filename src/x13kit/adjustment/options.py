@@ -1,0 +1,237 @@
+"""The options of `adjust`, checked and gathered into one value."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from x13kit.adjustment.frozen import FrozenModel
+from x13kit.adjustment.overrides import Overrides, gather_files, merged, read_overrides, take
+from x13kit.adjustment.stage import OUTLIER_TYPES
+from x13kit.adjustment.terms import is_variable
+from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.definitions import is_path, shipped_sets
+from x13kit.calendars.regressor import Regressor
+from x13kit.calendars.table import as_regressors, columns_of, flatten
+from x13kit.engine.builds import EngineChoice, find_engine
+from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
+from x13kit.errors import InputError, did_you_mean
+from x13kit.files.settings import check_keys
+from x13kit.spec.arima import read_model
+from x13kit.spec.document import keyword
+from x13kit.spec.templates import load_templates
+from x13kit.spec.values import as_list, write_value
+
+# For each mode: the transform of its (first) stage, and X-11's mode.
+MODES = {
+    "auto": ("auto", ""),
+    "additive": ("none", "add"),
+    "multiplicative": ("log", "mult"),
+    "log-additive": ("log", "logadd"),
+    "pseudo-additive": ("log", "pseudoadd"),
+    "mixed": ("log", "add"),
+}
+TWO_STAGE_MODES = ("mixed", "pseudo-additive")
+DEFAULTS: dict[str, Any] = {
+    "mode": "auto",
+    "method": "x11",
+    "estimator": "two-stage",
+    "regressors": None,
+    "country": None,
+    "arima": None,
+    "outliers": True,
+    "model_span": None,
+    "model": None,
+    "spec": None,
+    "template": None,
+    "engine": None,
+    "timeout": DEFAULT_TIMEOUT,
+}
+_X13_NAMES = ("td", "td1coef", "tdnolpyear", "lpyear", "easter[8]", "const", "seasonal")
+
+
+@dataclass(frozen=True)
+class Options:
+    """It holds no path but the engine's, so it can travel to another machine.
+
+    ``variables`` are X-13's own regressors. ``tests_calendar`` is true where the user named no
+    regressors, and ``transform`` is set where the user's spec asks for an unusual one.
+    """
+
+    mode: str = "auto"
+    method: str = "x11"
+    estimator: str = "two-stage"
+    transform: str | None = None
+    regressors: tuple[Regressor, ...] = ()
+    variables: tuple[str, ...] = ()
+    aictest: tuple[str, ...] = ()
+    tests_calendar: bool = False
+    country: Calendar | None = None
+    arima: str | None = None
+    outliers: tuple[str, ...] = ()
+    model_span: Any = None
+    span: Any = None
+    model: FrozenModel | None = None
+    overrides: Overrides = field(default_factory=dict)
+    files: Mapping[str, str] = field(default_factory=dict)
+    templates: Mapping[str, str] = field(default_factory=dict)
+    engine: EngineChoice = None
+    timeout: float = DEFAULT_TIMEOUT
+
+
+def one_of(name: str, value: object, known: Any) -> str:
+    text = str(value).lower()
+    if text not in known:
+        raise InputError(
+            f"{name}={value!r} is not known.{did_you_mean(text, known)} "
+            f"Give one of {', '.join(known)}."
+        )
+    return text
+
+
+def read_options(given: Mapping[str, Any]) -> Options:
+    """Check the keyword arguments of `adjust`."""
+    check_keys(given, DEFAULTS, "Among the options, ")
+    asked = DEFAULTS | dict(given)
+    overrides = read_overrides(asked["spec"])
+    regressors, variables = _split_regressors(asked["regressors"])
+    own = take(overrides, "regression", "variables")
+    aictest = take(overrides, "regression", "aictest")
+    undecided = [asked["regressors"], asked["country"], own, aictest]
+    options = Options(
+        mode=one_of("mode", asked["mode"], MODES),
+        method=one_of("method", asked["method"], ("x11", "seats")),
+        estimator=one_of("estimator", asked["estimator"], ("two-stage", "joint")),
+        regressors=regressors,
+        variables=tuple(dict.fromkeys([*variables, *map(str, as_list(own))])),
+        aictest=tuple(map(str, as_list(aictest))),
+        tests_calendar=all(x is None for x in undecided)
+        and overrides.get("regression", {}) is not None,
+        country=None if asked["country"] is None else Calendar.country(asked["country"]),
+        arima=_arima(asked["arima"], take(overrides, "arima", "model")),
+        outliers=() if overrides.get("outlier", {}) is None else _outlier_types(asked["outliers"]),
+        model_span=asked["model_span"],
+        span=take(overrides, "series", "span"),
+        files=gather_files(overrides),
+        overrides=overrides,
+        templates=load_templates(asked["template"]),
+        engine=find_engine(asked["engine"]).choice,
+        timeout=check_timeout(asked["timeout"]),
+    )
+    if asked["model"] is None:
+        return _with_consistent_mode(options)
+    for name in ("mode", "method", "estimator", "country", "arima"):
+        if asked[name] not in (DEFAULTS[name], getattr(asked["model"], name, None)):
+            raise InputError(f"A frozen model settles {name}. Leave out {name}= or model=.")
+    if aictest or options.arima != asked["arima"] or {"automdl", "pickmdl"} & overrides.keys():
+        raise InputError(
+            "A frozen model settles the ARIMA model and tests. Take them out of spec=."
+        )
+    return with_model(options, asked["model"])
+
+
+def _split_regressors(given: object) -> tuple[tuple[Regressor, ...], list[str]]:
+    regressors: list[Regressor] = []
+    variables = []
+    for item in flatten(given):
+        if isinstance(item, str) and is_variable(item.strip()):
+            variables.append(item.strip())
+        elif isinstance(item, str) and not is_path(item) and item not in shipped_sets():
+            raise InputError(
+                f"{item!r} is neither a regressor set nor an X-13 variable."
+                f"{did_you_mean(item, [*shipped_sets(), *_X13_NAMES])} Outliers are written like "
+                "ls2008.12; 'x13kit regressors --list' shows the sets."
+            )
+        else:
+            regressors += as_regressors(item)
+    return tuple(regressors), variables
+
+
+def _arima(given: object, in_spec: object) -> str | None:
+    if given is None and in_spec is None:
+        return None
+    if not isinstance(in_spec if given is None else given, str):
+        raise InputError(f'arima={given!r} is not usable. Write it as text: "(0 1 1)(0 1 1)".')
+    models = set()
+    for text in (str(model) for model in (given, in_spec) if model is not None):
+        read_model(text)
+        models.add(str(write_value("model", text)[0]))
+    if len(models) > 1:
+        raise InputError("arima= and spec= name different ARIMA models. Keep one.")
+    return models.pop()
+
+
+def _outlier_types(given: Any) -> tuple[str, ...]:
+    if given is None or given is True or given is False:
+        return OUTLIER_TYPES if given else ()
+    types = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else as_list(given)
+    for name in types:
+        if is_variable(str(name)):
+            raise InputError(f"outliers= takes types to search for. Put {name!r} in regressors=.")
+    return tuple(dict.fromkeys(one_of("outliers", name, OUTLIER_TYPES) for name in types))
+
+
+def _with_consistent_mode(options: Options) -> Options:
+    """Let settings in the user's spec stand for the method and the mode, or refuse a conflict."""
+    overrides, mode = options.overrides, options.mode
+    method = "seats" if overrides.get("seats") is not None else options.method
+    if method == "seats" and overrides.get("x11") is not None:
+        raise InputError("spec= has settings for x11, but the method is seats. Keep one.")
+    x11_mode, function = (
+        keyword(overrides, "x11", "mode"),
+        keyword(overrides, "transform", "function"),
+    )
+    take(overrides, "x11", "mode")
+    take(overrides, "transform", "function")
+    power = "power" in (overrides.get("transform") or ())
+    transform = "" if power else function if function not in ("", "auto", "log", "none") else None
+    if mode == "auto" and (x11_mode or function in ("log", "none")):
+        fitting = [
+            m for m, (f, x) in MODES.items() if (x == x11_mode if x11_mode else f == function)
+        ]
+        if not fitting:
+            one_of("x11.mode", x11_mode, ("add", "mult", "logadd", "pseudoadd"))
+        mode = fitting[0]
+    if x11_mode not in ("", MODES[mode][1]) or (
+        transform is None and function not in ("", MODES[mode][0])
+    ):
+        raise InputError(
+            f"The transform or x11.mode in spec= does not fit the {mode} mode. Leave them out; "
+            "for logs with an additive season, use mode='mixed'."
+        )
+    if mode in TWO_STAGE_MODES and (transform is not None or overrides.get("transform")):
+        raise InputError(f"The {mode} mode sets its own transforms. Take transform out of spec=.")
+    if method == "seats" and mode in ("log-additive", "pseudo-additive"):
+        raise InputError(f"SEATS has no {mode} mode. Use method='x11', or another mode.")
+    if options.estimator == "joint" and mode != "mixed":
+        raise InputError("estimator='joint' is for the mixed model. Add mode='mixed'.")
+    return replace(options, mode=mode, method=method, transform=transform)
+
+
+def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) -> Options:
+    """The options that rerun ``model``. The caller's regressors bring newer values of its own."""
+    if isinstance(model, str | os.PathLike):
+        model = FrozenModel.load(model)
+    if not isinstance(model, FrozenModel):
+        raise InputError("model must come from freeze(), or be the path of a saved one.")
+    newer = {tuple(c.name for c in columns_of([r])): r for r in options.regressors}
+    regressors = [newer.pop(tuple(c.name for c in columns_of([r])), r) for r in model.regressors]
+    for names in newer:
+        raise InputError(f"The frozen model has no regressor {names[0]!r}. Fit and freeze anew.")
+    overrides = merged(model._overrides, options.overrides)
+    frozen_span = take(overrides, "series", "span")
+    return replace(
+        options,
+        span=options.span or frozen_span,
+        mode=model.mode,
+        method=model.method,
+        estimator=model.estimator,
+        regressors=tuple(regressors),
+        tests_calendar=False,
+        country=None,
+        model=model,
+        overrides=overrides,
+        files={**model._files, **options.files},
+        templates=options.templates or model._templates,
+    )

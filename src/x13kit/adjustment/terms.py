@@ -1,0 +1,139 @@
+"""Regression terms: X-13's own variables, and the user's columns under safe names."""
+
+import itertools
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from x13kit.calendars.regressor import Column, Regressor
+from x13kit.calendars.table import columns_of
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.tables import read_estimates
+from x13kit.errors import InputError
+from x13kit.spec.values import read_date
+
+_DATE = r"\d{1,4}\.(?:\d{1,2}|[a-z]{3,9})"
+_REGIME = rf"(?://?{_DATE}//?)?"
+_OUTLIER = re.compile(rf"(ao|ls|tc|so|rp|tl|qi|qd|aos|lss)({_DATE})(?:-({_DATE}))?", re.I)
+_CALENDAR = re.compile(
+    rf"(?:td(?:1coef|1?nolpyear)?|lpyear|lom|loq|tdstock(?:1coef)?\[\d+\]){_REGIME}"
+    r"|(?:easter|sceaster|easterstock|labor|thank)\[\d+\]",
+    re.I,
+)
+_OTHER = re.compile(rf"const|(?:seasonal|sincos\[[\d, ]+\]){_REGIME}", re.I)
+_CALENDAR_GROUP = re.compile(r"Trading Day|Leap Year|Easter|Labor|Thanks|Length-of|Holiday")
+_SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,19}")
+# X-13 misroutes a "user" column that follows another type, and misassigns fixed values unless
+# each type stands together. So columns go to it in this order.
+USER_TYPES = ("user", "td", "lpyear", "holiday")
+USER_KEY = "user:"
+
+
+def is_calendar_variable(name: str) -> bool:
+    return bool(_CALENDAR.fullmatch(name))
+
+
+def is_variable(name: str) -> bool:
+    """Whether ``name`` is one of X-13's own regression variables."""
+    return any(pattern.fullmatch(name) for pattern in (_CALENDAR, _OUTLIER, _OTHER))
+
+
+class Outlier(NamedTuple):
+    """``start`` and ``end`` count periods from year 0."""
+
+    type: str
+    start: int
+    end: int
+
+
+def read_outlier(name: str, period: int) -> Outlier | None:
+    match = _OUTLIER.fullmatch(name)
+    if not match:
+        return None
+    start, end = (read_date(date) for date in (match[2], match[3] or match[2]))
+    if not all(1 <= part <= period for year, part in (start, end) if year):
+        raise InputError(f"The outlier {name} has no such month or quarter. Correct its date.")
+    return Outlier(match[1].upper(), *(year * period + part - 1 for year, part in (start, end)))
+
+
+def date_text(position: int, period: int) -> str:
+    year, part = divmod(position, period)
+    return f"{year}.{part + 1:02d}" if period == 12 else f"{year}.{part + 1}"
+
+
+class UserColumn(NamedTuple):
+    """A column under the name that X-13 knows it by. ``position`` is among all the columns."""
+
+    engine_name: str
+    position: int
+    column: Column
+
+    @property
+    def usertype(self) -> str:
+        kinds = {"trading-day": "td", "leap-year": "lpyear", "holiday": "holiday"}
+        return kinds[self.column.kind] if self.column.removed else "user"
+
+    @property
+    def label(self) -> Hashable:
+        return self.column.name if self.column.label is None else self.column.label
+
+
+def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
+    """The columns to estimate. Names that X-13 could misread or confuse are replaced."""
+    found: list[UserColumn] = []
+    for position, column in enumerate(columns_of(regressors)):
+        name = column.name if _SAFE_NAME.fullmatch(column.name) else f"user{position + 1}"
+        taken = {other.engine_name.lower() for other in found}
+        spare = (f"{name[:16]}_{number}" for number in itertools.count(2))
+        name = next(n for n in itertools.chain([name], spare) if n.lower() not in taken)
+        if column.kind != "leap-year-prior":
+            found.append(UserColumn(name, position, column))
+    return found
+
+
+class Estimate(NamedTuple):
+    """A row of X-13's estimates. ``key`` identifies it in any run of the same model."""
+
+    key: str
+    group: str
+    variable: str
+    value: float
+    stderr: float
+    fixed: bool
+
+    @property
+    def is_calendar(self) -> bool:
+        return bool(_CALENDAR_GROUP.search(self.group))
+
+    @property
+    def is_found(self) -> bool:
+        return self.group.startswith("Automatically")
+
+    @property
+    def is_missing_value(self) -> bool:
+        return self.group.startswith("Missing")
+
+
+def estimates(run: Run, period: int, section: str = "regression") -> list[Estimate]:
+    rows = read_estimates((raw_table(run, "est") or b"").decode("latin-1"))
+    return [
+        Estimate(
+            _key(row, period),
+            *(row[k] for k in ("group", "variable", "estimate", "stderr", "fixed")),
+        )
+        for row in rows
+        if row["section"] == section
+    ]
+
+
+def _key(row: dict[str, Any], period: int) -> str:
+    if row["group"].startswith("User-defined"):
+        return USER_KEY + str(row["variable"])
+    if outlier := read_outlier(row["variable"], period):
+        return outlier_name(outlier, period)
+    return str(row["variable"])
+
+
+def outlier_name(outlier: Outlier, period: int) -> str:
+    dates = dict.fromkeys(date_text(at, period) if at >= 0 else "0.0" for at in outlier[1:])
+    return outlier.type.lower() + "-".join(dates)

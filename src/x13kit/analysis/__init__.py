@@ -1,0 +1,1 @@
+"""Several fits for one question: modes, regressors, revisions, aggregation."""

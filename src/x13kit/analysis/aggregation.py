@@ -1,0 +1,203 @@
+"""Calendar factors of quarters and of totals. Bundesbank Monthly Report, December 2012, annex."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.data import series_by_name
+from x13kit.adjustment.options import read_options
+from x13kit.adjustment.result import Adjustment
+from x13kit.adjustment.workflow import fit
+from x13kit.analysis.choice import Choice, Fits, fit_all
+from x13kit.calendars.calendar import Calendar, as_calendar
+from x13kit.calendars.days import OnCalendar, WorkingDays
+from x13kit.calendars.table import values_of
+from x13kit.errors import InputError
+from x13kit.files.periods import as_periods
+from x13kit.files.settings import check_keys
+
+Weights = Mapping[Any, Any] | pd.Series | pd.DataFrame | None
+
+
+def _levels(source: Adjustment | pd.DataFrame) -> pd.DataFrame:
+    """The observed and adjusted levels by period, with gaps filled by their estimates."""
+    if isinstance(source, Adjustment):
+        frame = source.to_frame().assign(observed=source._parts.filled)
+    elif (
+        isinstance(source, pd.DataFrame)
+        and "observed" in source
+        and {"calendar", "calendar_adjusted"} & {*source}
+    ):
+        frame = (
+            source
+            if "calendar_adjusted" in source
+            else source.assign(calendar_adjusted=source["observed"] / source["calendar"])
+        )
+    else:
+        raise InputError("Give an Adjustment, or a frame with the columns observed and calendar.")
+    levels = frame[
+        [name for name in ("observed", "calendar_adjusted", "adjusted") if name in frame]
+    ]
+    return levels.set_axis(as_periods(frame.index).rename("date"))
+
+
+def quarterly_factors(source: Adjustment | pd.DataFrame) -> pd.Series:
+    """Quarterly calendar factors of a flow from monthly ones: ΣY / Σ(Y / D).
+
+    ``source`` is a monthly adjustment, or a frame with ``observed`` and ``calendar`` factors.
+    Incomplete quarters are left out.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> y = x13.read_series("docs/examples/cafe.csv")["2005":]
+    >>> quarterly_factors(x13.adjust(y, regressors="td")).index[0]
+    Period('2005Q1', 'Q-DEC')
+    """
+    levels = _levels(source)
+    if levels.index.freqstr != "M":
+        raise InputError("Quarterly factors are made from months. Give a monthly adjustment.")
+    sums = levels.groupby(levels.index.asfreq("Q")).sum(min_count=3)
+    return (sums["observed"] / sums["calendar_adjusted"]).dropna().rename("calendar")
+
+
+def _weighted_sum(parts: Mapping[Any, Any], weights: Weights) -> Any:
+    """The sum over the periods that all parts have."""
+    given = dict.fromkeys(parts, 1.0) if weights is None else dict(weights.items())
+    check_keys(given, list(parts), "Among the weights, ")
+    for name in parts.keys() - given.keys():
+        raise InputError(f"There is no weight for {name!r}. Give one for every series.")
+    shared = None
+    for part in parts.values():
+        shared = part.index if shared is None else shared.intersection(part.index)
+    if shared is None or shared.empty:
+        raise InputError(
+            "The series have no period in common. Give series of one frequency and span."
+        )
+    total = 0
+    for name, part in parts.items():
+        weight = given[name]
+        if isinstance(weight, pd.Series):
+            weight = weight.set_axis(as_periods(weight.index, f"The weight of {name!r}")).reindex(
+                shared
+            )
+        if not np.isfinite(weight).all():
+            raise InputError(f"The weight of {name!r} must cover {shared[0]} to {shared[-1]}.")
+        total = part.loc[shared].mul(weight, axis=0) + total
+    return total
+
+
+def aggregate(fits: Mapping[Any, Adjustment], weights: Weights = None) -> pd.DataFrame:
+    """The indirect adjustment of a weighted sum of sectors, and its calendar factor.
+
+    Parameters
+    ----------
+    fits : mapping
+        From each sector to its adjustment, such as the result of `adjust_many`.
+    weights : mapping or DataFrame, optional
+        A number for each sector, or a column of weights by period. By default 1.
+
+    Returns
+    -------
+    DataFrame
+        ``observed``, ``calendar_adjusted``, ``adjusted`` and ``calendar``, over the common periods.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> fit = x13.adjust(x13.read_series("docs/examples/cafe.csv")["2005":], regressors="td")
+    >>> list(aggregate({"cafes": fit}, {"cafes": 0.4}))
+    ['observed', 'calendar_adjusted', 'adjusted', 'calendar']
+    """
+    for name, error in getattr(fits, "failures", {}).items():
+        raise InputError(f"The total would lack {name!r}, which failed: {error}")
+    total = _weighted_sum({name: _levels(part) for name, part in fits.items()}, weights)
+    return total.assign(calendar=total["observed"] / total["calendar_adjusted"])
+
+
+def working_day_elasticity(result: Adjustment, calendar: Calendar | str | None = None) -> float:
+    """Percent more output for one percent more working days.
+
+    It is the mean effect of a day times the mean number of working days, which are counted on
+    ``calendar``, or else on the calendar of the fit's regressors.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> fit = x13.adjust(x13.read_series("docs/examples/cafe.csv")["2005":], regressors="td")
+    >>> working_day_elasticity(fit) < 0  # people eat out at weekends
+    True
+    """
+    if result._day_effect is None:
+        raise InputError("This fit has no effect per working day. Add WorkingDays or TradingDays.")
+    own = (
+        r.calendar
+        for r in (result._options.regressors if result._options else ())
+        if isinstance(r, OnCalendar)
+    )
+    counted = WorkingDays(as_calendar(calendar or next(own, None)), centre=None)
+    return float(
+        result._day_effect.mean() / 100 * values_of([counted], result._data.periods).mean()
+    )
+
+
+class Aggregation(Choice):
+    """The result of `compare_aggregation`. ``series`` has both adjustments and their gap in percent."""
+
+    def __init__(self, direct: Adjustment, indirect: pd.Series, fits: Fits) -> None:
+        series = pd.DataFrame({"direct": direct.adjusted, "indirect": indirect})
+        changes = series.diff()
+        last = changes.iloc[-3 * direct._data.period :]
+        table = pd.DataFrame(
+            {"roughness": (changes**2).mean() ** 0.5, "recent_roughness": (last**2).mean() ** 0.5}
+        )
+        self.series = series.assign(difference=100 * (series["indirect"] / series["direct"] - 1))
+        self.direct, self.fits = direct, fits
+        opposed = int((changes["direct"] * changes["indirect"] < 0).sum())
+        gap = self.series["difference"].abs()
+        reason = (
+            f"It is the smoother, by the root mean square of its changes. The two differ by {gap.mean():.2f} % "
+            f"on average and {gap.max():.2f} % at most, and move in opposite directions in {opposed} periods. "
+            "Only the indirect total is the sum of its adjusted parts."
+        )
+        super().__init__(
+            "Direct or indirect adjustment?",
+            table.rename_axis("method"),
+            table["roughness"].idxmin(),
+            reason,
+        )
+
+    def _sheets(self) -> dict[str, pd.DataFrame]:
+        return self._shown() | {"Series": self.series}
+
+
+def compare_aggregation(
+    frame: pd.DataFrame | Mapping[Any, pd.Series],
+    weights: Weights = None,
+    *,
+    jobs: int | None = None,
+    **options: Any,
+) -> Aggregation:
+    """Adjust a weighted total directly, and as the sum of its adjusted parts.
+
+    ``weights`` are as in `aggregate`, and ``options`` as in `adjust`.
+
+    Returns
+    -------
+    result
+        With ``table``, ``best``, ``reason``, ``series``, ``direct`` and the parts' ``fits``.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> y = x13.read_series("docs/examples/cafe.csv")
+    >>> parts = {"now": y["2005":], "earlier": y.shift(120)["2005":]}
+    >>> list(compare_aggregation(parts, arima="(0 1 1)(0 1 1)").series)
+    ['direct', 'indirect', 'difference']
+    """
+    chosen = read_options(options)
+    fits = fit_all({name: (y, chosen) for name, y in series_by_name(frame).items()}, jobs)
+    total = aggregate(fits, weights)
+    return Aggregation(fit(total["observed"].rename("total"), chosen), total["adjusted"], fits)

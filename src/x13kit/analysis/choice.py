@@ -1,0 +1,99 @@
+"""What the answers to an analyst's questions share."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from x13kit.adjustment import overrides as settings
+from x13kit.adjustment.options import Options, read_options
+from x13kit.adjustment.result import Adjustment
+from x13kit.adjustment.workflow import fit
+from x13kit.engine.outcomes import Outcomes
+from x13kit.engine.parallel import run_tasks
+from x13kit.errors import InputError, X13Error
+from x13kit.files.presenting import Presentable
+
+Fits = Outcomes[Any, Adjustment]
+
+
+def fit_all(tasks: Mapping[Any, tuple[pd.Series, Options]], jobs: int | None) -> Fits:
+    return Outcomes(run_tasks(lambda task: fit(*task), tasks, jobs))
+
+
+def fail_if_empty(fits: Outcomes[Any, Any]) -> None:
+    """With no result at all, the first fault is the answer."""
+    if not fits:
+        raise next(iter(fits.failures.values()))
+
+
+def options_without(given: Mapping[str, Any], *settled: str, **own: Any) -> Options:
+    """Check the options of `adjust`, except those that the question itself settles."""
+    for name in (*settled, "model"):
+        if name in given:
+            _refuse(name)
+    return read_options({**given, **own})
+
+
+def _refuse(name: str) -> NoReturn:
+    raise InputError(f"{name}= is what this comparison varies or fits. Leave it out.")
+
+
+def with_outliers(options: Options, names: list[str]) -> Options:
+    """``options`` with these outliers known, and no search for more."""
+    variables = tuple(dict.fromkeys([*options.variables, *names]))
+    return replace(
+        options,
+        variables=variables,
+        outliers=(),
+        overrides=settings.without(options.overrides, ["outlier"]),
+    )
+
+
+def found_outliers(result: Adjustment) -> list[str]:
+    return [row.key for row in result._estimates if row.is_found]
+
+
+class Choice(Presentable):
+    """A table of alternatives, the best one, and why.
+
+    Attributes
+    ----------
+    best
+        The recommended row of ``table``.
+    reason : str
+    """
+
+    def __init__(self, title: str, table: pd.DataFrame, best: Hashable, reason: str) -> None:
+        self._title, self._table, self.best, self.reason = title, table, best, reason
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self._table.copy()
+
+    def _lines(self) -> list[str]:
+        return [self._title, f"Recommended: {self.best}. {self.reason}"]
+
+    def _shown(self) -> dict[str, pd.DataFrame]:
+        return {"Comparison": without_empty_errors(self.table)}
+
+    def _record(self) -> dict[str, Any]:
+        return {"best": self.best, "reason": self.reason, "table": self.table}
+
+
+def with_failures(
+    rows: Mapping[Any, Mapping[str, Any]], failures: Mapping[Any, X13Error], order: Any, name: str
+) -> pd.DataFrame:
+    """One row for each alternative; a failed one has only its ``error``."""
+    table = pd.DataFrame.from_dict(dict(rows), orient="index").reindex(list(order))
+    table["error"] = [str(failures.get(key, "")) for key in table.index]
+    return table.rename_axis(name)
+
+
+def without_empty_errors(table: pd.DataFrame) -> pd.DataFrame:
+    return table.drop(columns="error") if "error" in table and not table["error"].any() else table
+
+
+def titled(question: str, y: pd.Series) -> str:
+    return question if y.name is None else f"{y.name}: {question[0].lower()}{question[1:]}"

@@ -1,0 +1,222 @@
+"""Additive, multiplicative or mixed? Arz (2006), sections 3.1 to 3.4."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.country import with_chosen_calendar
+from x13kit.adjustment.data import data_for
+from x13kit.adjustment.effects import day_bound
+from x13kit.adjustment.options import Options, one_of
+from x13kit.adjustment.result import Adjustment
+from x13kit.analysis.choice import (
+    Choice,
+    Fits,
+    fail_if_empty,
+    fit_all,
+    found_outliers,
+    options_without,
+    titled,
+    with_failures,
+    with_outliers,
+)
+from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.table import columns_of, values_of
+from x13kit.errors import InputError
+from x13kit.spec.arima import AIRLINE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MODES = ("additive", "multiplicative", "mixed")
+KINDS = ("adjusted", "day-effect", "scatter", "spectrum")
+_CLOSE = 2.0  # AICC differences below this are customarily taken as no evidence
+
+
+class ModeComparison(Choice):
+    """The result of `compare_modes`. ``fits`` maps each mode to its `Adjustment`."""
+
+    def __init__(self, title: str, fits: Fits, modes: Sequence[str]) -> None:
+        table = with_failures(
+            {mode: _row(fit) for mode, fit in fits.items()}, fits.failures, modes, "mode"
+        )
+        table.insert(1, "aicc_difference", table["aicc"] - table["aicc"].min())
+        super().__init__(title, table, *_recommendation(table, next(iter(fits.values()))))
+        self.fits = fits
+
+    @property
+    def day_effects(self) -> pd.DataFrame:
+        """Arz's Table 1: what one more working day is worth in each period, in percent."""
+        additive = self._fit("additive")
+        table = additive.day_effects.rename(columns={"day_effect": "additive"})
+        regressors = additive._options.regressors if additive._options else ()
+        counting = [column.working_day == 1 for column in columns_of(regressors)]
+        days = values_of(regressors, additive._data.periods)[:, np.array(counting, dtype=bool)]
+        table.insert(3, "working_days", days.sum(axis=1) if any(counting) else np.nan)
+        for mode in (mode for mode in self.fits if mode != "additive"):
+            table[mode] = self.fits[mode].day_effects["day_effect"]
+        return table.rename_axis("date")
+
+    def _fit(self, mode: str) -> Adjustment:
+        if mode not in self.fits:
+            raise InputError(f"This needs the {mode} fit, which is not among the results.")
+        return self.fits[mode]
+
+    def plot(self, kind: str = "adjusted") -> "Figure":
+        """A matplotlib figure: adjusted, day-effect, scatter or spectrum."""
+        from x13kit.plots.canvas import shown_figure
+
+        return shown_figure(lambda figure: self._draw(figure, one_of("kind", kind, KINDS)))
+
+    def _draw(self, figure: "Figure", kind: str) -> None:
+        from x13kit.adjustment.figures import spectra_of
+        from x13kit.plots import checks, series
+
+        fits = {mode.capitalize(): fit for mode, fit in self.fits.items()}
+        first = next(iter(fits.values()))
+        if not self._has_figure(kind):
+            raise InputError(f"These fits have no {kind} to plot. Choose another kind.")
+        if kind == "adjusted":
+            series.lines(
+                figure, {mode: fit.adjusted for mode, fit in fits.items()}, "Adjusted series"
+            )
+        elif kind == "scatter":
+            checks.scatter(figure, first.trend, first.observed)
+        elif kind == "day-effect":
+            # The mixed mode has the multiplicative mode's calendar factors.
+            effects = {
+                m: f.day_effects["day_effect"]
+                for m, f in fits.items()
+                if m != "Mixed" or "Multiplicative" not in fits
+            }
+            series.lines(figure, effects, "One more working day, %", day_bound(first._data.period))
+        else:
+            checks.spectra(
+                figure, {mode: spectra_of(fit.runs[-1])["Adjusted"] for mode, fit in fits.items()}
+            )
+
+    def _has_figure(self, kind: str) -> bool:
+        first = next(iter(self.fits.values()))
+        return {
+            "day-effect": first._day_effect is not None,
+            "spectrum": first._data.period == 12,
+        }.get(kind, True)
+
+    def _sheets(self) -> dict[str, pd.DataFrame]:
+        return self._shown() | (
+            {"Day effects": self.day_effects} if "additive" in self.fits else {}
+        )
+
+
+def _row(fit: Adjustment) -> dict[str, Any]:
+    effects = fit.day_effects
+    peaks = [check.statistic for check in fit._checks if check.name == "trading_day_peaks"]
+    return {
+        "aicc": fit.aicc,
+        "max_day_effect": effects["day_effect"].max(),
+        "periods_above_bound": int(effects["above_bound"].sum()),
+        "trading_day_peaks": peaks[0] if peaks else np.nan,
+    }
+
+
+def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
+    # Rounding lets the simpler mode win where two are the same model.
+    aicc = table["aicc"].dropna().round(6).sort_values(kind="stable")
+    if aicc.empty:
+        raise InputError("The fits have no likelihood to compare. Leave the model in the spec.")
+    over = "additive" in aicc and table.loc["additive", "periods_above_bound"] > 0
+    allowed = aicc.drop("additive") if over and len(aicc) > 1 else aicc
+    best = str(allowed.index[0])
+    among = "" if best == aicc.index[0] else " of the modes that do not over-adjust"
+    reason = f"It has the lowest AICC{among} ({aicc[best]:.1f})"
+    reason += (
+        "".join(f", against {value:.1f} for {mode}" for mode, value in aicc.drop(best).items())
+        + "."
+    )
+    if len(allowed) > 1 and allowed.iloc[1] - allowed.iloc[0] < _CLOSE:
+        reason += f" The {allowed.index[1]} mode fits about as well."
+    if over:
+        row = table.loc["additive"]
+        reason += (
+            f" The additive mode over-adjusts: it puts a working day at up to {row['max_day_effect']:.1f} %, "
+            f"above the bound of {day_bound(fit._data.period):.2g} % in {row['periods_above_bound']:.0f} periods."
+        )
+    failed = table.index[table["error"] != ""]
+    return best, reason + "".join(f" The {mode} fit failed." for mode in failed)
+
+
+def compare_modes(
+    y: pd.Series,
+    regressors: Any = None,
+    *,
+    modes: Sequence[str] = MODES,
+    jobs: int | None = None,
+    **options: Any,
+) -> ModeComparison:
+    """Fit the modes side by side, and recommend one.
+
+    All share one ARIMA model (the airline model unless ``arima`` is given), the same regressors,
+    and the outliers found both with and without logs. So their AICC is on one scale. The
+    recommendation is the lowest AICC, except that an additive fit must not over-adjust.
+
+    Parameters
+    ----------
+    y, regressors, **options
+        As in `adjust`.
+    modes : list of str
+        Of ``additive``, ``multiplicative``, ``mixed`` and ``joint``, the jointly estimated mixed mode.
+    jobs : int, optional
+
+    Returns
+    -------
+    result
+        With ``table``, ``best``, ``reason``, ``fits``, ``day_effects`` and ``plot()``.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> y = x13.read_series("docs/examples/cafe.csv")
+    >>> compare_modes(y, "td").best
+    'multiplicative'
+    """
+    return run_comparison(y, *read_question(regressors, modes, options), jobs)
+
+
+def read_question(
+    regressors: Any, modes: Sequence[str], given: dict[str, Any]
+) -> tuple[Options, list[str]]:
+    names = list(dict.fromkeys(one_of("modes", mode, (*MODES, "joint")) for mode in modes))
+    if given.get("estimator") == "joint":
+        raise InputError("To compare the joint estimator, add 'joint' to modes=.")
+    options = options_without(given, "mode", regressors=regressors)
+    if options.mode != "auto" or options.transform is not None or options.aictest or not names:
+        raise InputError(
+            "spec= must leave the mode and the regressors alone, and modes= must name one."
+        )
+    return replace(options, arima=options.arima or AIRLINE), names
+
+
+def run_comparison(
+    y: pd.Series, options: Options, modes: Sequence[str], jobs: int | None
+) -> ModeComparison:
+    if options.country or options.tests_calendar:
+        options = with_chosen_calendar(data_for(y, options), options, options.country or Calendar())
+    if options.outliers:
+        pilots = fit_all({mode: (y, replace(options, mode=mode)) for mode in MODES[:2]}, jobs)
+        fail_if_empty(pilots)
+        # A wrong transform finds false outliers; a real one shows under both, if as another type.
+        found = [found_outliers(pilot) for pilot in pilots.values()]
+        dates = {name[2:] for name in found[-1]}
+        options = with_outliers(options, [name for name in found[0] if name[2:] in dates])
+    variants = {
+        mode: replace(options, mode="mixed", estimator="joint")
+        if mode == "joint"
+        else replace(options, mode=mode)
+        for mode in modes
+    }
+    fits = fit_all({mode: (y, variant) for mode, variant in variants.items()}, jobs)
+    fail_if_empty(fits)
+    return ModeComparison(titled("Which mode?", y), fits, modes)

@@ -1,0 +1,99 @@
+"""Calendar adjustment by least squares: Arnerić, Čeh Časni and Čular (2015)."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.data import read_data
+from x13kit.analysis.choice import Choice, titled
+from x13kit.calendars.calendar import Calendar, as_calendar
+from x13kit.calendars.days import HolidayCount, LeapYear, TradingDays, WorkingDayBalance
+from x13kit.calendars.fields import LONG_RUN, Centre
+from x13kit.calendars.table import columns_of, values_of
+
+
+class LeastSquares(Choice):
+    """The result of `ols_calendar_models`. ``fits`` has statsmodels' result for each model."""
+
+    def __init__(self, title: str, fits: dict[str, Any], observed: pd.Series) -> None:
+        from statsmodels.stats.stattools import durbin_watson
+
+        rows = {
+            name: {
+                "aic": fit.aic,
+                "bic": fit.bic,
+                "hannan_quinn": -2 * fit.llf
+                + 2 * (fit.df_model + 1) * math.log(math.log(fit.nobs)),
+                "durbin_watson": durbin_watson(fit.resid),
+                "r_squared": fit.rsquared,
+            }
+            for name, fit in fits.items()
+        }
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        best = table["bic"].idxmin()
+        reason = (
+            f"It has the lowest BIC; AIC prefers {table['aic'].idxmin()} and Hannan–Quinn "
+            f"{table['hannan_quinn'].idxmin()}. These models ignore trend and season (Durbin–Watson "
+            f"{table.loc[best, 'durbin_watson']:.2f}): to publish, give the same regressors to adjust()."
+        )
+        super().__init__(title, table, best, reason)
+        self.fits, self._observed = fits, observed
+
+    @property
+    def calendar_adjusted(self) -> pd.DataFrame:
+        """For each model, the residual plus the mean."""
+        adjusted = {name: fit.resid + self._observed.mean() for name, fit in self.fits.items()}
+        return pd.DataFrame(adjusted).reindex(self._observed.index)
+
+    def _sheets(self) -> dict[str, pd.DataFrame]:
+        return self._shown() | {"Calendar-adjusted": self.calendar_adjusted.rename_axis("date")}
+
+
+def ols_calendar_models(
+    y: pd.Series,
+    calendar: Calendar | str,
+    *,
+    ratio: float | str = "yearly",
+    centre: Centre = LONG_RUN,
+) -> LeastSquares:
+    """The paper's models ``(6)``, ``(7)`` and ``(9)``, with their criteria.
+
+    Parameters
+    ----------
+    y : Series
+    calendar : Calendar or str
+        The paper's own is ``"hr-seven-day"``.
+    ratio, centre
+        As in `WorkingDayBalance`, for ``we*``; ``centre`` also for ``phe``.
+
+    Returns
+    -------
+    result
+        With ``table``, ``best``, ``reason``, ``fits`` and ``calendar_adjusted``.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> y = x13.read_series("docs/examples/cafe.csv")
+    >>> list(ols_calendar_models(y, "AU").table.index)
+    ['(6)', '(7)', '(9)']
+    """
+    from statsmodels.regression.linear_model import OLS
+
+    data, holidays = read_data(y), as_calendar(calendar)
+    shared = [LeapYear(name="lpy"), HolidayCount(holidays, name="phe", centre=centre)]
+    models = {
+        "(6)": [WorkingDayBalance(holidays, name="we", ratio=2.5, centre=None), *shared],
+        "(7)": [TradingDays(centre=None), *shared],
+        "(9)": [WorkingDayBalance(holidays, ratio=ratio, centre=centre)],
+    }
+    observed, fits = pd.Series(data.values, data.index, name=data.name), {}
+    for name, regressors in models.items():
+        values = np.column_stack([np.ones(len(observed)), values_of(regressors, data.periods)])
+        design = pd.DataFrame(
+            values, data.index, ["const", *(c.name for c in columns_of(regressors))]
+        )
+        fits[name] = OLS(observed, design.loc[:, design.any()], missing="drop").fit()
+    return LeastSquares(titled("Calendar adjustment by least squares", y), fits, observed)

@@ -1,0 +1,118 @@
+"""Calendar effects across series and across months. Arz (2006), sections 3.2 and 4."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from x13kit.adjustment.data import series_by_name
+from x13kit.adjustment.workflow import fit
+from x13kit.analysis.choice import (
+    fail_if_empty,
+    options_without,
+    with_failures,
+    without_empty_errors,
+)
+from x13kit.analysis.modes import MODES, ModeComparison, read_question, run_comparison
+from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.days import WorkingDays
+from x13kit.engine.outcomes import Outcomes
+from x13kit.engine.parallel import run_tasks
+from x13kit.errors import InputError, X13Error
+from x13kit.files.periods import as_periods
+from x13kit.files.presenting import Presentable
+from x13kit.spec.arima import AIRLINE
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+
+
+class Survey(Presentable, Outcomes[Any, ModeComparison]):
+    """The result of `survey_modes`: a mapping from each series to its comparison."""
+
+    def __init__(self, outcomes: Mapping[Any, ModeComparison | X13Error]) -> None:
+        Outcomes.__init__(self, outcomes)
+        self._order = list(outcomes)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each series, like Arz's Tables 2 and 3."""
+        rows = {name: _row(comparison) for name, comparison in self.items()}
+        return with_failures(rows, self.failures, self._order, "series")
+
+    def _lines(self) -> list[str]:
+        counts = self.table["best"].value_counts()
+        tally = ", ".join(f"{mode} for {count}" for mode, count in counts.items())
+        failed = f" {len(self.failures)} failed." if self.failures else ""
+        return [f"Which mode? {len(self._order)} series", f"Recommended: {tally}.{failed}"]
+
+    def _shown(self) -> dict[str, pd.DataFrame]:
+        return {"Survey": without_empty_errors(self.table)}
+
+    def _record(self) -> pd.DataFrame:
+        return self.table
+
+
+def _row(comparison: ModeComparison) -> dict[str, Any]:
+    table, row = comparison.table, {"best": comparison.best}
+    row |= {f"aicc_{mode}": table.loc[mode, "aicc"] for mode in table.index}
+    row |= {
+        f"max_day_effect_{mode}": table.loc[mode, "max_day_effect"]
+        for mode in MODES[:2]
+        if mode in table.index
+    }
+    if "additive" in comparison.fits:
+        additive = comparison.fits["additive"]
+        for name, values in additive.coefficients.iterrows():
+            if name in additive.semi_elasticities.index:
+                row |= {f"coefficient_{name}": values["estimate"], f"t_{name}": values["t"]}
+    return row
+
+
+def survey_modes(
+    frame: pd.DataFrame | Mapping[Any, pd.Series],
+    regressors: Any = None,
+    *,
+    modes: Sequence[str] = MODES,
+    jobs: int | None = None,
+    **options: Any,
+) -> Survey:
+    """`compare_modes` for every column. ``table`` has a row for each; ``failures`` the errors.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> frame = x13.read_frame("docs/examples/cafe.csv")
+    >>> survey_modes(frame, "td1coef").table["best"].tolist()
+    ['multiplicative']
+    """
+    question = read_question(regressors, modes, options)
+    survey = Survey(
+        run_tasks(
+            lambda y: run_comparison(y, *question, 1), series_by_name(frame), jobs, progress=True
+        )
+    )
+    fail_if_empty(survey)
+    return survey
+
+
+def monthly_coefficients(
+    y: pd.Series, calendar: Calendar | str | None = None, **options: Any
+) -> pd.DataFrame:
+    """One working-day coefficient for each calendar month, from which to form month groups.
+
+    ``options`` are those of `adjust`; the default is the additive airline model.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> y = x13.read_series("docs/examples/cafe.csv")
+    >>> list(monthly_coefficients(y, "AU", mode="multiplicative"))
+    ['estimate', 'stderr', 't', 'p', 'semi_elasticity']
+    """
+    if as_periods(y.index).freqstr != "M":
+        raise InputError("Coefficients by month need a monthly series.")
+    days = [WorkingDays(calendar, name=name, months=(n,)) for n, name in enumerate(_MONTHS, 1)]  # type: ignore[arg-type]
+    given = {"mode": "additive", "arima": AIRLINE, **options}
+    result = fit(y, options_without(given, "country", regressors=[days, options.get("regressors")]))
+    table = result.coefficients.loc[_MONTHS].join(result.semi_elasticities)
+    return table.rename_axis("month")

@@ -1,0 +1,1 @@
+"""From holidays to weighted days to regressor columns. Knows nothing of X-13."""

@@ -1,0 +1,171 @@
+"""`Calendar`: holidays, their weights and the working week."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars import fields
+from x13kit.calendars.countries import country_year, find_country
+from x13kit.calendars.rules import Holiday, days_of
+from x13kit.errors import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Calendar:
+    """Which days are worked. ``Calendar()`` is Monday to Friday, without holidays.
+
+    Parameters
+    ----------
+    name : str
+    holidays : list of Holiday
+        Where two fall on one day, the larger weight counts.
+    workweek : str
+        Such as ``"Mo-Sa"`` or ``"Su-Th"``.
+    first_year, last_year : int
+        The years for which the calendar is right. Any other year is an error.
+
+    Examples
+    --------
+    >>> Calendar.load("de").days(2024, 2024).loc["2024-05-30", "weight"]
+    np.float64(0.8)
+    >>> Calendar.country("DE-BY").first_year
+    1991
+    """
+
+    name: str = "weekdays"
+    _: KW_ONLY
+    holidays: tuple[Holiday, ...] = ()
+    workweek: str = "Mo-Fr"
+    first_year: int = fields.FIRST_YEAR
+    last_year: int = fields.LAST_YEAR
+    code: str | None = None
+    regions: "tuple[tuple[Calendar, float], ...]" = ()
+
+    def __post_init__(self) -> None:
+        fields.text("name", self.name)
+        fields.weekdays("workweek", self.workweek)
+        years = (self.first_year, self.last_year)
+        fields.pair("first_year, last_year", years, fields.FIRST_YEAR, fields.LAST_YEAR)
+        fields.settle(self, holidays=fields.items("holidays", self.holidays))
+        for holiday in self.holidays:
+            if not isinstance(holiday, Holiday):
+                fields.refuse("holidays", holiday, "Holiday objects")
+
+    @classmethod
+    def load(cls, name_or_path: str | os.PathLike[str]) -> "Calendar":
+        """A calendar that ships with x13kit, such as ``"de"``, or one from a TOML file."""
+        from x13kit.calendars.definitions import load_calendar
+
+        return load_calendar(name_or_path)
+
+    @classmethod
+    def country(
+        cls, code: str, subdivision: str | None = None, *, workweek: str | None = None
+    ) -> "Calendar":
+        """The public holidays of a country, with its substitute days and working weekends.
+
+        ``code`` is an ISO code, such as ``"HR"``, or ``"DE-BY"`` with a subdivision.
+        """
+        found = find_country(fields.text("country", code) + f"-{subdivision or ''}".rstrip("-"))
+        name = found.code + (f"-{found.subdivision}" if found.subdivision else "")
+        usual = ",".join(n for at, n in enumerate(fields.WEEKDAYS) if at not in found.weekend)
+        return cls(
+            name,
+            workweek=workweek or usual,
+            first_year=found.first_year,
+            last_year=found.last_year,
+            code=name,
+        )
+
+    @classmethod
+    def combine(
+        cls, weights: "Mapping[Calendar | str, float]", name: str = "regions"
+    ) -> "Calendar":
+        """The weighted mean of regional calendars. Weights are scaled to sum to one."""
+        if not isinstance(weights, Mapping):
+            fields.refuse("weights", weights, "a mapping from each calendar to its weight")
+        regions = [
+            (as_calendar(c), fields.share("weight", w, math.inf)) for c, w in weights.items()
+        ]
+        if not 0 < sum(weight for _, weight in regions) < math.inf:
+            fields.refuse("weights", list(weights.values()), "at least one positive weight")
+        return cls(
+            name,
+            workweek=max(regions, key=lambda region: region[1])[0].workweek,
+            first_year=max(region.first_year for region, _ in regions),
+            last_year=min(region.last_year for region, _ in regions),
+            regions=tuple(regions),
+        )
+
+    def days(self, first_year: int, last_year: int) -> pd.DataFrame:
+        """The holidays of those years by date, with their ``name`` and ``weight``."""
+        check_years(self, first_year, last_year)
+        rows = [
+            (day, name, weight * share)
+            for region, share in parts(self)
+            for name, weight, days in named_days(region, first_year, last_year)
+            for day in days
+        ]
+        frame = pd.DataFrame(rows, columns=["date", "name", "weight"])
+        frame["date"] = frame["date"].to_numpy("int64").astype("datetime64[D]")
+        return frame.groupby(["date", "name"]).sum().reset_index("name")
+
+    def __repr__(self) -> str:
+        return f"<Calendar {self.name}, {self.first_year} to {self.last_year}>"
+
+
+def as_calendar(value: object) -> Calendar:
+    """A calendar, a name or path for `Calendar.load`, an ISO code in capitals, or None."""
+    if value is None:
+        return Calendar()
+    if isinstance(value, Calendar):
+        return value
+    if not isinstance(value, str | os.PathLike):
+        fields.refuse("calendar", value, "a Calendar, its name, a TOML file or a country code")
+    return Calendar.load(value)
+
+
+def parts(calendar: Calendar) -> list[tuple[Calendar, float]]:
+    """The plain calendars within ``calendar``, with shares that sum to one."""
+    total = sum(weight for _, weight in calendar.regions)
+    return [
+        (part, share * weight / total)
+        for region, weight in calendar.regions
+        for part, share in parts(region)
+    ] or [(calendar, 1.0)]
+
+
+def check_years(calendar: Calendar, first: int, last: int) -> None:
+    if first < calendar.first_year or last > calendar.last_year:
+        year = first if first < calendar.first_year else last
+        raise InputError(
+            f"The calendar {calendar.name} covers {calendar.first_year} to {calendar.last_year}, "
+            f"and {year} is needed. Shorten the span, or define the holidays in a TOML file."
+        )
+
+
+def named_days(calendar: Calendar, first: int, last: int) -> list[tuple[str, float, np.ndarray]]:
+    """Name, weight and days of each holiday of a plain calendar."""
+    found = [(h.name, h.weight, days_of(h, first - 1, last + 1)) for h in calendar.holidays]
+    if calendar.code:
+        country = find_country(calendar.code)
+        by_name: dict[str, list[int]] = {}
+        for year in range(first, last + 1):
+            holidays = country_year(country.code, country.subdivision, year).holidays
+            if not holidays:
+                raise InputError(
+                    f"No holidays are known for {calendar.name} in {year}. Shorten the span, or "
+                    "define the holidays in a TOML file."
+                )
+            for day, name in holidays:
+                by_name.setdefault(name, []).append(day)
+        found += [(name, 1.0, np.array(days)) for name, days in by_name.items()]
+    start, end = np.array([first - 1970, last - 1969], "datetime64[Y]").astype("datetime64[D]")
+    return [
+        (name, weight, days[(days >= start.astype(int)) & (days < end.astype(int))])
+        for name, weight, days in found
+    ]

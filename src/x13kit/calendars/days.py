@@ -1,0 +1,369 @@
+"""Regressors that count the days of a calendar."""
+
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars import dates, fields
+from x13kit.calendars.calendar import Calendar, as_calendar
+from x13kit.calendars.counts import Counts, counts, long_run_counts, workweek
+from x13kit.calendars.regressor import Column, Kind, Regressor
+from x13kit.errors import InputError, did_you_mean
+from x13kit.files.periods import first_months, periods_a_year
+
+
+@dataclass(frozen=True)
+class OnCalendar(Regressor):
+    """A regressor whose first argument is a `Calendar`, its name, or a country code."""
+
+    calendar: Calendar = Calendar()  # noqa: RUF009
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fields.settle(self, calendar=as_calendar(self.calendar))
+
+
+@dataclass(frozen=True)
+class _Counted(OnCalendar):
+    """Linear in the counts of days, so its expectation follows from theirs."""
+
+    @abstractmethod
+    def _from(self, counted: Counts) -> np.ndarray: ...
+
+    def _counted_calendar(self) -> Calendar:
+        return self.calendar
+
+    def _monthly(self, first: int, last: int) -> np.ndarray:
+        return self._from(counts(self._counted_calendar(), first, last))
+
+    def _long_run(self, first: int, last: int) -> np.ndarray:
+        return self._from(long_run_counts(self._counted_calendar(), first, last))
+
+
+@dataclass(frozen=True)
+class WorkingDays(_Counted):
+    """The number of working days, less the weight of each holiday among them.
+
+    Parameters
+    ----------
+    calendar : Calendar or str, optional
+    weekdays : str, optional
+        Count these days, such as ``"Su"``, and not the calendar's working week.
+    name, months, centre, remove
+        As for every regressor.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> x13.regressor_table(WorkingDays("de", centre=None), "2024-05", "2024-05").iloc[0, 0]
+    np.float64(19.2)
+    """
+
+    _: KW_ONLY
+    name: str = "working_days"
+    weekdays: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.weekdays is not None:
+            fields.weekdays("weekdays", self.weekdays)
+
+    def _columns(self) -> list[Column]:
+        return [Column(self.name, "trading-day", self.remove, {self.name: 1}, 1, self.months)]
+
+    def _from(self, counted: Counts) -> np.ndarray:
+        if self.weekdays is None:
+            return counted.working
+        return counted.open[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class TradingDays(_Counted):
+    """Contrasts between groups of weekdays (Čobanov 2018, Table 10).
+
+    Holidays count as Sundays, and Sunday's group is the reference. Where Sunday is worked, the
+    last day of the weekend takes its part.
+
+    Parameters
+    ----------
+    calendar : Calendar or str, optional
+    groups : str
+        A partition of the week, such as ``"Mo-Fr/Sa-Su"``. By default each day is a group.
+    name : str
+        A single contrast is called ``working_days``. Several are named after their groups
+        (``mon``, ``mon_thu``), with ``name`` in front if one is given.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> list(x13.regressor_table(TradingDays("hr", "Mo-Th/Fr/Sa-Su"), "2020-01", "2020-12"))
+    ['mon_thu', 'fri']
+    """
+
+    groups: str = "Mo/Tu/We/Th/Fr/Sa/Su"
+    _: KW_ONLY
+    name: str = "working_days"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._contrasts()
+
+    def _contrasts(self) -> tuple[list[tuple[int, ...]], tuple[int, ...]]:
+        groups = [
+            fields.weekdays("groups", g) for g in fields.text("groups", self.groups).split("/")
+        ]
+        if len(groups) < 2 or sorted(day for group in groups for day in group) != list(range(7)):
+            fields.refuse("groups", self.groups, "two or more groups that hold each day once")
+        rest = max(set(range(7)) - set(workweek(self.calendar)), default=6)
+        reference = next(group for group in groups if rest in group)
+        return [group for group in groups if group != reference], reference
+
+    def _columns(self) -> list[Column]:
+        groups, reference = self._contrasts()
+        names = [
+            "_".join(dict.fromkeys(fields.DAY_NAMES[day][:3] for day in (group[0], group[-1])))
+            for group in groups
+        ]
+        if len(groups) == 1:
+            names = [self.name]
+        elif self.name != "working_days":
+            names = [f"{self.name}_{name}" for name in names]
+        ratios = np.array([len(group) / len(reference) for group in groups])
+        # Row g: a day of group g takes the place of one of the reference group.
+        swaps = np.eye(len(groups)) + ratios
+        worked = [
+            g for g, group in enumerate(groups) for d in group if d in workweek(self.calendar)
+        ]
+        step = swaps[worked].mean(axis=0) if worked else np.zeros(len(groups))
+        return [
+            Column(
+                name,
+                "trading-day",
+                self.remove,
+                dict(zip(names, swap.tolist(), strict=True)),
+                float(change),
+                self.months,
+            )
+            for name, swap, change in zip(names, swaps, step, strict=True)
+        ]
+
+    def _from(self, counted: Counts) -> np.ndarray:
+        groups, reference = self._contrasts()
+        days = np.column_stack([counted.open[:, group].sum(axis=1) for group in groups])
+        rest = counted.length - days.sum(axis=1)
+        contrasts: np.ndarray = days - np.outer(rest, [len(g) / len(reference) for g in groups])
+        return contrasts
+
+
+@dataclass(frozen=True)
+class WorkingDayBalance(OnCalendar):
+    """Working days less a multiple of the other days (Arnerić, Čeh Časni and Čular 2015).
+
+    Their ``we`` is ``ratio=2.5, centre=None``, and their ``we*`` is centred.
+
+    Parameters
+    ----------
+    calendar : Calendar or str, optional
+    ratio : float, "constant" or "yearly"
+        The multiple: a number, or working over non-working days, in the long run (over the
+        years of ``centre``, if it names any) or within each year.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> we = WorkingDayBalance(ratio=2.5, centre=None, name="we")
+    >>> x13.regressor_table(we, "2024-01", "2024-01").iloc[0, 0]
+    np.float64(3.0)
+    """
+
+    _: KW_ONLY
+    name: str = "we*"
+    ratio: float | str = "constant"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.ratio, str):
+            fields.share("ratio", self.ratio, 366)
+        elif self.ratio not in ("constant", "yearly"):
+            fields.refuse("ratio", self.ratio, "a number, 'constant' or 'yearly'")
+
+    def _columns(self) -> list[Column]:
+        if isinstance(self.ratio, str):
+            return [Column(self.name, "trading-day", self.remove)]
+        day = 1 + self.ratio
+        return [Column(self.name, "trading-day", self.remove, {self.name: day}, day, self.months)]
+
+    @staticmethod
+    def _both(counted: Counts) -> np.ndarray:
+        return np.column_stack([counted.working, counted.length - counted.working])
+
+    def _monthly(self, first: int, last: int) -> np.ndarray:
+        return self._both(counts(self.calendar, first, last))
+
+    def _long_run(self, first: int, last: int) -> np.ndarray:
+        return self._both(long_run_counts(self.calendar, first, last))
+
+    def _centred(self, first: int, last: int) -> np.ndarray:
+        days = self._monthly(first, last)
+        ratio: float | np.ndarray
+        if isinstance(self.ratio, str):
+            if self.ratio == "yearly":
+                totals = days.reshape(-1, 12, 2).sum(axis=1).repeat(12, axis=0)
+            elif isinstance(self.centre, tuple):
+                totals = self._monthly(*self.centre).sum(axis=0, keepdims=True)
+            else:
+                totals = (
+                    self._long_run(first, last).reshape(-1, 12, 2).sum(axis=1).repeat(12, axis=0)
+                )
+            if (totals[:, 1] < 1e-9).any():
+                raise InputError(
+                    f"{self.name}: the calendar has a year with no day off. Add holidays."
+                )
+            ratio = totals[:, 0] / totals[:, 1]
+        else:
+            ratio = self.ratio
+        working, other = self._less_means(days, first, last).T
+        return working - ratio * other  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class HolidayCount(_Counted):
+    """The weighted number of holidays. With the defaults it is Arnerić's ``phe``.
+
+    Parameters
+    ----------
+    calendar : Calendar or str
+    weekdays : str
+        Only holidays on these days count.
+    holidays : list of str, optional
+        Only the holidays of these names count. It needs a calendar of rules, not a country's.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> x13.regressor_table(HolidayCount("hr", centre=None), "2015-12", "2015-12").iloc[0, 0]
+    np.float64(1.0)
+    """
+
+    _: KW_ONLY
+    name: str = "holidays"
+    weekdays: str = "Mo-Fr"
+    holidays: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fields.weekdays("weekdays", self.weekdays)
+        if self.holidays is not None:
+            fields.settle(self, holidays=fields.items("holidays", self.holidays))
+            known = [holiday.name for holiday in self.calendar.holidays]
+            for name in self.holidays:
+                if fields.text("holidays", name) not in known:
+                    raise InputError(
+                        f"holidays: the calendar {self.calendar.name} has no rule named {name!r}."
+                        f"{did_you_mean(name, known) or ' Define it in a TOML calendar.'}"
+                    )
+
+    def _columns(self) -> list[Column]:
+        return [Column(self.name, "holiday", self.remove, {self.name: 1}, 0, self.months)]
+
+    def _counted_calendar(self) -> Calendar:
+        if self.holidays is None:
+            return self.calendar
+        chosen = tuple(h for h in self.calendar.holidays if h.name in self.holidays)
+        return replace(self.calendar, holidays=chosen, code=None)
+
+    def _from(self, counted: Counts) -> np.ndarray:
+        return counted.holidays[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeapYear(Regressor):
+    """0.75 in a leap February, and -0.25 in the others.
+
+    Parameters
+    ----------
+    prior : bool
+        Estimate nothing, and divide by the period's length over its mean length. The column
+        then holds that factor. It needs a model in logs.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> x13.regressor_table(LeapYear(), "2024-02", "2024-02").iloc[0, 0]
+    np.float64(0.75)
+    """
+
+    name: str = "leap_year"
+    prior: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        plain = (self.months, self.centre, self.remove) == (
+            fields.ALL_MONTHS,
+            fields.LONG_RUN,
+            True,
+        )
+        if fields.flag("prior", self.prior) and not plain:
+            raise InputError("prior = true takes no months, centre or remove. Leave them out.")
+
+    def _columns(self) -> list[Column]:
+        kind: Kind = "leap-year-prior" if self.prior else "leap-year"
+        return [Column(self.name, kind, self.remove, {self.name: 1})]
+
+    def _monthly(self, first: int, last: int) -> np.ndarray:
+        months = dates.months_of_years(first, last)
+        return (dates.first_day(months + 1) - dates.first_day(months) == 29).astype(float)  # type: ignore[no-any-return]
+
+    def _long_run(self, first: int, last: int) -> np.ndarray:
+        return np.where(dates.months_of_years(first, last) % 12 == 1, 0.25, 0.0)
+
+    def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
+        values = super()._values(index, known)
+        if not self.prior:
+            return values
+        starts = first_months(index)
+        mean = sum(dates.mean_lengths(starts + step) for step in range(12 // periods_a_year(index)))
+        return 1 + values / np.reshape(mean, (-1, 1))  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class StockWeekday(Regressor):
+    """For a stock: the weekday on which it is observed, as six contrasts with Sunday.
+
+    Parameters
+    ----------
+    day : int
+        The day of the month, or of a quarter's last month; 31 is the last day.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> x13.regressor_table(StockWeekday(), "2024-01", "2024-01").iloc[0].idxmax()
+    'stock_wed'
+    """
+
+    day: int = 31
+    _: KW_ONLY
+    name: str = "stock"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fields.whole("day", self.day, 1, 31)
+
+    def _columns(self) -> list[Column]:
+        names = [f"{self.name}_{day[:3]}" for day in fields.DAY_NAMES[:6]]
+        return [Column(name, "trading-day", self.remove) for name in names]
+
+    def _monthly(self, first: int, last: int) -> np.ndarray:
+        months = dates.months_of_years(first, last)
+        days = np.minimum(dates.first_day(months) + self.day, dates.first_day(months + 1)) - 1
+        observed = np.eye(7)[dates.weekday_of(days)]
+        return observed[:, :6] - observed[:, 6:]  # type: ignore[no-any-return]
+
+    def _long_run(self, first: int, last: int) -> np.ndarray:
+        return np.zeros((12 * (last - first + 1), 6))
+
+    def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
+        return super()._values(index.asfreq("M", "end"), known)

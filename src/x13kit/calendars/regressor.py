@@ -1,0 +1,110 @@
+"""What every regressor has in common: columns, centring and month groups."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars import fields
+from x13kit.errors import InputError
+from x13kit.files.periods import first_months, periods_a_year
+
+Kind = Literal["trading-day", "holiday", "leap-year", "leap-year-prior"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a regressor's column means.
+
+    ``one_day`` is the change in each column when the period gains one day of this column's
+    kind; it is empty where the unit is no day. ``working_day`` is the change in this column when
+    a day off becomes a working day, in one of ``months``.
+    """
+
+    name: str
+    kind: Kind
+    removed: bool = True
+    one_day: Mapping[str, float] = field(default_factory=dict)
+    working_day: float = 0.0
+    months: tuple[int, ...] = fields.ALL_MONTHS
+    label: Hashable = None  # the user's own name for it, where that is not text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regressor(ABC):
+    """A description that yields columns for any span.
+
+    Parameters
+    ----------
+    name : str
+        The column's name, or the stem of the names where there are several.
+    months : list of int
+        The column is zero in all other months.
+    centre : "long-run", (int, int) or None
+        What is subtracted: the long-run expectation, each calendar month's mean over the years
+        given, or nothing. It never depends on the span asked for.
+    remove : bool
+        If false, the effect is estimated but stays in the adjusted series.
+    """
+
+    name: str
+    months: tuple[int, ...] = fields.ALL_MONTHS
+    centre: fields.Centre = fields.LONG_RUN
+    remove: bool = True
+
+    def __post_init__(self) -> None:
+        fields.text("name", self.name)
+        fields.flag("remove", self.remove)
+        fields.settle(self, months=fields.months(self.months), centre=fields.centre(self.centre))
+
+    @abstractmethod
+    def _columns(self) -> list[Column]: ...
+
+    @abstractmethod
+    def _monthly(self, first: int, last: int) -> np.ndarray:
+        """The uncentred values, with a row for each month of the years ``first`` to ``last``."""
+
+    def _long_run(self, first: int, last: int) -> np.ndarray:
+        raise InputError(
+            f"{self.name} has no long-run mean. Give centre=(first year, last year), or None."
+        )
+
+    def _centred(self, first: int, last: int) -> np.ndarray:
+        return self._less_means(self._monthly(first, last), first, last)
+
+    def _less_means(self, values: np.ndarray, first: int, last: int) -> np.ndarray:
+        if self.centre is None:
+            return values
+        if isinstance(self.centre, str):
+            means = self._long_run(first, last)
+        else:
+            seen = self._monthly(*self.centre)
+            yearly = seen.reshape(-1, 12, *seen.shape[1:]).mean(axis=0)
+            means = np.concatenate([yearly] * (last - first + 1))
+        centred: np.ndarray = values - means
+        return centred
+
+    def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
+        """A row for each period. Those from position ``known`` on are forecasts."""
+        starts, length = first_months(index), 12 // periods_a_year(index)
+        first, last = 1970 + int(starts[0]) // 12, 1970 + (int(starts[-1]) + length - 1) // 12
+        if first < fields.FIRST_YEAR or last > fields.LAST_YEAR:
+            raise InputError(
+                f"Calendar regressors cover {fields.FIRST_YEAR} to {fields.LAST_YEAR}, but the "
+                f"dates run from {first} to {last}. Give the series its real dates."
+            )
+        monthly = _masked(self, first, last)
+        at = starts - (first - 1970) * 12
+        return np.sum([monthly[at + step] for step in range(length)], axis=0)  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=256)
+def _masked(regressor: Regressor, first: int, last: int) -> np.ndarray:
+    values = regressor._centred(first, last).reshape(12 * (last - first + 1), -1)
+    inside = np.tile(np.isin(np.arange(1, 13), regressor.months), last - first + 1)
+    # Rounding clears the dust that sevenths leave, so that a zero is exactly zero.
+    return np.where(inside[:, None], values.round(12), 0.0) + 0.0

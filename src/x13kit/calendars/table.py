@@ -1,0 +1,128 @@
+"""From whatever a user gives as regressors to a table of their values."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.counts import workweek
+from x13kit.calendars.days import LeapYear, TradingDays
+from x13kit.calendars.definitions import load_set
+from x13kit.calendars.fields import WEEKDAYS
+from x13kit.calendars.regressor import Column, Regressor
+from x13kit.calendars.special import Measured
+from x13kit.calendars.windows import Easter
+from x13kit.errors import InputError
+from x13kit.files.periods import read_period
+
+
+def flatten(given: Any) -> Iterator[Any]:
+    """The items of nested lists."""
+    if isinstance(given, list | tuple):
+        for item in given:
+            yield from flatten(item)
+    elif given is not None:
+        yield given
+
+
+def as_regressors(given: Any) -> list[Regressor]:
+    """Regressor objects for set names, TOML paths, Series, DataFrames, or lists of them."""
+    found: list[Regressor] = []
+    for item in flatten(given):
+        if isinstance(item, Regressor):
+            found.append(item)
+        elif isinstance(item, str | os.PathLike):
+            found += load_set(item)
+        elif isinstance(item, pd.Series | pd.DataFrame):
+            each = [item] if isinstance(item, pd.Series) else [c for _, c in item.items()]
+            found += [Measured(series, centre=None, remove=True) for series in each]
+        else:
+            hint = "WorkingDays(calendar)" if isinstance(item, Calendar) else "a Series with dates"
+            raise InputError(
+                f"A {type(item).__name__} is no regressor. Give a set's name, or {hint}."
+            )
+    return found
+
+
+def columns_of(regressors: Iterable[Regressor]) -> list[Column]:
+    return [column for regressor in regressors for column in regressor._columns()]
+
+
+def values_of(
+    regressors: Sequence[Regressor], index: pd.PeriodIndex, known: int | None = None
+) -> np.ndarray:
+    """A row for each period of ``index``; those from position ``known`` on are forecasts."""
+    observed = len(index) if known is None else known
+    return np.hstack([np.empty((len(index), 0)), *(r._values(index, observed) for r in regressors)])
+
+
+def calendar_regressors(calendar: Calendar) -> tuple[TradingDays, TradingDays, LeapYear, Easter]:
+    """Six contrasts, their one-coefficient form, the leap year and Easter for a calendar."""
+    week = workweek(calendar)
+    groups = "/".join(
+        ",".join(name for day, name in enumerate(WEEKDAYS) if (day in week) == worked)
+        for worked in (True, False)
+    )
+    six = TradingDays(calendar)
+    return six, replace(six, groups=groups), LeapYear(), Easter(orthodox=_is_orthodox(calendar))
+
+
+def with_country(regressors: Any, country: str | None) -> list[Regressor]:
+    if country is None:
+        return as_regressors(regressors)
+    six, _, leap_year, easter = calendar_regressors(Calendar.country(country))
+    return [*as_regressors(regressors), six, leap_year, easter]
+
+
+def _is_orthodox(calendar: Calendar) -> bool:
+    """Whether the country keeps more days of the Orthodox Easter than of the western one."""
+    if not calendar.code or not calendar.first_year <= 2021 <= calendar.last_year:
+        return False
+    names = calendar.days(2021, 2021)["name"]  # that year the two were four weeks apart
+    feasts = names[names.str.contains("Easter|Good Friday")].index
+    return bool((feasts >= "2021-04-20").sum() > (feasts < "2021-04-20").sum())
+
+
+def regressor_table(
+    regressors: Any = None,
+    start: Any = None,
+    end: Any = None,
+    freq: str = "M",
+    *,
+    country: str | None = None,
+) -> pd.DataFrame:
+    """The values of regressors over a span.
+
+    Parameters
+    ----------
+    regressors
+        A set's name or TOML path, a regressor, a Series or DataFrame, or a list of them.
+    start, end : str or Period
+    freq : str
+        ``"M"``, ``"Q"``, or fiscal quarters such as ``"Q-MAR"``.
+    country : str, optional
+        An ISO code. It adds six trading-day contrasts on its holidays, the leap year and Easter.
+
+    Examples
+    --------
+    >>> regressor_table("de-west-construction", "2000-01", "2000-02").round(4)
+             winter  summer
+    date
+    2000-01 -0.5042     0.0
+    2000-02  1.0917     0.0
+    """
+    found = with_country(regressors, country)
+    if not found or start is None or end is None:
+        raise InputError("Give regressors or a country, and a start and an end such as 2000-01.")
+    freq = str(freq).upper()
+    if freq not in ("M", "Q") and not (freq.startswith("Q-") and len(freq) == 5):
+        raise InputError(f"freq={freq!r} is not usable. Give 'M' or 'Q'.")
+    first, last = read_period(start, freq), read_period(end, freq, end=True)
+    if last < first:
+        raise InputError(f"The span ends in {last}, before it starts in {first}. Swap the dates.")
+    index = pd.period_range(first, last, name="date")
+    return pd.DataFrame(values_of(found, index), index, [c.name for c in columns_of(found)])

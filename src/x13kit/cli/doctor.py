@@ -1,0 +1,28 @@
+"""``x13kit doctor``."""
+
+import platform
+
+import typer
+
+from x13kit.cli.options import EngineOption
+from x13kit.errors import X13Error
+
+
+def command(engine: EngineOption = None) -> None:
+    """Show the X-13 builds found, and test each."""
+    from importlib import metadata
+
+    from x13kit.adjustment.self_test import self_test
+    from x13kit.engine.builds import find_engine, installed_engines
+
+    print(
+        f"x13kit {metadata.version('x13kit')}, Python {platform.python_version()}, {platform.system()} {platform.machine()}"
+    )
+    chosen, healthy = find_engine(engine), True
+    for found in dict.fromkeys([chosen, *installed_engines()]):
+        try:
+            outcome = f"build {found.build}, self-test passed in {1000 * self_test(found):.0f} ms"
+        except X13Error as error:
+            outcome, healthy = f"FAILED. {error}", False
+        print(f"\n{found.path}\n  from {found.origin}{', in use' * (found == chosen)}\n  {outcome}")
+    raise typer.Exit(0 if healthy else 1)

@@ -1,0 +1,87 @@
+"""``x13kit run``, ``compare`` and ``import``: hand-written spec files."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from x13kit.cli.options import EngineOption, Jobs, Timeout, given
+from x13kit.cli.output import Output, fail_for
+from x13kit.errors import X13Error
+
+
+def run(
+    arguments: Annotated[
+        list[str],
+        Argument(metavar="NAME [OUTPUT] [FLAGS]", help="The executable's own command line."),
+    ],
+    engine: EngineOption = None,
+    timeout: Timeout = None,
+    jobs: Jobs = None,
+) -> None:
+    """Run spec files and metafiles, in place of the X-13 executable.
+
+    It takes -i, -o, -m, -d, -g, -s, -n, -v and X-13's other flags, and leaves the same files.
+    """
+    from x13kit.engine.builds import find_engine
+    from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
+    from x13kit.native.entries import read_command_line
+    from x13kit.native.publishing import check_destinations, publish
+    from x13kit.native.schedule import run_invocation
+
+    call = read_command_line(arguments, Path())
+    notes = check_destinations(call)
+    seconds = check_timeout(DEFAULT_TIMEOUT if timeout is None else timeout)
+    session = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
+    sys.stdout.write(publish(session))
+    for number, repairs in sorted(session.repairs.items()):
+        notes += [f"{call.entries[number].output}: {repair}" for repair in repairs]
+    for note in notes:
+        print(f"Repaired: {note}", file=sys.stderr)
+    failures = {
+        call.entries[n].output: r for n, r in session.results.items() if isinstance(r, X13Error)
+    }
+    if failures and not call.metafile:
+        raise next(iter(failures.values()))
+    fail_for(failures)
+
+
+def compare(
+    paths: Annotated[
+        list[Path], Argument(metavar="PATH...", help="Spec files, metafiles or folders.")
+    ],
+    tolerance: Annotated[
+        float, Option(help="The largest difference that counts as the same.")
+    ] = 1e-10,
+    engine: EngineOption = None,
+    reference_engine: Annotated[
+        str | None, Option(metavar="BUILD", help="Another executable for the bare side.")
+    ] = None,
+    archive: Annotated[
+        Path | None, Option(metavar="DIR", help="Compare with the tables saved here.")
+    ] = None,
+    timeout: Timeout = None,
+    jobs: Jobs = None,
+    *,
+    output: Output,
+) -> None:
+    """Prove that x13kit and the bare executable give the same numbers."""
+    import x13kit as x13
+
+    options = given(
+        engine=engine, reference_engine=reference_engine, archive=archive, timeout=timeout
+    )
+    result = x13.compare(paths, tolerance=tolerance, jobs=jobs, **options)
+    output.show(result, result.table, "comparison.csv")
+    raise typer.Exit(0 if result.passed else 1)
+
+
+def import_spec(
+    file: Annotated[Path, Argument(metavar="FILE.spc")], engine: EngineOption = None
+) -> None:
+    """Print a Python script that gives the same numbers as a spec file."""
+    from x13kit.native.importing import script_for
+
+    sys.stdout.write(script_for(file, engine))

@@ -1,0 +1,192 @@
+"""The options that several commands share."""
+
+import re
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from x13kit.errors import InputError, X13Error
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from x13kit.files.reading import Table
+
+EngineOption = Annotated[
+    str | None, Option("--engine", metavar="BUILD", help="61, 62, or the path of an executable.")
+]
+Timeout = Annotated[
+    float | None, Option(metavar="SECONDS", help="The limit for each run of X-13; 300 by default.")
+]
+Jobs = Annotated[
+    int | None, Option(min=1, metavar="N", help="Runs at once; one for each core by default.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Every = Annotated[bool, Option("--all", help="Take every series in the file.")]
+Mode = Annotated[
+    str | None,
+    Option(help="auto, additive, multiplicative, log-additive, pseudo-additive or mixed."),
+]
+Country = Annotated[
+    str | None, Option(metavar="CODE", help="Calendar effects on this country's holidays.")
+]
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Input:
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A CSV, TSV or xlsx file, or - for standard input.")
+    ]
+    column: Annotated[
+        str | None, Option(metavar="NAME", help="The series, if the file has several.")
+    ] = None
+    span: Annotated[str | None, Option(metavar="FROM:TO", help="Such as 1991-01:2005-12.")] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The worksheet.")] = None
+    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
+    dayfirst: Annotated[
+        bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2020.")
+    ] = None
+    freq: Annotated[str | None, Option(help="M, Q, or fiscal quarters such as Q-JAN.")] = None
+    repeated: Annotated[
+        str | None, Option(metavar="WHICH", help="Of a repeated date, keep the first or last.")
+    ] = None
+    missing: Annotated[
+        list[str] | None, Option(metavar="MARK", help="Another mark for missing values.")
+    ] = None
+    encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
+
+    def _table(self) -> "Table":
+        from x13kit.files.reading import Reading, Table
+
+        names = Reading.__dataclass_fields__
+        return Table(self.file, Reading(**given(**{name: getattr(self, name) for name in names})))
+
+    def _within_span(self, y: "pd.Series") -> "pd.Series":
+        from x13kit.files.periods import read_span
+
+        return y.loc[slice(*read_span(self.span, y.index.freqstr))] if self.span else y
+
+    def series(self) -> "pd.Series":
+        table = self._table()
+        return self._within_span(table.series(table.choose(self.column)))
+
+    def every_series(self) -> "dict[str, pd.Series | X13Error]":
+        """A column that cannot be read leaves its error in its place."""
+        if self.column is not None:
+            raise InputError("--all takes every series. Leave out --column.")
+        table = self._table()
+        found: dict[str, pd.Series | X13Error] = {}
+        for name in table.found:
+            try:
+                found[name] = table.series(name)
+            except InputError as error:
+                found[name] = error
+            else:
+                found[name] = self._within_span(found[name])
+        if all(isinstance(y, X13Error) for y in found.values()):
+            raise next(iter(found.values()))
+        return found
+
+
+@dataclass(frozen=True)
+class Model:
+    regressors: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A set, a TOML or CSV file, an X-13 name such as ls2008.12, or none. Repeatable.",
+        ),
+    ] = None
+    country: Country = None
+    method: Annotated[str | None, Option(help="x11 or seats.")] = None
+    arima: Annotated[str | None, Option(metavar="MODEL", help='Such as "(0 1 1)(0 1 1)".')] = None
+    outliers: Annotated[bool, Option(help="Search for outliers.")] = True
+    outlier_types: Annotated[
+        str | None, Option(metavar="TYPES", help="Search only for these: ao,ls,tc.")
+    ] = None
+    model_span: Annotated[
+        str | None, Option(metavar="FROM:TO", help="Estimate the model on these dates.")
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="SPEC.ARG=VALUE", help="Any X-13 argument. Repeatable."),
+    ] = None
+    spec: Annotated[Path | None, Option(metavar="FILE", help="More settings, as SPC text.")] = None
+    template: Annotated[
+        Path | None, Option(metavar="PATH", help="Your own Jinja2 template, or a folder.")
+    ] = None
+    engine: EngineOption = None
+    timeout: Timeout = None
+
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `adjust`."""
+        plain = ("country", "method", "arima", "model_span", "template", "engine", "timeout")
+        return given(
+            regressors=read_regressors(self.regressors) if self.regressors else None,
+            outliers=self.outliers and (self.outlier_types or True),
+            spec=self._spec(),
+            **{name: getattr(self, name) for name in plain},
+        )
+
+    def _spec(self) -> Any:
+        from x13kit.spec.document import Spec
+        from x13kit.spec.values import TEXT_ARGUMENTS
+
+        spec = Spec.read(self.spec) if self.spec else Spec()
+        for setting in self.settings or ():
+            match = re.fullmatch(r"(\w+)(?:\.(\w+)=(.+))?", setting.strip())
+            if not match:
+                raise InputError(
+                    f"--set {setting} is not usable. Write it like x11.seasonalma=s3x5."
+                )
+            block, name, value = match.groups()
+            if name in TEXT_ARGUMENTS:
+                value = value.strip("\"'")
+            elif name and name != "model" and value[0] != "(" and re.search(r"[ ,]", value):
+                value = f"({value})"
+            spec = spec.update({block: {name: value} if name else {}})
+        return spec or None
+
+
+def read_regressors(names: list[str]) -> list[Any]:
+    from x13kit.files.reading import read_frame
+
+    parts = [
+        part.strip()
+        for name in names
+        for part in ([name] if Path(name[:250]).is_file() else re.split(r",(?![^\[]*\])", name))
+    ]
+    return [
+        read_frame(part) if part.lower().endswith(_TABLES) else part
+        for part in parts
+        if part != "none"
+    ]
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install x13kit with its extra: [dask].") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None
+    with client:
+        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]

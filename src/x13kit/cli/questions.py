@@ -1,0 +1,68 @@
+"""``x13kit modes`` and ``x13kit select``."""
+
+from typing import Annotated
+
+from typer import Option
+
+from x13kit.cli.options import Every, Input, Jobs, Mode, Model, given
+from x13kit.cli.output import Output, fail_for
+
+CalendarOption = Annotated[
+    str | None, Option(metavar="NAME", help="A calendar's name, TOML file or country code.")
+]
+
+
+def modes(
+    source: Input,
+    fitting: Model,
+    joint: Annotated[
+        bool, Option("--joint", help="Add the jointly estimated mixed model.")
+    ] = False,
+    every: Every = False,
+    jobs: Jobs = None,
+    *,
+    output: Output,
+) -> None:
+    """Compare the additive, multiplicative and mixed modes."""
+    import x13kit as x13
+    from x13kit.analysis.modes import MODES
+
+    output.protect(source.file, "modes.csv")
+    options = fitting.options() | {"modes": [*MODES, *["joint"] * joint], "jobs": jobs}
+    if every:
+        survey = x13.survey_modes(source.every_series(), **options)
+        output.show(survey, survey.table, "modes.csv")
+        fail_for(survey.failures)
+    else:
+        result = x13.compare_modes(source.series(), **options)
+        output.show(result, result.table, "modes.csv")
+
+
+def select(
+    source: Input,
+    calendar: CalendarOption = None,
+    candidate: Annotated[
+        list[str] | None, Option(metavar="MODEL", help="Such as wd2+ly+(-8,-1). Repeatable.")
+    ] = None,
+    day_groups: Annotated[
+        list[str] | None,
+        Option(metavar="GROUPS", help="Such as wd2 or Mo-Th/Fr/Sa-Su. Repeatable."),
+    ] = None,
+    easter: Annotated[bool, Option(help="Try Easter windows.")] = True,
+    mode: Mode = None,
+    *,
+    fitting: Model,
+    jobs: Jobs = None,
+    output: Output,
+) -> None:
+    """Choose among working-day, leap-year and Easter models."""
+    import x13kit as x13
+
+    output.protect(source.file, "models.csv")
+    options = fitting.options() | given(
+        mode=mode, day_groups=day_groups or None, easter=None if easter else ()
+    )
+    result = x13.select_regressors(
+        source.series(), candidate or None, calendar=calendar, jobs=jobs, **options
+    )
+    output.show(result, result.table, "models.csv")

@@ -1,0 +1,54 @@
+"""``x13kit regressors``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from x13kit.cli.options import Country, read_regressors
+from x13kit.cli.output import Format
+from x13kit.errors import InputError
+
+
+def command(
+    sets: Annotated[
+        list[str] | None, Argument(metavar="[SET]...", help="Named sets or TOML files.")
+    ] = None,
+    start: Annotated[str | None, Option(metavar="DATE", help="Such as 2000-01.")] = None,
+    end: Annotated[str | None, Option(metavar="DATE", help="Such as 2030-12.")] = None,
+    country: Country = None,
+    freq: Annotated[str, Option(help="M or Q.")] = "M",
+    format: Annotated[Format, Option(help="What goes to standard output.")] = Format.csv,
+    x13_file: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Write X-13's regressor file, and print the spec that reads it."
+        ),
+    ] = None,
+    list_sets: Annotated[bool, Option("--list", help="Show the named sets.")] = False,
+) -> None:
+    """Print calendar regressors, or write them for your own specs."""
+    from x13kit.calendars.definitions import shipped_sets
+    from x13kit.calendars.table import regressor_table, with_country
+    from x13kit.files.presenting import table_text
+    from x13kit.files.writing import csv_text, json_text
+
+    if list_sets:
+        print("\n".join(f"{name:22}{text}" for name, text in shipped_sets().items()))
+        return
+    regressors = with_country(read_regressors(sets or []), country)
+    if not (regressors and start and end):
+        raise InputError("Name a set or --country, with --start and --end. --list shows the sets.")
+    table = regressor_table(regressors, start, end, freq)
+    if x13_file:
+        from x13kit.adjustment.export import export_regressors
+
+        sys.stdout.write(str(export_regressors(regressors, table.index, x13_file)))
+    else:
+        writers = {
+            Format.csv: csv_text,
+            Format.json: json_text,
+            Format.table: lambda t: table_text(t) + "\n",
+        }
+        sys.stdout.write(writers[format](table))  # type: ignore[operator]

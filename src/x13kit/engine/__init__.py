@@ -1,0 +1,1 @@
+"""Finds and runs the executable, and reads what it leaves."""

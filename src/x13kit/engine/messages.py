@@ -1,0 +1,79 @@
+"""What X-13 says about a run, and whether the run worked. Its exit code does not tell."""
+
+import html
+import re
+from typing import NamedTuple
+
+from x13kit.engine.process import Finished
+from x13kit.errors import EngineError
+
+_MESSAGE = re.compile(
+    r"\b(ERROR|WARNING|NOTE) *:(.*?)(?=\n[ \t]*\n|\b(?:ERROR|WARNING|NOTE) *:|\Z)", re.S
+)
+_TAG = re.compile(
+    r"</?(?:p|br|strong|ul|ol|li|abbr|a|em|span|div|body|html|h\d|t[drh]|table)\b[^<>]*>"
+)
+# Lines that repeat a user's own text, where the word ERROR means nothing.
+_ECHO = re.compile(r"^ *(?:Line +\d+:|Reading |Storing |Execution |Error messages gen).*", re.M)
+
+_REMEDIES = {
+    "singular": "A regressor is zero, constant, seasonal or a mix of the others: leave it out.",
+    "converge": "Give a simpler model with arima=, or raise estimate.maxiter.",
+    "annihilated": "Nothing is left to model in a series that repeats exactly. Check the data.",
+    "zero": "Use the additive mode for a series with zeros or negative values.",
+    "negative": "Use the additive mode for a series with zeros or negative values.",
+    "too many": "Raise outlier.critical, or use fewer regressors.",
+    "exceeds": "Raise outlier.critical, or use fewer regressors.",
+    "not within": "Give dates that lie inside the series.",
+    "seats": "Give a simpler model with arima=, or use X-11.",
+    "enough": "Give a simple model with arima=, or a longer series.",
+}
+_GENERAL_REMEDY = "Look the message up in the X-13 manual and correct the spec or the data."
+
+
+class Message(NamedTuple):
+    """``level`` is ``error``, ``warning`` or ``note``."""
+
+    level: str
+    text: str
+
+
+def read_messages(text: str) -> tuple[Message, ...]:
+    """The messages in an error file of either build, or in the console output."""
+    if "<body" in text:
+        body = re.sub(r"\n\s*\n", "\n", text[text.index("<body") :])
+        body = re.sub(r"<pre>\s*Line.*?</pre>|<h1.*?</h1>", "\n\n", body, flags=re.S)
+        text = html.unescape(_TAG.sub(" ", body.replace("</p>", "\n\n")))
+    return tuple(
+        Message(level.lower(), " ".join(words.split()))
+        for level, words in _MESSAGE.findall(_ECHO.sub("", text))
+    )
+
+
+def failure(
+    finished: Finished, messages: tuple[Message, ...], spec: str, complete: bool
+) -> EngineError | None:
+    """The error that describes a failed run, or None if it finished without one."""
+    console = read_messages(finished.stdout) if not complete else ()
+    errors = [m.text for m in (*messages, *console) if m.level == "error"]
+    if errors:  # only the first is reliable
+        return engine_error(f"X-13 says: {errors[0]}", spec)
+    if finished.status != 0:
+        detail = re.search(r"Fortran runtime error: (.*)", finished.stderr)
+        cause = detail[1].strip() if detail else f"exit status {finished.status}"
+        return EngineError(
+            f"X-13 crashed ({cause}).",
+            "Try the other build (engine 61 or 62), a shorter span or a simpler model.",
+            spec,
+        )
+    if complete:
+        return None
+    said = [m.text for m in (*messages, *console) if "visually significant" not in m.text]
+    last_words = said[0] if said else " ".join(finished.stdout.split()[-40:]) or "nothing"
+    return engine_error(f"X-13 stopped early, saying: {last_words}", spec)
+
+
+def engine_error(reason: str, spec: str) -> EngineError:
+    said = reason.lower()
+    remedy = next((text for word, text in _REMEDIES.items() if word in said), _GENERAL_REMEDY)
+    return EngineError(reason if reason.endswith(".") else reason + ".", remedy, spec)

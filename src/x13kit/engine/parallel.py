@@ -1,0 +1,92 @@
+"""Running independent tasks side by side, so that one failure costs only itself."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import TypeVar
+
+from x13kit.engine.process import CHILDREN, Children
+from x13kit.errors import InputError, X13Error
+
+Key = TypeVar("Key")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def run_tasks(
+    work: Callable[[Task], Result],
+    tasks: Mapping[Key, Task],
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> dict[Key, Result | X13Error]:
+    """``work`` on each task, in the order given. A failed task leaves its error in its place.
+
+    Threads are enough, since the time is spent in child processes.
+    """
+    done: dict[Key, Result | X13Error] = {}
+    futures: dict[Future[Result | X13Error], Key] = {}
+    with _pool(jobs, executor) as pool, _progress_bar(len(tasks), progress) as advance:
+        try:
+            for key, task in tasks.items():
+                futures[pool.submit(_attempt, work, task)] = key
+            for future in as_completed(futures):
+                lost = future.exception()
+                done[futures[future]] = _unexpected(lost) if lost else future.result()
+                advance()
+        finally:
+            for future in futures:
+                if not future.done():
+                    future.cancel()
+    return {key: done[key] for key in tasks}
+
+
+def _attempt(work: Callable[[Task], Result], task: Task) -> Result | X13Error:
+    try:
+        return work(task)
+    except X13Error as error:
+        return error.with_traceback(None)
+    except Exception as error:
+        return _unexpected(error)
+
+
+def _unexpected(error: BaseException) -> X13Error:
+    wrapped = X13Error(f"Unexpected {type(error).__name__}: {error}. Rerun this one alone.")
+    wrapped.__cause__ = error
+    return wrapped
+
+
+@contextmanager
+def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
+    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+        raise InputError(f"jobs={jobs!r} is not usable. Give 1 or more, or leave it out.")
+    if executor is not None:
+        if not hasattr(executor, "submit"):
+            raise InputError("executor must be a concurrent.futures.Executor.")
+        # A Dask client hands out futures of its own kind; its executor gives standard ones.
+        yield executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    children = CHILDREN.get() or Children()
+    with ThreadPoolExecutor(jobs or cores, initializer=CHILDREN.set, initargs=(children,)) as pool:
+        try:
+            yield pool
+        except BaseException:
+            children.stop()
+            raise
+
+
+@contextmanager
+def _progress_bar(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+    if not (wanted and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Running", total=total)
+        yield lambda: bar.advance(task)

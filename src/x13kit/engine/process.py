@@ -1,0 +1,113 @@
+"""Starting the executable: the only place where x13kit creates a process."""
+
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import NamedTuple
+
+from x13kit.errors import EngineNotFoundError, EngineTimeoutError, InputError
+from x13kit.files.atomic import reporting_write_errors
+
+DEFAULT_TIMEOUT = 300.0
+
+
+class Finished(NamedTuple):
+    status: int
+    stdout: str
+    stderr: str
+    seconds: float
+
+
+class Children:
+    """The processes that one batch of threads has running, so that Ctrl-C can end them."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._stopped = False
+
+    def add(self, process: "subprocess.Popen[bytes]") -> None:
+        with self._lock:
+            if self._stopped:
+                raise KeyboardInterrupt
+            self._running.add(process)
+
+    def discard(self, process: "subprocess.Popen[bytes]") -> None:
+        with self._lock:
+            self._running.discard(process)
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopped = True
+            for process in self._running:
+                process.kill()
+
+
+CHILDREN: ContextVar[Children | None] = ContextVar("children", default=None)
+
+
+def check_timeout(timeout: object) -> float:
+    if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not 0 < timeout < 1e6:
+        raise InputError(f"timeout={timeout!r} is not usable. Give seconds, above 0 and below 1e6.")
+    return float(timeout)
+
+
+@contextmanager
+def fresh_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A new folder that holds ``files``. X-13 never removes stale output, so none is reused."""
+    with reporting_write_errors(Path(tempfile.gettempdir())):
+        temporary = tempfile.TemporaryDirectory(prefix="x13kit-")
+    with temporary as name:
+        folder = Path(name)
+        with reporting_write_errors(folder):
+            for file, content in files.items():
+                if "/" in file:
+                    (folder / file).parent.mkdir(parents=True, exist_ok=True)
+                (folder / file).write_bytes(content)
+        yield folder
+
+
+def execute(
+    program: Path, arguments: Sequence[str], folder: Path, timeout: float, spec: str = ""
+) -> Finished:
+    """Run ``program`` in ``folder``, without a shell. ``spec`` goes into a timeout's error."""
+    children = CHILDREN.get() or Children()
+    started = time.perf_counter()
+    try:
+        process = subprocess.Popen(
+            [program, *arguments],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        )
+    except OSError as error:
+        raise EngineNotFoundError(
+            f"{program} cannot be started: {error.strerror}.",
+            "Name an X-13 executable built for this machine, or run 'x13kit doctor'.",
+        ) from error
+    with process:
+        try:
+            children.add(process)
+            stdout, stderr = process.communicate(timeout=timeout)
+        except subprocess.TimeoutExpired:
+            raise EngineTimeoutError(
+                f"X-13 was stopped after {timeout:g} seconds.",
+                "It loops on some models: give a simpler one with arima=, or raise the timeout.",
+                spec,
+            ) from None
+        finally:
+            children.discard(process)
+            process.kill()
+            process.wait()
+    return Finished(
+        process.returncode,
+        stdout.decode(errors="replace"),
+        stderr.decode(errors="replace"),
+        time.perf_counter() - started,
+    )

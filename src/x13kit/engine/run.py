@@ -1,0 +1,204 @@
+"""One run of the executable, and its record."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from x13kit.engine.builds import Engine
+from x13kit.engine.messages import Message, engine_error, failure, read_messages
+from x13kit.engine.process import Finished, execute, fresh_folder
+from x13kit.engine.tables import read_table
+from x13kit.engine.udg import Udg
+from x13kit.errors import EngineError, InputError, did_you_mean
+from x13kit.spec import vocabulary
+from x13kit.spec.checks import engine_text
+from x13kit.spec.document import Spec, argument
+
+_SAVABLE = frozenset(table.short for table in vocabulary.tables() if table.savable)
+# X-13 writes the seasonal factors into psi, which should hold the irregular.
+_WRONG_CONTENT = {"psi": "X-13 fills psi with the seasonal factors. Use 100 times s13."}
+_PADDED_WITH_JUNK = ("cr", "rr", "cri", "rri")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """What one run of X-13 was given and what it left. It holds no folder.
+
+    Attributes
+    ----------
+    name : str
+        The base name of its files.
+    spec : Spec
+        The spec as it was run.
+    messages : tuple
+        X-13's warnings and notes, each with ``level`` and ``text``.
+    repairs : tuple of str
+        What was changed in memory to make a hand-written spec run.
+    build : int
+        The build of the executable.
+    seconds : float
+        How long the executable took.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> run = x13.run("docs/examples/cafe.spc")
+    >>> run.table("d11").equals(run.table("seasadj"))
+    True
+    >>> run.udg["freq"]
+    12
+    """
+
+    name: str
+    spec: Spec
+    messages: tuple[Message, ...]
+    build: int
+    seconds: float
+    _inputs: Mapping[str, bytes]
+    _outputs: Mapping[str, bytes]
+    repairs: tuple[str, ...] = field(default=())
+
+    @cached_property
+    def udg(self) -> Udg:
+        """The diagnostics file as typed values."""
+        return Udg(self._outputs.get("udg", b"").decode("latin-1"))
+
+    @property
+    def tables(self) -> Mapping[str, Any]:
+        """Every saved table, by short name. Long names work as keys too."""
+        return _Tables(self)
+
+    @property
+    def printout(self) -> str:
+        """X-13's main output: text, or HTML from an HTML build."""
+        return (self._outputs.get("out") or self._outputs.get("html", b"")).decode("latin-1")
+
+    def table(self, name: str) -> Any:
+        """One saved table, by its short or long name, as a Series or DataFrame.
+
+        ``mdl`` and ``spc`` are spec text, and come back as text.
+        """
+        short = _short_name(self, name)
+        if short is None:
+            saved = list(self.tables)
+            raise InputError(
+                f"This run has no table {name!r}.{did_you_mean(name, saved)} Ask for it with "
+                f"save=; X-13 skips tables that do not apply. It has: {' '.join(saved)}."
+            )
+        if short in _WRONG_CONTENT:
+            raise InputError(_WRONG_CONTENT[short])
+        table = read_table(short, self._outputs[short], period_of(self))
+        if short in _PADDED_WITH_JUNK:
+            return table.iloc[: self.udg.get("nobs")]
+        if short == "a1":
+            return table.mask(table == self.udg.get("mvval", 1e9))
+        return table
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name} on build {self.build}: {' '.join(self.tables)}>"
+
+
+class _Tables(Mapping[str, Any]):
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._names = sorted(run._outputs.keys() & _SAVABLE - _WRONG_CONTENT.keys())
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(name)
+        return self._run.table(name)
+
+    def __contains__(self, name: object) -> bool:
+        return _short_name(self._run, str(name)) in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<tables: {' '.join(self._names)}>"
+
+
+def _short_name(run: Run, name: str) -> str | None:
+    if name in run._outputs and name in _SAVABLE:
+        return name
+    found = vocabulary.find_savable(name, [*run.spec, *vocabulary.arguments()])
+    return next((table.short for table in found if table.short in run._outputs), None)
+
+
+def raw_table(run: Run, short: str) -> bytes | None:
+    """A saved table as X-13 wrote it."""
+    return run._outputs.get(short)
+
+
+def input_files(run: Run) -> Mapping[str, bytes]:
+    """The data files that the spec names."""
+    return run._inputs
+
+
+def period_of(run: Run) -> int:
+    return int(run.udg.text("freq") or argument(run.spec, "series", "period", 12))
+
+
+def read_outputs(folder: Path, name: str, skip: Iterable[str] = ()) -> dict[str, bytes]:
+    """The files of the run ``name`` by extension; an HTML build's ``name_err.html`` is ``err``."""
+    pattern = re.compile(re.escape(name) + r"(?:\.(\w+)|_(err|log|rog|sum|tbs)\.html)")
+    ignored = {*skip}
+    return {
+        match[1] or match[2]: path.read_bytes()
+        for path in folder.iterdir()
+        if path.name not in ignored and (match := pattern.fullmatch(path.name))
+    }
+
+
+def record_run(
+    name: str,
+    spec: Spec,
+    engine: Engine,
+    finished: Finished,
+    inputs: Mapping[str, bytes],
+    outputs: dict[str, bytes],
+    complete: bool,
+    expect: Sequence[str] = (),
+) -> Run:
+    """The `Run`, or `EngineError` unless every sign of success is there."""
+    messages = read_messages(outputs.pop("err", b"").decode("latin-1"))
+    if error := failure(finished, messages, str(spec), complete):
+        raise error
+    run = Run(name, spec, messages, engine.build, finished.seconds, inputs, outputs)
+    absent = [short for short in expect if short not in outputs]
+    # SEATS gives up without an ERROR, and still prints the completion line.
+    if "seats" in spec and "udg" in outputs and run.udg.text("seatsadj") != "yes":
+        said = [m.text for m in messages if re.match(r"(?!Spectral).*(SEATS|admissible)", m.text)]
+        reason = said[0] if said else "the model has no admissible decomposition, or data are few"
+        raise EngineError(
+            f"SEATS made no adjustment: {reason.rstrip('.')}.",
+            "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",
+            str(spec),
+        )
+    if absent:
+        raise engine_error(f"X-13 finished without table {', '.join(absent)}", str(spec))
+    return run
+
+
+def run_spec(
+    name: str,
+    spec: Spec,
+    inputs: Mapping[str, bytes],
+    engine: Engine,
+    timeout: float,
+    expect: Sequence[str] = (),
+) -> Run:
+    """Run a spec whose data files are ``inputs``, in a folder of its own."""
+    files = {**inputs, f"{name}.spc": engine_text(spec).encode(errors="replace")}
+    with fresh_folder(files) as folder:
+        # -n leaves out the default printout, which takes a third of a short run.
+        finished = execute(engine.path, [name, "-s", "-n"], folder, timeout, str(spec))
+        outputs = read_outputs(folder, name, skip=[*files, f"{name}.log", f"{name}_log.html"])
+    complete = "Execution complete" in finished.stdout
+    return record_run(name, spec, engine, finished, inputs, outputs, complete, expect)

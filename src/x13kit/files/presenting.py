@@ -1,0 +1,77 @@
+"""What every result can do: show itself as text or in Jupyter, and go into a workbook."""
+
+import html
+import os
+import textwrap
+from abc import ABC, abstractmethod
+from pathlib import Path
+
+import pandas as pd
+
+from x13kit.files.atomic import write_file
+from x13kit.files.writing import flat, workbook_bytes
+
+
+class _Text(str):
+    """Text that a prompt shows as it is, without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def number_text(value: float) -> str:
+    return f"{value:,.2f}" if 100 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def table_text(frame: pd.DataFrame) -> str:
+    """A table for a terminal: numbers to the right, words to the left."""
+    table = flat(frame)
+    columns = []
+    for at, label in enumerate(table.columns):
+        column = table.iloc[:, at]
+        cells = [str(label)] + [
+            "" if pd.isna(cell) else number_text(cell) if isinstance(cell, float) else str(cell)
+            for cell in column
+        ]
+        cells = ["".join(char if char.isprintable() else " " for char in cell) for cell in cells]
+        align = str.rjust if column.dtype.kind in "fiu" else str.ljust
+        width = max(map(len, cells))
+        columns.append([align(cell, width) for cell in cells])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+class Presentable(ABC):
+    @abstractmethod
+    def _lines(self) -> list[str]:
+        """A title, then the findings in plain words."""
+
+    @abstractmethod
+    def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables of the summary, by heading."""
+
+    def _sheets(self) -> dict[str, pd.DataFrame]:
+        return self._shown()
+
+    def summary(self) -> str:
+        """The findings and the main tables, as text."""
+        parts = ["\n".join(textwrap.fill(line, 100) for line in self._lines())]
+        parts += [f"{name}\n{table_text(t)}" for name, t in self._shown().items() if not t.empty]
+        return _Text("\n\n".join(parts))
+
+    def to_excel(self, path: str | os.PathLike[str]) -> Path:
+        """Write the tables to an xlsx workbook."""
+        return write_file(path, workbook_bytes(self._sheets()))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._lines()[0]}>"
+
+    def _repr_html_(self) -> str:
+        title, *findings = map(html.escape, self._lines())
+        parts = [f"<h4>{title}</h4>", *(f"<p>{line}</p>" for line in findings)]
+        for name, table in self._shown().items():
+            if not table.empty:
+                shown = flat(table).to_html(
+                    index=False, na_rep="", float_format=number_text, max_rows=40
+                )
+                parts.append(f"<h5>{html.escape(name)}</h5>{shown}")
+        return "\n".join(parts)

@@ -1,0 +1,58 @@
+"""Reading TOML and JSON files that hold settings, with faults reported by key."""
+
+import json
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from x13kit.errors import InputError, did_you_mean
+
+_SIZE_LIMIT = 50_000_000
+
+
+def _read(path: Path) -> str:
+    try:
+        if path.stat().st_size > _SIZE_LIMIT:
+            raise InputError(f"{path} is over the limit of 50 MB. Check that it is the right file.")
+        raw = path.read_bytes()
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_read(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(_read(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path} is damaged: {error}. Restore it from a copy.") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path} was not written by x13kit. Check the name.")
+    return data
+
+
+def check_keys(table: Mapping[str, Any], known: Iterable[Any], place: str = "") -> None:
+    names = list(known)
+    for key in table:
+        if key not in names:
+            hint = did_you_mean(str(key), map(str, names))
+            hint = hint or f" The keys are {', '.join(map(str, names[:20]))}."
+            raise InputError(f"{place}the key {key!r} is not known.{hint}")
+
+
+def check_version(data: Mapping[str, Any], newest: int, place: str = "") -> None:
+    """Refuse a format from a later release. A file without a version has the first."""
+    if data.get("version", 1) not in range(1, newest + 1):
+        raise InputError(
+            f"{place}version = {data['version']!r} is a format that this x13kit does not know. "
+            "Upgrade x13kit."
+        )

@@ -1,0 +1,87 @@
+"""Results as CSV, JSON and workbooks. Text stays text: no cell becomes a formula."""
+
+import io
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """``frame`` with a named index as columns, and dates as text."""
+    table = frame.reset_index() if any(frame.index.names) else frame.copy()
+    for at, kind in enumerate(table.dtypes):
+        if isinstance(kind, pd.PeriodDtype) or kind.kind == "M":
+            column = table.iloc[:, at]
+            table.isetitem(at, column.astype(str).where(column.notna()))
+    return table
+
+
+def _as_text(cell: Any) -> Any:
+    return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """CSV with every digit. Text that a spreadsheet would run gets an apostrophe in front."""
+    table = flat(frame)
+    for at, kind in enumerate(table.dtypes):
+        if kind.kind not in "fiub":
+            table.isetitem(at, table.iloc[:, at].map(_as_text))
+    return str(table.rename(columns=_as_text).to_csv(index=False, lineterminator="\n"))
+
+
+def plain(value: Any) -> Any:
+    """``value`` in JSON's types. A frame becomes a list of objects, and NaN becomes null."""
+    if isinstance(value, pd.DataFrame):
+        return plain(flat(value).to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    return value if isinstance(value, str | int) else str(value)
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(plain(value), indent=2, ensure_ascii=False) + "\n"
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """An xlsx workbook with a sheet for each frame."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for title, frame in sheets.items():
+        sheet = book.create_sheet(re.sub(r"[][\\/*?:']", "_", title)[:31])
+        sheet.freeze_panes = "B2"
+        table = flat(frame)
+        for at, label in enumerate(table.columns, 1):
+            sheet.column_dimensions[get_column_letter(at)].width = min(
+                max(len(str(label)) + 2, 14), 40
+            )
+        for number, row in enumerate([[*map(str, table.columns)], *table.itertuples(index=False)]):
+            cells = [plain(value) for value in row]
+            for at, value in enumerate(cells):
+                if isinstance(value, str):
+                    cells[at] = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+                    cells[at].data_type = "s"  # openpyxl takes a leading = for a formula
+                    cells[at].font = Font(bold=number == 0)
+            sheet.append(cells)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

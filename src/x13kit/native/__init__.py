@@ -1,0 +1,1 @@
+"""Hand-written spec files: run, import, compare."""

@@ -1,0 +1,170 @@
+"""The reference side of the harness: the bare executable on untouched files.
+
+On purpose it uses neither x13kit's parser nor its table reader, so that a fault in those cannot
+hide on both sides.
+"""
+
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from x13kit.engine.builds import Engine
+from x13kit.engine.process import execute, fresh_folder
+from x13kit.errors import EngineTimeoutError
+from x13kit.native.entries import Entry, Invocation
+
+Rows = list[tuple[str, list[float]]]
+Tables = dict[str, Rows]
+
+_FILE = re.compile(r"""file\s*=\s*(\([^)]*\)|"[^"\n]*"|'[^'\n]*'|[^\s}]+)""", re.I)
+_NAME = re.compile(r""""([^"\n]*)"|'([^'\n]*)'|([^\s(),]+)""")
+_LABELS = ("date", "span end", "lag", "pos", "$diff=")
+
+
+class Reference(NamedTuple):
+    """For each entry its tables, or the reason for having none. ``whole`` is the metafile run."""
+
+    entries: list[Tables | str]
+    whole: list[Tables | str] | None = None
+
+
+def read_rows(path: Path) -> Rows | None:
+    """A table by date or lag: each row's first cell, and its numbers. None for other files."""
+    lines = path.read_text(encoding="latin-1").splitlines()
+    if not lines or not lines[0].lower().startswith(_LABELS):
+        return None
+    rows = []
+    for cells in map(str.split, lines):
+        if cells and cells[0].isdigit():
+            numbers = [
+                c for c in cells[1:] if re.fullmatch(r"[-+\d.E]*\d|\*{4,}|NaN|[-+]?Inf\w*", c)
+            ]
+            rows.append((cells[0], [_number(cell) for cell in numbers]))
+    return rows or None
+
+
+def _number(cell: str) -> float:
+    return float("nan" if "*" in cell else re.sub(r"(?<=\d)(?=[-+]\d{3}$)", "E", cell))
+
+
+def tables_at(base: Path, extensions: frozenset[str]) -> Tables:
+    if not base.parent.is_dir():
+        return {}
+    files = (
+        p
+        for p in base.parent.iterdir()
+        if p.stem == base.name and p.suffix[1:].lower() in extensions
+    )
+    return {path.suffix[1:].lower(): rows for path in sorted(files) if (rows := read_rows(path))}
+
+
+def _text(path: Path) -> str:
+    return re.sub(r"(?m)^\s*#.*", "", path.read_text(encoding="latin-1")) if path.is_file() else ""
+
+
+def _inputs(call: Invocation) -> Iterator[str]:
+    yield call.metafile or ""
+    for entry in call.entries:
+        yield from (f"{entry.spec}.spc", entry.data or "")
+        for value in _FILE.findall(_text(call.folder / f"{entry.spec}.spc")):
+            yield from ("".join(groups).strip() for groups in _NAME.findall(value))
+
+
+def run_bare(
+    call: Invocation, engine: Engine, timeout: float, extensions: frozenset[str]
+) -> Reference:
+    """Single runs are the reference; only a composite and its components need the metafile."""
+    texts = [_text(call.folder / f"{entry.spec}.spc").lower() for entry in call.entries]
+    total = next((n for n, text in enumerate(texts) if re.search(r"composite\s*{", text)), -1)
+    joined = [n == total or (n < total and "comptype" in text) for n, text in enumerate(texts)]
+    alone = [
+        entry
+        for entry, member in zip(call.entries, joined, strict=True)
+        if not (member and call.metafile)
+    ]
+    singles = iter(_mirrored(call, [[entry] for entry in alone], engine, timeout, extensions))
+    if not call.metafile:
+        return Reference(list(singles))
+    whole = _mirrored(call, [call.entries], engine, timeout * len(call.entries), extensions)
+    return Reference(
+        [tables if member else next(singles) for tables, member in zip(whole, joined, strict=True)],
+        whole,
+    )
+
+
+def _mirrored(
+    call: Invocation,
+    groups: Sequence[Sequence[Entry]],
+    engine: Engine,
+    timeout: float,
+    extensions: frozenset[str],
+) -> list[Tables | str]:
+    """Run each group in turn, in one copy of the files. The user's folder is only read."""
+    names = [name for name in _inputs(call) if name and not Path(name).is_absolute()]
+    outputs = [entry.output for entry in call.entries]
+    depth = max(Path(os.path.normpath(name)).parts.count("..") for name in [*names, *outputs])
+    found: list[Tables | str] = []
+    with fresh_folder({}) as root:
+        folder = root.joinpath(*["_"] * depth, "case")
+        folder.mkdir(parents=True)
+        for name in names:
+            if os.path.isfile(call.folder / name):  # noqa: PTH113 (Path.is_file raises on a long name)
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(call.folder / name, folder / name)
+        for group in groups:
+            found += _run(call, group, folder, engine, timeout, extensions)
+    return found
+
+
+def _run(
+    call: Invocation,
+    group: Sequence[Entry],
+    folder: Path,
+    engine: Engine,
+    timeout: float,
+    extensions: frozenset[str],
+) -> list[Tables | str]:
+    # Output with an absolute name would land among the user's files.
+    outputs = [Path(e.output).name if Path(e.output).is_absolute() else e.output for e in group]
+    for output in outputs:
+        (folder / output).parent.mkdir(parents=True, exist_ok=True)
+    graphics = folder / "x13kit_graphics"
+    shutil.rmtree(graphics, ignore_errors=True)
+    graphics.mkdir()
+    metafile = call.metafile or ""
+    untouched = group is call.entries and outputs == [entry.output for entry in group]
+    if group is call.entries or group[0].data:
+        if not untouched:
+            metafile = f"x13kit_list{metafile[-4:]}"
+            lines = (
+                f'"{e.data or e.spec}" "{out}"\n' for e, out in zip(group, outputs, strict=True)
+            )
+            (folder / metafile).write_text("".join(lines), encoding="utf-8")
+        arguments = [group[0].spec, "-d", metafile[:-4]] if group[0].data else ["-m", metafile[:-4]]
+    else:
+        arguments = [group[0].spec, outputs[0]]
+    try:
+        console = execute(engine.path, [*arguments, "-g", graphics.name], folder, timeout).stdout
+    except EngineTimeoutError as error:
+        return [error.reason] * len(group)
+    return [
+        _fault(console, entry, folder / output, graphics, len(group) == 1)
+        or tables_at(folder / output, extensions)
+        | tables_at(graphics / Path(output).name, extensions)
+        for entry, output in zip(group, outputs, strict=True)
+    ]
+
+
+def _fault(console: str, entry: Entry, base: Path, graphics: Path, alone: bool) -> str:
+    said = _text(Path(f"{base}.err")) + _text(Path(f"{base}_err.html"))
+    if error := re.search(
+        r"ERROR:(.*?)(?:\n\s*\n|</p>|\Z)", said + (console if alone else ""), re.S
+    ):
+        return " ".join(re.sub(r"</?\w+>|&nbsp;", " ", error[1]).split())[:200]
+    if "seatsadj: no" in _text(graphics / f"{base.name}.udg"):
+        return "SEATS made no adjustment."
+    finished = f"Execution complete for {'' if alone or entry.data else entry.spec + '.spc'}"
+    return "" if finished in console else "It did not finish."

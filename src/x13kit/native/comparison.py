@@ -1,0 +1,89 @@
+"""`Comparison`: what the harness found."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from x13kit.files.presenting import Presentable
+
+SAME, DIFFERENT, ERROR, NO_REFERENCE = "same", "different", "error", "no-reference"
+_WORST_FIRST = (DIFFERENT, ERROR, NO_REFERENCE, SAME)
+
+
+class Row(NamedTuple):
+    series: str
+    table: str
+    status: str
+    max_difference: float = math.nan
+    date: str | None = None
+    note: str = ""
+
+
+class Comparison(Presentable):
+    """The result of `compare`.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> x13.compare("docs/examples/cafe.spc").cases["status"].tolist()
+    ['same']
+    """
+
+    def __init__(self, rows: Mapping[str, Sequence[Row]], setting: str) -> None:
+        self._rows, self._setting = rows, setting
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each case, series and table, with the largest difference and its date."""
+        rows = [(case, *row) for case, found in self._rows.items() for row in found]
+        return pd.DataFrame(rows, columns=["case", *Row._fields])
+
+    @property
+    def cases(self) -> pd.DataFrame:
+        """A row for each case, with its worst table and the number of tables compared."""
+        records = [
+            {**record, "tables": sum(bool(t["table"]) for t in record["tables"])}
+            for record in self._record()
+        ]
+        return pd.DataFrame(records).set_index("case")
+
+    @property
+    def passed(self) -> bool:
+        """True only if every case was compared and is the same."""
+        return all(row.status == SAME for rows in self._rows.values() for row in rows)
+
+    def _record(self) -> list[dict[str, Any]]:
+        records = []
+        for case, rows in self._rows.items():
+            worst = min(rows, key=lambda row: (_WORST_FIRST.index(row.status), -row.max_difference))
+            records.append(
+                {
+                    "case": case,
+                    "status": worst.status,
+                    "max_difference": worst.max_difference,
+                    "table": worst.table if worst.max_difference else "",
+                    "date": worst.date,
+                    "tables": [row._asdict() for row in rows],
+                    "note": worst.note or next((row.note for row in rows if row.note), ""),
+                }
+            )
+        return records
+
+    def _lines(self) -> list[str]:
+        counts = Counter(self.cases["status"])
+        tally = ", ".join(f"{counts[status]} {status}" for status in _WORST_FIRST if counts[status])
+        compared = sum(bool(row.table) for rows in self._rows.values() for row in rows)
+        verdict = (
+            "Every case is the same" if self.passed else "Agreement is not shown for every case"
+        )
+        return [self._setting, f"{verdict}: {tally}. {compared} tables were compared."]
+
+    def _shown(self) -> dict[str, pd.DataFrame]:
+        table = self.table
+        return {"Cases": self.cases, "Tables that differ": table[table["status"] == DIFFERENT]}
+
+    def _sheets(self) -> dict[str, pd.DataFrame]:
+        return {"Cases": self.cases, "Tables": self.table}

@@ -1,0 +1,62 @@
+"""The largest difference between a reference table and ours."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from x13kit.native.bare import Rows
+
+# What X-13 writes into an empty cell, and x13kit reads as NaN.
+_BLANKS = (-999.0, 0.0, 1e9)
+
+
+class Difference(NamedTuple):
+    size: float
+    date: str | None = None
+    note: str = ""
+
+
+def _label(key: Any) -> tuple[int, str]:
+    """A row's label as X-13 writes it, and as a reader wants it."""
+    if isinstance(key, pd.Period):
+        part = {"M": key.month, "Q": key.quarter}.get(key.freqstr[0])
+        return key.year if part is None else key.year * 100 + part, str(key)
+    if isinstance(key, tuple):
+        return (
+            (key[0] * 100 + key[1], f"{key[0]}.{key[1]}")
+            if len(key) == 2
+            else (key[-1], str(key[-1]))
+        )
+    return int(key), str(key)
+
+
+def difference(reference: Rows, ours: pd.Series | pd.DataFrame) -> Difference:
+    numbers = pd.DataFrame(ours).select_dtypes("number")
+    labels = [_label(key) for key in numbers.index]
+    codes = [int(label) for label, _ in reference]
+    annual = [code // 100 for code in codes if code % 100 == 0]
+    if [code for code, _ in labels] not in (codes, annual):
+        return Difference(math.inf, note=f"the rows differ: {len(codes)} against {len(labels)}")
+    values = numbers.to_numpy(dtype=float)
+    if max(len(row) for _, row in reference) != values.shape[1]:
+        return Difference(math.inf, note="the columns differ")
+    expected = np.array([row + [math.nan] * (values.shape[1] - len(row)) for _, row in reference])
+    expected[np.isnan(values) & np.isin(expected, _BLANKS)] = math.nan
+    size, row = gap_between(expected, values)
+    return Difference(size, labels[row][1] if size else None)
+
+
+def gap_between(expected: np.ndarray, values: np.ndarray) -> tuple[float, int]:
+    """The largest difference and its row.
+
+    It is relative to the expected value, but absolute below 1, unless the whole table is that small.
+    """
+    same = (values == expected) | (np.isnan(values) & np.isnan(expected))
+    sizes = np.where(np.isfinite(expected), np.abs(expected), 0)
+    floor = min(1.0, sizes.max(initial=0)) or 1.0
+    with np.errstate(invalid="ignore"):
+        gaps = np.abs(values - expected) / np.maximum(sizes, floor)
+    gaps = np.where(same, 0, np.where(np.isnan(gaps), math.inf, gaps)).max(axis=1, initial=0)
+    return float(gaps.max()), int(gaps.argmax())

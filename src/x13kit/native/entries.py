@@ -1,0 +1,111 @@
+"""The executable's command line and metafiles, as a list of series to run."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from x13kit.errors import InputError
+from x13kit.native.paths import is_foreign, locate, parts_of
+from x13kit.spec.document import read_spec_text
+
+_SWITCHES = frozenset("cnpqrstvwx")
+_WITH_NAME = frozenset("dgimo")
+_NAMES = re.compile(r'"([^"]+)"|([^\s"]+)')
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One series. The names have no extension, apart from ``data``, a data metafile's file."""
+
+    spec: str
+    output: str
+    data: str | None = None
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """``metafile`` is the name of the ``.mta`` or ``.dta`` file, with its extension."""
+
+    folder: Path
+    entries: tuple[Entry, ...]
+    metafile: str | None = None
+    flags: tuple[str, ...] = ()
+    graphics: str | None = None
+    beside: Path | None = None
+
+
+def without_extension(name: str, extension: str) -> str:
+    return name[: -len(extension)] if name.lower().endswith(extension) else name
+
+
+def read_command_line(arguments: Sequence[str], folder: Path) -> Invocation:
+    named: dict[str, str] = {}
+    flags: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        letter = word[1:].lower() if word.startswith("-") else None
+        if letter in _SWITCHES:
+            flags.append(f"-{letter}")
+        elif letter in _WITH_NAME:
+            named[letter] = next(words, "")
+            if not named[letter]:
+                raise InputError(f"{word} needs a name after it.")
+        elif letter is not None:
+            raise InputError(
+                f"X-13 has no flag {word}. Its flags are single letters, each with its own dash."
+            )
+        elif word.lower().endswith(".mta") and not named:
+            named["m"] = word
+        elif free := [key for key in "io" if key not in named]:
+            named[free[0]] = word
+        else:
+            raise InputError(f"{word} is one name too many. Give a spec and an output name.")
+    if "m" in named and named.keys() & set("iod"):
+        raise InputError(
+            "-m takes its specs and output names from the metafile. Leave out the others."
+        )
+    if not named.keys() & set("im") or {"d", "o"} <= named.keys():
+        raise InputError("Name a spec file, or a metafile with -m; with -d, give no output name.")
+    spec = without_extension(named.get("i", ""), ".spc")
+    if not named.keys() & set("md"):
+        return Invocation(
+            folder, (Entry(spec, named.get("o", spec)),), None, tuple(flags), named.get("g")
+        )
+    extension = ".mta" if "m" in named else ".dta"
+    metafile = without_extension(named.get("m") or named["d"], extension) + extension
+    path, _ = locate(metafile, folder, folder)
+    entries = read_metafile(path, spec or None)
+    return Invocation(folder, entries, metafile, tuple(flags), named.get("g"), path.parent)
+
+
+def read_metafile(path: Path, spec: str | None = None) -> tuple[Entry, ...]:
+    """The entries of a spec metafile, or, given the one ``spec``, of a data metafile."""
+    entries = []
+    for number, line in enumerate(read_spec_text(path).lstrip("\ufeff").splitlines(), 1):
+        names = [quoted or bare for quoted, bare in _NAMES.findall(line.replace("\x1a", ""))]
+        if len(names) > 2:
+            raise InputError(
+                f"{path}, line {number}: a line holds a name and an output name. Put a name with "
+                "spaces in double quotes; a metafile takes no comments."
+            )
+        if names and spec:
+            entries.append(
+                Entry(spec, (names[1:] or [re.sub(r"\.[^./\\]*$", "", names[0])])[0], names[0])
+            )
+        elif names:
+            name = without_extension(names[0], ".spc")
+            entries.append(Entry(name, (names[1:] or [name])[0]))
+    if not entries:
+        raise InputError(f"{path} lists no series. Add one name on each line.")
+    return tuple(entries)
+
+
+def destination(name: str, folder: Path) -> Path:
+    """Where output called ``name`` goes. A folder of another machine becomes ``folder``."""
+    if not is_foreign(name) or (name.startswith("/") and Path(name).parent.is_dir()):
+        return folder / name
+    if (folder / name).parent.is_dir() and (folder / name).name == parts_of(name)[-1]:
+        return folder / name
+    relative = folder.joinpath(*parts_of(name))
+    return relative if relative.parent.is_dir() else folder / relative.name

@@ -1,0 +1,200 @@
+"""`run` and `run_metafile`: hand-written specs from Python."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from x13kit.adjustment.components import with_main_tables
+from x13kit.engine.builds import EngineChoice, find_engine
+from x13kit.engine.outcomes import Outcomes, failure_note
+from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
+from x13kit.engine.run import Run
+from x13kit.errors import InputError, RepairWarning, SpecError, X13Error, X13Warning
+from x13kit.native.data import with_series
+from x13kit.native.entries import Entry, Invocation, read_metafile, without_extension
+from x13kit.native.paths import locate
+from x13kit.native.process import Member, run_members
+from x13kit.native.schedule import run_invocation
+from x13kit.native.staging import Staged, stage, with_notes
+from x13kit.spec import vocabulary
+from x13kit.spec.document import Spec, read_spec
+from x13kit.spec.values import as_list
+
+_ALSO_SAVED = (
+    "series.a1 check.acf estimate.rsd x11.d8 composite.cms composite.isa composite.isf "
+    "composite.itn composite.iir"
+).split()
+
+
+def with_tables(staged: Staged, save: Iterable[str], strict: bool = True) -> Staged:
+    """``staged``, saving the main tables and those in ``save``. Saving changes no number."""
+    spec = staged.spec
+    if {"x11", "seats"} & {*spec} and {"arima", "automdl", "pickmdl"} & {*spec}:
+        spec = spec.update(estimate={})
+    wanted = [table for name in _ALSO_SAVED for table in vocabulary.find_savable(name, spec)]
+    for name in save:
+        try:
+            wanted += vocabulary.tables_to_save(spec, [name])
+        except SpecError:
+            # The entries of a metafile differ, and a table need apply only to some of them.
+            if strict or not vocabulary.find_savable(name, vocabulary.arguments()):
+                raise
+    return replace(
+        staged, spec=vocabulary.with_saved(with_main_tables(spec, "series" in spec), wanted)
+    )
+
+
+def load(
+    source: Any, folder: str | os.PathLike[str] | None = None
+) -> tuple[str, Spec, Path, Path, list[str]]:
+    """The name, the spec, the working folder, the spec's own folder, and notes on reading it."""
+    if isinstance(source, Mapping) or (isinstance(source, str) and "{" in source):
+        spec = Spec.parse(source) if isinstance(source, str) else source
+        working = Path(folder or ".")
+        return "series", spec if isinstance(spec, Spec) else Spec(spec), working, working, []
+    if not isinstance(source, str | os.PathLike) or str(source).lower().endswith((".mta", ".dta")):
+        raise InputError(
+            "Give a spec file, SPC text or a Spec. For a metafile, use run_metafile()."
+        )
+    name = os.fspath(source)
+    path, notes = locate(
+        name if name.lower().endswith(".spc") or Path(name).is_file() else f"{name}.spc",
+        Path(),
+        Path(),
+    )
+    spec, more = read_spec(path)
+    return (
+        path.stem,
+        spec,
+        Path(folder or path.parent),
+        path.parent if folder else Path(),
+        notes + more,
+    )
+
+
+def run(
+    spec: str | os.PathLike[str] | Spec | Mapping[str, Any],
+    save: str | Iterable[str] = (),
+    *,
+    data: pd.Series | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    engine: EngineChoice = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Run:
+    """Run a hand-written spec and return its tables. No file is written or changed.
+
+    Parameters
+    ----------
+    spec : path, str, Spec or mapping
+        A spec file, SPC text, or a spec.
+    save : str or list of str
+        Tables to save beyond the spec's own and the main ones, by short or long name.
+    data : Series, optional
+        Takes the place of the data that the spec names.
+    folder : path, optional
+        Where file names in the spec start from. By default it is the spec file's folder.
+    engine, timeout
+        As in `adjust`.
+
+    Examples
+    --------
+    >>> len(run("docs/examples/cafe.spc", save="d16").table("d16"))
+    144
+    """
+    name, given, working, beside, notes = load(spec, folder)
+    if "composite" in given:
+        raise InputError("A composite needs its components. Run its metafile with run_metafile().")
+    if data is not None:
+        given = given.update(series={"file": None, "data": None})
+    staged = with_notes(stage(given, working, beside), notes)
+    staged = with_tables(staged if data is None else with_series(staged, data), _names(save))
+    _warn_of(name, staged.repairs)
+    call = Invocation(working, (Entry(name, name),), flags=("-s",))
+    member = Member(call.entries[0], staged)
+    (result,) = run_members([member], call, find_engine(engine), check_timeout(timeout)).results
+    if isinstance(result, X13Error):
+        raise result
+    return result
+
+
+def metafile_invocation(
+    path: Path, spec: str | os.PathLike[str] | None, folder: Path
+) -> Invocation:
+    if (path.suffix.lower() == ".dta") != (spec is not None):
+        raise InputError("A data metafile (.dta) needs spec=, and no other takes it.")
+    name = None
+    if spec is not None:
+        name = without_extension(os.fspath(spec), ".spc")
+        name = name if (folder / f"{name}.spc").is_file() else str(Path(name).absolute())
+    return Invocation(folder, read_metafile(path, name), path.name, ("-s",), beside=path.parent)
+
+
+def run_metafile(
+    path: str | os.PathLike[str],
+    save: str | Iterable[str] = (),
+    *,
+    spec: str | os.PathLike[str] | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    engine: EngineChoice = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Outcomes[str, Run]:
+    """Run the entries of a metafile in parallel. One failure loses no other result.
+
+    Parameters
+    ----------
+    path : path
+        A spec metafile (``.mta``), or a data metafile (``.dta``) with its one ``spec``.
+    jobs : int, optional
+        How many run at once; by default, one for each core.
+    save, folder, engine, timeout
+        As in `run`.
+
+    Returns
+    -------
+    mapping
+        From each output name to its `Run`. Its ``failures`` maps the other names to their errors.
+
+    Examples
+    --------
+    >>> list(run_metafile("docs/examples/cafe.mta"))
+    ['cafe']
+    """
+    name = os.fspath(path)
+    if not name.lower().endswith((".mta", ".dta")):
+        name += ".dta" if spec else ".mta"
+    found, _ = locate(name, Path(), Path())
+    call = metafile_invocation(found, spec, Path(folder or found.parent))
+    tables = _names(save)
+    with_tables(Staged(Spec()), tables, strict=False)  # a misspelt table fails once, and early
+    session = run_invocation(
+        call,
+        find_engine(engine),
+        check_timeout(timeout),
+        jobs,
+        lambda member: replace(member, staged=with_tables(member.staged, tables, strict=False)),
+    )
+    for number, repairs in sorted(session.repairs.items()):
+        _warn_of(call.entries[number].output, repairs)
+    outcomes = Outcomes[str, Run]({call.entries[n].output: r for n, r in session.results.items()})
+    if outcomes.failures:
+        warnings.warn(failure_note(outcomes.failures, len(call.entries)), X13Warning, stacklevel=2)
+    return outcomes
+
+
+def _names(save: str | Iterable[str]) -> list[str]:
+    return (
+        save.split()
+        if isinstance(save, str)
+        else [str(name) for name in as_list(tuple(save or ()))]
+    )
+
+
+def _warn_of(name: str, repairs: Iterable[str]) -> None:
+    for repair in repairs:
+        warnings.warn(f"{name}: {repair}", RepairWarning, stacklevel=3)

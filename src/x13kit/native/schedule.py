@@ -1,0 +1,156 @@
+"""Running the entries of a metafile: each in its own process, except where order matters.
+
+State leaks from one series to the next inside the executable. Only a composite needs its
+components in one process; an entry that reads another's output waits for it.
+"""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from x13kit.engine.builds import Engine
+from x13kit.engine.parallel import run_tasks
+from x13kit.engine.run import Run
+from x13kit.errors import EngineError, InputError, X13Error
+from x13kit.native.entries import Invocation, destination
+from x13kit.native.paths import is_foreign, locate, parts_of
+from x13kit.native.process import Left, Member, run_members
+from x13kit.native.staging import named_files, read_data_file, stage, with_notes
+from x13kit.spec import vocabulary
+from x13kit.spec.document import Spec, keyword, read_spec
+
+Edit = Callable[[Member], Member]
+
+
+@dataclass
+class Session:
+    """Everything that one invocation produced, in the order of its entries."""
+
+    results: dict[int, Run | X13Error] = field(default_factory=dict)
+    repairs: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    left: dict[int, Left] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Loaded:
+    path: Path
+    spec: Spec
+    notes: list[str]
+    needs: Mapping[str, tuple[int, str]]  # a name in the spec: the entry and extension meant
+
+
+def run_invocation(
+    call: Invocation,
+    engine: Engine,
+    timeout: float,
+    jobs: int | None = None,
+    edit: Edit = lambda member: member,
+    progress: bool = False,
+) -> Session:
+    session = Session()
+    loaded: dict[int, _Loaded] = {}
+    makers: dict[str, list[int]] = {}
+    for number, entry in enumerate(call.entries):
+        try:
+            loaded[number] = _load(call, number, makers)
+        except X13Error as error:
+            session.results[number] = error
+        makers.setdefault(destination(entry.output, call.folder).name.lower(), []).append(number)
+    waiting = _groups(loaded, session)
+
+    def work(group: tuple[int, ...]) -> Left:
+        members = [
+            edit(_member(call, number, loaded[number], session, len(group) > 1)) for number in group
+        ]
+        session.repairs |= {n: m.staged.repairs for n, m in zip(group, members, strict=True)}
+        return run_members(members, call, engine, timeout)
+
+    while waiting:
+        ready = [
+            g
+            for g in waiting
+            if all(n in session.results for m in g for n, _ in loaded[m].needs.values())
+        ]
+        ready = ready or waiting[:1]
+        waiting = [group for group in waiting if group not in ready]
+        for group, left in run_tasks(work, {g: g for g in ready}, jobs, progress=progress).items():
+            results = [left] * len(group) if isinstance(left, X13Error) else left.results
+            for number, result in zip(group, results, strict=True):
+                if isinstance(result, X13Error) and number != group[-1]:
+                    waiting.append((number,))  # a neighbour's fault or crash must not cost it
+                else:
+                    session.results[number] = result
+                if not isinstance(left, X13Error):
+                    session.left[number] = left
+    session.results = dict(sorted(session.results.items()))
+    return session
+
+
+def _load(call: Invocation, number: int, makers: Mapping[str, list[int]]) -> _Loaded:
+    entry = call.entries[number]
+    path, notes = locate(f"{entry.spec}.spc", call.folder, call.beside or call.folder)
+    spec, more = read_spec(path)
+    needs = {}
+    savable = {table.short for table in vocabulary.tables() if table.savable}
+    for name in named_files(spec):
+        stem, _, extension = (parts_of(name) or [""])[-1].lower().rpartition(".")
+        for earlier in makers.get(stem, []) if extension in savable else []:
+            output = destination(call.entries[earlier].output, call.folder)
+            meant = os.path.normpath(call.folder / name.strip()).lower()
+            elsewhere = is_foreign(name) and not Path(name).parent.is_dir() or "\\" in name
+            if elsewhere or meant == f"{os.path.normpath(output)}.{extension}".lower():
+                needs[name] = (earlier, extension)
+    return _Loaded(path, spec, notes + more, needs)
+
+
+def _groups(loaded: Mapping[int, _Loaded], session: Session) -> list[tuple[int, ...]]:
+    groups: list[tuple[int, ...]] = []
+    components: list[int] = []
+    start = 0
+    for number, entry in loaded.items():
+        if "composite" in entry.spec:
+            unread = [n for n in session.results if start <= n < number]
+            if unread or not components:
+                # A total that silently lacks a part is the worst outcome; X-13 crashes on none.
+                session.results[number] = InputError(
+                    f"The composite needs all its components, and {'an entry before it failed' if unread else 'has none'}. "
+                    "Run it from a metafile, after specs that have comptype."
+                )
+                groups += [(n,) for n in components]
+            else:
+                groups.append((*components, number))
+            components, start = [], number + 1
+        elif keyword(entry.spec, "series", "comptype", "none") != "none":
+            components.append(number)
+        else:
+            groups.append((number,))
+    return groups + [(n,) for n in components]
+
+
+def _member(
+    call: Invocation, number: int, loaded: _Loaded, session: Session, shared: bool
+) -> Member:
+    made = {}
+    for name, (earlier, extension) in loaded.needs.items():
+        output = destination(call.entries[earlier].output, call.folder)
+        place = output.with_name(f"{output.name}.{extension}")
+        if not isinstance(session.results.get(earlier), Run):
+            # A file of that name on disk would be left over from an earlier run.
+            raise EngineError(
+                f"It reads {name}, but {output.name} did not run.", "Mend that entry first."
+            )
+        if place in session.left[earlier].files:
+            made[name] = (
+                f"{call.entries[earlier].output}.{extension}",
+                session.left[earlier].files[place],
+            )
+    staged = stage(
+        loaded.spec, call.folder, loaded.path.parent, made, str(number) if shared else ""
+    )
+    entry = call.entries[number]
+    member = Member(entry, with_notes(staged, loaded.notes))
+    if entry.data is None:
+        return member
+    path, notes = locate(entry.data, call.folder, call.beside or call.folder)
+    return replace(member, staged=with_notes(member.staged, notes), data=read_data_file(path))

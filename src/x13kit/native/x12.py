@@ -1,0 +1,104 @@
+"""X-12 syntax that X-13 refuses, rewritten as X-13 has it."""
+
+from collections.abc import Iterator
+
+from x13kit.errors import SpecError
+from x13kit.spec import vocabulary
+from x13kit.spec.document import Spec, keyword
+from x13kit.spec.values import as_list
+
+_TO_SPECTRUM = {
+    "spectrumstart": "start",
+    "diffspectrum": "difference",
+    "spectrumtype": "type",
+    "spectrumseries": "series",
+    "maxspecar": "maxar",
+    "peakwidth": "peakwidth",
+    "spectrumaxis": "axis",
+}
+# Where tables of an X-12 spec now belong.
+_HEIRS = {
+    "x11": ("series", "composite", "spectrum", "force"),
+    "series": ("spectrum",),
+    "composite": ("spectrum",),
+    "check": ("spectrum",),
+}
+_PEAK_LOGS = {"peaks", "spk", "dirpeaks", "dpk", "indpeaks", "ipk"}
+
+
+def modernise(spec: Spec) -> tuple[Spec, list[str]]:
+    """``spec`` in X-13's syntax, and a note for each change."""
+    if "arima" in spec and not {"model", "diff"} & {*spec["arima"]}:
+        raise SpecError("arima{} names no model. Fill one in, such as model=(0 1 1)(0 1 1).")
+    notes = []
+    # Each rule looks at the spec as the rules before it left it.
+    for rule in (_arguments, _force, _model_file, _tables):
+        while found := next(rule(spec), None):
+            spec = spec.update(found[0])
+            notes.append(f"X-12 syntax: {found[1]}.")
+    return spec, notes
+
+
+_Change = tuple[dict[str, dict[str, object] | None], str]
+
+
+def _arguments(spec: Spec) -> Iterator[_Change]:
+    for block in ("series", "composite", "x11"):
+        for old, value in spec.get(block, {}).items():
+            if new := _TO_SPECTRUM.get(old):
+                yield (
+                    {block: {old: None}, "spectrum": {new: value}},
+                    f"{block}.{old} became spectrum.{new}",
+                )
+    for block in ("series", "composite", "x11", "check"):
+        logs = [str(name).lower() for name in as_list(spec.get(block, {}).get("savelog"))]
+        if moved := [name for name in logs if name in _PEAK_LOGS]:
+            kept = [name for name in logs if name not in moved] or None
+            joined = [*as_list(spec.get("spectrum", {}).get("savelog")), *moved]
+            yield (
+                {block: {"savelog": kept}, "spectrum": {"savelog": joined}},
+                f"savelog={moved[0]} moved from {block} to spectrum",
+            )
+
+
+def _force(spec: Spec) -> Iterator[_Change]:
+    if (kind := keyword(spec, "x11", "force")) in ("totals", "round", "both"):
+        force = {
+            "type": "none" if kind == "round" else "denton",
+            "round": kind != "totals",
+            "start": spec["x11"].get("forcestart"),
+        }
+        yield (
+            {"x11": {"force": None, "forcestart": None}, "force": force},
+            f"x11.force={kind} became the force spec",
+        )  # type: ignore[dict-item]
+
+
+def _model_file(spec: Spec) -> Iterator[_Change]:
+    known = vocabulary.arguments()
+    given = spec.get("automdl", {})
+    if {*given} & (known["pickmdl"] - known["automdl"]):
+        yield (
+            {"automdl": None, "pickmdl": dict(given)},
+            "automdl with a list of models became pickmdl",
+        )
+
+
+def _tables(spec: Spec) -> Iterator[_Change]:
+    for block, heirs in _HEIRS.items():
+        for use in ("save", "print"):
+            names = as_list(spec.get(block, {}).get(use))
+            for name in names:
+                bare = str(name).lower().lstrip("+-")
+                homes = [
+                    h
+                    for h in heirs
+                    if bare in vocabulary.tables_by_name(h) and (h in spec or h == "spectrum")
+                ]
+                if homes and bare not in vocabulary.tables_by_name(block):
+                    joined = [*as_list(spec.get(homes[0], {}).get(use)), name]
+                    kept = [other for other in names if other != name] or None
+                    yield (
+                        {block: {use: kept}, homes[0]: {use: joined}},
+                        f"{use}={name} moved from {block} to {homes[0]}",
+                    )

@@ -1,0 +1,1 @@
+"""Many series, every month: batches, projects, revision policies, vintages."""

@@ -1,0 +1,182 @@
+"""`adjust_many`: every series of a table, in parallel."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from x13kit.adjustment import diagnostics
+from x13kit.adjustment.data import series_by_name
+from x13kit.adjustment.options import Options, one_of, read_options
+from x13kit.adjustment.overrides import merged, read_overrides
+from x13kit.adjustment.result import COLUMNS, Adjustment
+from x13kit.adjustment.workflow import fit
+from x13kit.engine.outcomes import Outcomes, failure_note
+from x13kit.engine.parallel import run_tasks
+from x13kit.errors import InputError, X13Error, X13Warning
+from x13kit.files.names import file_stem
+from x13kit.files.presenting import Presentable
+from x13kit.files.settings import check_keys
+
+FAILED = "failed"
+
+
+class Batch(Presentable, Outcomes[Any, Adjustment]):
+    """The result of `adjust_many`: a mapping from name to `Adjustment`, with ``failures``."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each series, worst first."""
+        rows = [
+            (name, FAILED, None, None, None, None, None, str(error))
+            for name, error in self.failures.items()
+        ]
+        for name, result in sorted(
+            self.items(), key=lambda item: -diagnostics.severity(item[1]._checks)
+        ):
+            grade, quality = (
+                diagnostics.overall(result._checks)[0],
+                diagnostics.quality(result._checks),
+            )
+            outliers = len(result._outlier_names)
+            notes = dict.fromkeys([*diagnostics.complaints(result._checks), *result.warnings])
+            rows.append(
+                (
+                    name,
+                    grade,
+                    result.mode,
+                    result.arima,
+                    result.aicc,
+                    quality,
+                    outliers,
+                    " ".join(notes),
+                )
+            )
+        columns = ["series", "status", "mode", "arima", "aicc", "q", "outliers", "note"]
+        table = pd.DataFrame(rows, columns=columns).astype(
+            {"aicc": float, "q": float, "outliers": "Int64"}
+        )
+        return table.set_index("series")
+
+    def to_frame(self, component: str = "adjusted") -> pd.DataFrame:
+        """One component of every series that succeeded, side by side."""
+        column = one_of("component", component, COLUMNS)
+        series = {name: getattr(result, column) for name, result in self.items()}
+        return pd.concat(series, axis=1).sort_index() if series else pd.DataFrame()
+
+    def export(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write each series' specs, data and metafile into a folder of its own within ``folder``."""
+        return [result.export(Path(folder) / file_stem(name)) for name, result in self.items()]
+
+    def _lines(self) -> list[str]:
+        counts = Counter(diagnostics.overall(result._checks)[0] for result in self.values())
+        tally = [
+            f"{counts[diagnostics.GOOD]} pass their checks",
+            f"{counts[diagnostics.WARNING]} have reservations",
+        ]
+        tally += [f"{counts[diagnostics.BAD]} need review", f"{len(self.failures)} failed"]
+        return [f"{len(self) + len(self.failures)} series", ", ".join(tally) + "."]
+
+    def _shown(self) -> dict[str, pd.DataFrame]:
+        return {"Series, worst first": self.table}
+
+    def _sheets(self) -> dict[str, pd.DataFrame]:
+        return self._shown() | {name: self.to_frame(name).rename_axis("date") for name in COLUMNS}
+
+    def _record(self) -> dict[str, Any]:
+        return {
+            "version": 1,
+            "series": [result._record() for result in self.values()],
+            "failures": self.failures,
+        }
+
+
+def options_for(shared: Mapping[str, Any], own: Mapping[str, Any]) -> Options:
+    """A series' own options replace the shared ones, except that ``spec`` adds to them."""
+    if not isinstance(own, Mapping):
+        raise InputError("The options of a series must be a mapping, such as {'mode': 'mixed'}.")
+    if "model" in own:  # it settles these
+        shared = {key: shared[key] for key in ("engine", "timeout") if key in shared}
+    spec = merged(read_overrides(shared.get("spec")), read_overrides(own.get("spec")))
+    return read_options({**shared, **own, "spec": spec})
+
+
+def _fit(task: tuple[pd.Series, Options]) -> Adjustment:
+    return fit(*task)
+
+
+def adjust_many(
+    frame: pd.DataFrame | Mapping[Any, pd.Series],
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    *,
+    overrides: Mapping[Any, Mapping[str, Any]] | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Batch:
+    """Adjust every column. One that fails costs only itself.
+
+    Parameters
+    ----------
+    frame : DataFrame, or mapping from name to Series
+        The series may start and end on different dates.
+    jobs : int, optional
+        How many run at once; by default, one for each core.
+    executor : concurrent.futures.Executor, optional
+        Run there, such as on a Dask cluster. Its workers need x13kit, but no shared disk.
+    overrides : mapping, optional
+        Options for single series: ``{"construction": {"mode": "mixed"}}``.
+    progress : bool
+        Show a progress bar, if standard error is a terminal.
+    **options
+        As in `adjust`.
+
+    Returns
+    -------
+    mapping
+        From name to `Adjustment`, with ``failures``, ``table`` and ``to_frame()``.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> batch = adjust_many(x13.read_frame("docs/examples/cafe.csv")["2005":], regressors="td")
+    >>> list(batch), batch.failures
+    (['turnover'], {})
+    """
+    batch = run_batch(frame, options, overrides or {}, jobs, executor, progress)
+    if batch.failures:
+        total = len(batch) + len(batch.failures)
+        warnings.warn(failure_note(batch.failures, total), X13Warning, stacklevel=2)
+    return batch
+
+
+def run_batch(
+    frame: Any,
+    options: Mapping[str, Any],
+    overrides: Mapping[Any, Mapping[str, Any]],
+    jobs: int | None,
+    executor: Executor | None,
+    progress: bool,
+) -> Batch:
+    series, shared = series_by_name(frame), read_options(options)
+    check_keys(overrides, series, "Among the overrides, ")
+    outcomes: dict[Any, Adjustment | X13Error] = {}
+    tasks = {}
+    for name, y in series.items():
+        try:
+            tasks[name] = y, options_for(options, overrides[name]) if name in overrides else shared
+        except X13Error as error:
+            outcomes[name] = error
+    outcomes |= run_tasks(_fit, tasks, jobs, executor, progress)
+    batch = Batch({name: outcomes[name] for name in series})
+    notes = [(name, note) for name, result in batch.items() for note in result._notes]
+    for kind, count in Counter(type(note) for _, note in notes).items():  # one warning of each kind
+        name, note = next(pair for pair in notes if type(pair[1]) is kind)
+        more = f" {count - 1} more series have such a warning." if count > 1 else ""
+        warnings.warn(f"{name}: {note}{more}", kind, stacklevel=3)
+    return batch

@@ -1,0 +1,101 @@
+"""A series' published numbers: as stored in a vintage, and as extended with projected factors."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.data import Data
+from x13kit.adjustment.result import COLUMNS, Adjustment
+
+OBSERVED, ADJUSTED, CALENDAR_ADJUSTED, TREND, SEASONAL, CALENDAR, IRREGULAR = range(len(COLUMNS))
+
+
+class Results(NamedTuple):
+    """``values`` has a row for each period from ``start`` on, and the columns of an adjustment."""
+
+    start: pd.Period
+    values: np.ndarray
+
+    @property
+    def index(self) -> pd.PeriodIndex:
+        return pd.period_range(self.start, periods=len(self.values), name="date")
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, self.index, list(COLUMNS), copy=True)
+
+
+@lru_cache(maxsize=64)
+def _dates(start: pd.Period, count: int) -> tuple[str, ...]:
+    return tuple(pd.period_range(start, periods=count).astype(str))
+
+
+def csv_bytes(results: Results) -> bytes:
+    """Every digit. pandas would take longer to write this than X-13 takes to make it."""
+    rows = (",".join(map(repr, row)) for row in results.values.tolist())
+    lines = map("{},{}\n".format, _dates(results.start, len(results.values)), rows)
+    return (",".join(["date", *COLUMNS]) + "\n" + "".join(lines).replace("nan", "")).encode()
+
+
+def read_results(content: bytes, freq: str) -> Results:
+    rows = [line.split(",") for line in content.decode().splitlines()[1:]]
+    values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
+    return Results(pd.Period(rows[0][0], freq=freq), values)
+
+
+def fitted_results(fit: Adjustment) -> Results:
+    """The results, followed by the year ahead, whose rows hold only the projected factors."""
+    parts, count = fit._parts, len(fit._data.values)
+    ahead = min(len(parts.seasonal), len(parts.calendar), count + fit._data.period)
+    values = np.full((ahead, len(COLUMNS)), np.nan)
+    for at, name in enumerate(COLUMNS):
+        column = (fit._data.values if at == OBSERVED else getattr(parts, name))[:ahead]
+        values[: len(column), at] = column
+    return Results(fit._data.periods[0], values)
+
+
+def observed_part(fitted: Results) -> Results:
+    return fitted._replace(values=fitted.values[~np.isnan(fitted.values[:, ADJUSTED])])
+
+
+def _applied(values: np.ndarray, trend: np.ndarray, mode: str) -> tuple[np.ndarray, np.ndarray]:
+    observed, seasonal, calendar = values[:, OBSERVED], values[:, SEASONAL], values[:, CALENDAR]
+    free = observed - calendar if mode == "additive" else observed / calendar
+    if mode == "pseudo-additive":
+        return free, free - trend * (seasonal - 1)
+    return free, free - seasonal if mode in ("additive", "mixed") else free / seasonal
+
+
+def projected(fitted: Results, data: Data, mode: str) -> Results | str:
+    """``data`` adjusted with the factors of an earlier fit, or the reason why it cannot be.
+
+    Periods whose observation has not changed keep their numbers to the last digit.
+    """
+    known = len(observed_part(fitted).values)
+    if data.periods[0] != fitted.start or len(data.values) < known:
+        return "its span is no longer that of the last fit"
+    if len(data.values) > len(fitted.values):
+        return "its projected factors have run out"
+    values = fitted.values[: len(data.values)].copy()
+    trend = np.where(np.isnan(values[:, TREND]), values[known - 1, TREND], values[:, TREND])
+    gaps = np.abs(_applied(values, trend, mode)[1] - values[:, ADJUSTED])
+    if np.nanmax(gaps) > 1e-6 * np.nanmax(np.abs(values[:, ADJUSTED])):
+        return "its adjusted series is more than the factors give, as under force or a prior"
+    before = values[:, OBSERVED].copy()
+    changed = (data.values != before) & ~(np.isnan(data.values) & np.isnan(before))
+    changed[known:] = True
+    if np.isnan(data.values[changed]).any():
+        return "a missing value needs the model"
+    if mode != "additive" and (data.values[changed] <= 0).any():
+        return "a new value is not positive"
+    values[:, OBSERVED] = data.values
+    free, adjusted = _applied(values, trend, mode)
+    irregular = (
+        adjusted - values[:, TREND]
+        if mode in ("additive", "mixed")
+        else adjusted / values[:, TREND]
+    )
+    for at, column in ((CALENDAR_ADJUSTED, free), (ADJUSTED, adjusted), (IRREGULAR, irregular)):
+        values[changed, at] = column[changed]
+    return Results(fitted.start, values)

@@ -1,0 +1,126 @@
+"""The page of one adjustment."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+from markupsafe import Markup
+
+from x13kit.adjustment import diagnostics
+from x13kit.adjustment.figures import draw, has_figure
+from x13kit.adjustment.result import Adjustment
+from x13kit.analysis.stability import Stability
+from x13kit.plots.series import changes
+from x13kit.report.page import Page, Section, figure, table
+
+_EQUATIONS = {
+    "additive": "Y = C + D + S + I",
+    "mixed": "Y = D · (C + S + I)",
+    "pseudo-additive": "Y = C · D · (S + I − 1)",
+}
+
+
+def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: str = "") -> Page:
+    periods = fit._data.periods
+    grade = diagnostics.overall(fit._checks)[0]
+    complaints = diagnostics.complaints(fit._checks)
+    lead = fit.verdict.removesuffix(" ".join(complaints)).strip()
+    facts = [
+        ("Mode", f"{fit.mode}: {_EQUATIONS.get(fit.mode, 'Y = C · D · S · I')}"),
+        (
+            "Method",
+            ("SEATS" if fit.method == "seats" else "X-11")
+            + ", joint estimate" * bool(fit._joint_stderr),
+        ),
+        *([("ARIMA", fit.arima), ("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []),
+        ("Outliers", str(len(fit.outliers))),
+        ("Engine", f"build {fit.runs[-1].build}"),
+    ]
+    return Page(
+        "Seasonal adjustment" if fit.name is None else str(fit.name),
+        f"Seasonal and calendar adjustment, {periods[0]} to {periods[-1]}. {note}",
+        grade,
+        [lead, *dict.fromkeys([*complaints, *fit.warnings]), _latest(fit)],
+        list(_sections(fit, stability)),
+        facts,
+    )
+
+
+def _latest(fit: Adjustment) -> str:
+    rates, unit = changes(fit.to_frame())
+    last, sign = rates.iloc[-1], " %" * (unit == "%")
+    return (
+        f"In {fit._data.periods[-1]} the adjusted series changed by {last['adjusted']:+,.1f}{sign} on the period "
+        f"before, and the calendar-adjusted one by {last['calendar_adjusted']:+,.1f}{sign} on the year."
+    )
+
+
+def _figures(fit: Adjustment, kind: str) -> list[Markup]:
+    return [figure(partial(draw, fit=fit, kind=kind))] if has_figure(fit, kind) else []
+
+
+def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Section]:
+    frame, period = fit.to_frame().set_axis(fit._data.periods.rename("date")), fit._data.period
+    rates, unit = changes(frame)
+    labels = {
+        "adjusted": "adjusted, on the period",
+        "observed": "observed, on the year",
+        "calendar_adjusted": "calendar-adjusted, on the year",
+    }
+    rates = rates.round(1 if unit == "%" else 6).rename(
+        columns={key: f"{text}, {unit}" for key, text in labels.items()}
+    )
+    recent = (
+        frame[["observed", "calendar_adjusted", "adjusted", "trend"]]
+        .join(rates)
+        .iloc[-max(period // 2, 4) :]
+    )
+    yield Section("The series", figures=_figures(fit, "series"))
+    yield Section("Rates of change", figures=_figures(fit, "rates"), tables=[table(recent)])
+    dots = (
+        " Dots are the SI ratios, the series less its trend, from which X-11 smooths the factors."
+    )
+    yield Section(
+        "The season",
+        "Within each month or quarter, the years run from left to right."
+        + dots * (fit.method == "x11"),
+        _figures(fit, "seasonal"),
+    )
+    per_day = fit.semi_elasticities
+    coefficients = fit.coefficients
+    coefficients["semi_elasticity"] = coefficients.index.map(per_day.to_dict()).astype(float)
+    text = "Percent per day is the effect of one more such day on the period's value."
+    if not has_figure(fit, "calendar"):
+        text = "No calendar effect was removed."
+    yield Section("Calendar effects", text, _figures(fit, "calendar"), [table(coefficients)])
+    outliers = fit.outliers
+    outliers = outliers.assign(
+        date=[str(fit._data.periods[fit._data.index.get_loc(d)]) for d in outliers["date"]]
+    ).reset_index(drop=True)
+    text = "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and TC a change that fades."
+    yield Section(
+        "Outliers", text if len(outliers) else "There are none.", tables=[table(outliers)]
+    )
+    if has_figure(fit, "spectrum"):
+        text = "In decibels. After adjustment no peak should be left at the seasonal (grey) or trading-day (dashed) frequencies."
+        yield Section("Spectra", text, _figures(fit, "spectrum"))
+    checks = fit.diagnostics.rename(index=_check_name)
+    yield Section(
+        "Residuals and checks",
+        figures=_figures(fit, "residuals"),
+        tables=[table(checks), table(fit.arma.rename_axis("ARMA term"))],
+    )
+    for result in stability:
+        title, *findings = result._lines()
+        tables = [table(pd.DataFrame(shown)) for shown in result._shown().values()]
+        yield Section(title, " ".join(findings), [figure(result._draw)], tables)
+    yield Section(
+        "The specs",
+        "Exactly as they were run.",
+        listings=[(f"{run.name}.spc", str(run.spec)) for run in fit.runs],
+    )
+
+
+def _check_name(name: str) -> str:
+    names = {"ljung_box": "Ljung–Box", "trading_day_peaks": "Trading-day peaks"}
+    return names.get(name) or name.replace("_", " ").capitalize().replace("Qs ", "QS, ")

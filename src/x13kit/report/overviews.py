@@ -1,0 +1,90 @@
+"""The pages of batches, updates, comparisons and model choices."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.adjustment.diagnostics import BAD, GOOD, WARNING
+from x13kit.analysis.choice import Choice
+from x13kit.analysis.modes import ModeComparison
+from x13kit.analysis.selection import Selection
+from x13kit.files.presenting import Presentable
+from x13kit.native.comparison import SAME, Comparison
+from x13kit.production.batch import FAILED
+from x13kit.report.page import Page, Section, figure, sparkline, table
+
+_SPARK_PERIODS = 60
+_MODE_FIGURES = {
+    "adjusted": ("The adjusted series", "Where the modes part, the choice matters."),
+    "day-effect": (
+        "What a working day is worth",
+        "A day cannot add more than its share of the period's working days.",
+    ),
+    "scatter": (
+        "Does the season grow with the level?",
+        "A band of even width speaks for an additive season, and a widening one for a multiplicative.",
+    ),
+    "spectrum": (
+        "Spectra of the adjusted series",
+        "A peak at a dashed line is a trading-day effect that is left over.",
+    ),
+}
+
+
+def overview_page(
+    result: Any, title: str, adjusted: Mapping[Any, np.ndarray], links: Mapping[Any, str]
+) -> Page:
+    """For a batch or an update, whose ``table`` is worst first."""
+    frame = result.table
+    recent = [
+        sparkline(adjusted[name][-_SPARK_PERIODS:]) if name in adjusted else ""
+        for name in frame.index
+    ]
+    frame.insert(1, "adjusted", pd.Series(recent, frame.index, object))
+    statuses = set(frame["status"])
+    grade = BAD if statuses & {FAILED, BAD} else WARNING if WARNING in statuses else GOOD
+    subtitle, *verdict = result._lines()
+    note = f"Worst first. The small chart shows the last {_SPARK_PERIODS} adjusted values."
+    return Page(
+        title, subtitle, grade, verdict, [Section("The series", note, tables=[table(frame, links)])]
+    )
+
+
+def _tables(result: Presentable) -> list[Section]:
+    return [
+        Section(name, tables=[table(frame)])
+        for name, frame in result._shown().items()
+        if not frame.empty
+    ]
+
+
+def comparison_page(result: Comparison) -> Page:
+    setting, verdict = result._lines()
+    cases = result.cases
+    cases = pd.concat([cases[cases["status"] != SAME], cases[cases["status"] == SAME]])
+    note = "Differences are relative for values above 1, and absolute below. Cases that are not the same come first."
+    sections = [Section("Cases", note, tables=[table(cases)]), *_tables(result)[1:]]
+    return Page(
+        "Comparison with X-13", setting, GOOD if result.passed else BAD, [verdict], sections
+    )
+
+
+def question_page(result: Presentable) -> Page:
+    title, *verdict = result._lines()
+    sections = _tables(result)
+    if isinstance(result, Choice):
+        verdict = [f"Recommended: {result.best}", result.reason]
+    if isinstance(result, Selection):
+        sections.insert(
+            0, Section("The best models", "The recommended one is orange.", [figure(result._draw)])
+        )
+    if isinstance(result, ModeComparison):
+        sections += [
+            Section(heading, text, [figure(partial(result._draw, kind=kind))])
+            for kind, (heading, text) in _MODE_FIGURES.items()
+            if result._has_figure(kind)
+        ]
+    return Page(title, "Choosing a model", "neutral", verdict, sections)

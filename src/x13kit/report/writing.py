@@ -1,0 +1,100 @@
+"""`write_report`: the page of any result."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from x13kit.adjustment.result import Adjustment
+from x13kit.analysis.stability import Stability
+from x13kit.engine.outcomes import Outcomes
+from x13kit.engine.parallel import run_tasks
+from x13kit.engine.run import Run
+from x13kit.errors import InputError
+from x13kit.files.atomic import write_file
+from x13kit.files.names import file_stem
+from x13kit.files.presenting import Presentable
+from x13kit.native.comparison import Comparison
+from x13kit.production.batch import Batch
+from x13kit.production.changes import Update
+from x13kit.production.results import ADJUSTED
+from x13kit.report.adjustment import adjustment_page
+from x13kit.report.overviews import comparison_page, overview_page, question_page
+from x13kit.report.page import Page, html_of
+
+
+def write_report(
+    result: Any, path: str | os.PathLike[str], *stability: Any, pages: bool = True
+) -> Path:
+    """Write a result as one HTML page that needs no network.
+
+    Parameters
+    ----------
+    result
+        An adjustment, a batch, an update, a comparison, or the answer to a question.
+    path : path
+    *stability
+        Results of `revision_history` and `sliding_spans`, to show with their adjustment.
+    pages : bool
+        For a batch or an update, also write each series' page, in a folder beside ``path``.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> fit = x13.adjust(x13.read_series("docs/examples/cafe.csv")["2005":], regressors="td")
+    >>> write_report(fit, "cafe.html").name
+    'cafe.html'
+    """
+    target = Path(path)
+    if isinstance(result, Run):
+        result = Adjustment.from_run(result)
+    if isinstance(result, Stability):
+        result, stability = result.fit, (result, *stability)
+    if stability and not all(
+        isinstance(part, Stability) and part.fit is result for part in stability
+    ):
+        raise InputError(
+            "Revisions and sliding spans go with the adjustment that they were made from."
+        )
+    if isinstance(result, Adjustment):
+        page = adjustment_page(result, stability)
+    elif isinstance(result, Batch):
+        adjusted = {name: fit._parts.adjusted for name, fit in result.items()}
+        links = _write_pages(
+            target, lambda name: adjustment_page(result[name]), adjusted if pages else {}
+        )
+        page = overview_page(result, "Seasonal adjustment", adjusted, links)
+    elif isinstance(result, Update):
+        vintage = result.vintage
+        adjusted = {name: vintage._published(name).values[:, ADJUSTED] for name in vintage.names}
+        note = f"This is the last fit in vintage {vintage.path.name}; any later values use its projected factors."
+        links = _write_pages(
+            target,
+            lambda name: adjustment_page(vintage.rerun(name), note=note),
+            adjusted if pages else {},
+        )
+        page = overview_page(result, "Update", adjusted, links)
+    elif isinstance(result, Presentable):
+        page = comparison_page(result) if isinstance(result, Comparison) else question_page(result)
+    else:
+        raise InputError(f"A {type(result).__name__} has no report. Give a result of x13kit.")
+    return write_file(target, html_of(page))
+
+
+def _write_pages(
+    overview: Path, page_of: Callable[[Any], Page], names: Mapping[Any, object]
+) -> dict[Any, str]:
+    links = {name: f"{overview.stem}_series/{file_stem(name)}.html" for name in names}
+
+    def write(name: Any) -> Path:
+        return write_file(
+            overview.parent / links[name], html_of(page_of(name), f"../{quote(overview.name)}")
+        )
+
+    # One at a time, since matplotlib is not safe in threads.
+    for error in Outcomes(
+        run_tasks(write, {name: name for name in names}, 1, progress=True)
+    ).failures.values():
+        raise error
+    return {name: quote(link) for name, link in links.items()}

@@ -1,0 +1,1 @@
+"""The SPC language: parser, immutable Spec, writer, vocabulary and templates."""

@@ -1,0 +1,247 @@
+"""`Spec`: a spec file as an immutable mapping that keeps its order and comments."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from x13kit.errors import InputError, RepairWarning, SpecError, SpecSyntaxError
+from x13kit.spec.lines import LINE_BYTES, drop_unread_text, is_too_long, wrap_long_lines
+from x13kit.spec.parser import Argument, Block, parse
+from x13kit.spec.values import Value, write_value
+
+SIZE_LIMIT = 1_000_000
+# X-13 wants these first, and with log and td it counts b= differently if transform comes late.
+_LEADING = ("series", "composite", "transform")
+
+
+def read_spec_text(path: Path) -> str:
+    """The text of a spec file or metafile, in whichever encoding an editor saved it."""
+    return _decoded(path)[0]
+
+
+def _decoded(path: Path) -> tuple[str, str]:
+    """The text, and the encoding in which to measure its lines."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(SIZE_LIMIT + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+    if len(raw) > SIZE_LIMIT:
+        raise InputError(f"{path} is over the limit of 1 MB for a spec. Check that it is one.")
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"), "utf-8"
+    except UnicodeDecodeError:
+        return raw.decode("latin-1"), "latin-1"
+
+
+class Spec(Mapping[str, Mapping[str, Value]]):
+    """An X-13 spec file: a mapping from each spec's name to its arguments.
+
+    Names are lower case. Numbers are ``int`` or ``float``, lists are tuples with ``None`` in
+    empty slots, and everything else, dates included, is text. Whatever is not edited is written
+    back as it was read.
+
+    Parameters
+    ----------
+    specs : mapping, optional
+        The specs and their arguments, as `update` takes them.
+
+    Examples
+    --------
+    >>> spec = Spec.parse("x11{ mode=add  # levels\\n}")
+    >>> spec["x11"]["mode"]
+    'add'
+    >>> print(spec.update({"x11": {"sigmalim": (1.8, 2.8)}}))
+    x11{ mode=add  # levels
+      sigmalim = (1.8 2.8)
+    }
+    """
+
+    def __init__(self, specs: Mapping[str, Any] | None = None) -> None:
+        self._blocks: tuple[Block, ...] = _updated((), specs or {})
+        self._after = "\n" if specs else ""
+        self._newline = "\n"
+
+    @classmethod
+    def _of(cls, blocks: tuple[Block, ...], after: str, newline: str) -> "Spec":
+        spec = cls()
+        spec._blocks, spec._after, spec._newline = blocks, after, newline
+        return spec
+
+    @classmethod
+    def parse(cls, text: str) -> "Spec":
+        """Parse SPC text. Raises `SpecSyntaxError`, with the line and column."""
+        if len(text) > SIZE_LIMIT:
+            raise SpecSyntaxError("The text is over the limit of 1 MB for a spec.", 1, 1)
+        return cls._of(*parse(re.sub(r"\r\n?", "\n", text)), "\r\n" if "\r\n" in text else "\n")
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "Spec":
+        """Read a spec file as X-13 reads it."""
+        spec, notes = read_spec(Path(path))
+        for note in notes:
+            warnings.warn(f"{path}: {note}", RepairWarning, stacklevel=2)
+        return spec
+
+    def update(self, changes: "Mapping[str, Any] | str | None" = None, /, **specs: Any) -> "Spec":
+        """A copy with arguments set. ``None`` removes an argument or a whole spec.
+
+        ``changes`` is a mapping such as ``{"x11": {"mode": "add"}}``, SPC text or a `Spec`.
+        Keywords do the same: ``update(x11={"mode": "add"})``.
+        """
+        given = Spec.parse(changes) if isinstance(changes, str) else changes or {}
+        blocks = _updated(_updated(self._blocks, given), specs)
+        return self._of(blocks, self._after if self._blocks else self._after or "\n", self._newline)
+
+    def __getitem__(self, name: str) -> Mapping[str, Value]:
+        return MappingProxyType(self._values[name.lower()])
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name.lower() in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spec) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __repr__(self) -> str:
+        return f"Spec({self._values!r})"
+
+    def __str__(self) -> str:
+        return self._text
+
+    def _content(self) -> tuple[object, ...]:
+        return tuple((name, *arguments.items()) for name, arguments in self._values.items())
+
+    @cached_property
+    def _values(self) -> dict[str, dict[str, Value]]:
+        return {b.name: {a.name: a.value for a in b.arguments} for b in self._blocks}
+
+    @cached_property
+    def _text(self) -> str:
+        pieces: list[str] = []
+        for block in self._blocks:
+            pieces.append(block.before + block.opening)
+            pieces += (a.before + a.label + a.text + a.comment for a in block.arguments)
+            pieces.append(block.closing)
+        return wrap_long_lines("".join(pieces) + self._after).replace("\n", self._newline)
+
+
+def argument(spec: Mapping[str, Any], block: str, name: str, default: Any = None) -> Any:
+    """One argument of ``spec``, or ``default``. A one-item list stands for its item."""
+    value = (spec.get(block) or {}).get(name, default)
+    return value[0] if isinstance(value, tuple) and len(value) == 1 else value
+
+
+def keyword(spec: Mapping[str, Any], block: str, name: str, default: str = "") -> str:
+    """An argument whose letter case X-13 ignores, in lower case."""
+    return str(argument(spec, block, name, default)).lower()
+
+
+def read_spec(path: Path) -> tuple[Spec, list[str]]:
+    """A spec file, and notes on the text in it that X-13 never sees."""
+    text, dropped = drop_unread_text(*_decoded(path))
+    notes = [
+        f"X-13 ignores the text past column {LINE_BYTES} on line {line}, and so does x13kit."
+        for line in dropped
+    ]
+    notes += [
+        f"A line over {LINE_BYTES} bytes was broken between words: {line.strip()[:30]}..."
+        for line in text.splitlines()
+        if is_too_long(line.rstrip()) and not line.startswith("# ")
+    ]
+    try:
+        return Spec.parse(text), notes
+    except SpecSyntaxError as error:
+        raise SpecSyntaxError(f"{path}, {error}", error.line, error.column) from None
+
+
+def _checked_name(name: object) -> str:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise SpecError(f"{name!r} is not the name of a spec or argument. Use the Census names.")
+    return name.lower()
+
+
+def _updated(old: tuple[Block, ...], changes: Mapping[str, Any]) -> tuple[Block, ...]:
+    blocks = list(old)
+    for given, arguments in changes.items():
+        name = _checked_name(given)
+        names = [block.name for block in blocks]
+        if arguments is None:
+            if name in names:
+                at = names.index(name)
+                removed = blocks.pop(at)
+                if at < len(blocks):
+                    blocks[at] = blocks[at]._replace(before=_carried(removed, blocks[at]))
+            continue
+        if not isinstance(arguments, Mapping):
+            raise SpecError(
+                f"{name} needs a mapping of arguments, such as {{'x11': {{'mode': 'add'}}}}."
+            )
+        if name in names:
+            at = names.index(name)
+        else:
+            at = _place(name, names, {block.name for block in old})
+            blocks.insert(at, Block(name, (), "\n" if at else "", name + " {", "}"))
+            if at == 0 and names:
+                blocks[1] = blocks[1]._replace(before="\n" + blocks[1].before)
+        for key, value in arguments.items():
+            blocks[at] = _with_argument(blocks[at], _checked_name(key), value)
+    return tuple(blocks)
+
+
+def _place(name: str, names: list[str], old: set[str]) -> int:
+    """Where a new spec goes: last, unless X-13 wants it ahead of the ``old`` ones."""
+    if name not in _LEADING:
+        return len(names)
+    later = old - {"metadata", *_LEADING[: _LEADING.index(name)]}
+    return next((at for at, other in enumerate(names) if other in later), len(names))
+
+
+def _carried(removed: Argument | Block, following: Argument | Block) -> str:
+    """The text before ``following``, with the comment lines that stood above ``removed``."""
+    if "#" in removed.before:
+        return removed.before.rstrip(" \t") + following.before.removeprefix("\n")
+    return following.before if "\n" in following.before else removed.before or following.before
+
+
+def _with_argument(block: Block, name: str, value: Any) -> Block:
+    arguments = list(block.arguments)
+    names = [a.name for a in arguments]
+    closing = block.closing
+    if value is None:
+        if name not in names:
+            return block
+        removed = arguments.pop(at := names.index(name))
+        if at < len(arguments):
+            arguments[at] = arguments[at]._replace(before=_carried(removed, arguments[at]))
+        elif "\n" in removed.before and ("#" in removed.before or "\n" not in closing):
+            closing = removed.before.rstrip(" \t") + closing.removeprefix("\n")
+        return block._replace(arguments=tuple(arguments), closing=closing)
+    written, text = write_value(name, value)
+    if name in names:
+        at = names.index(name)
+        arguments[at] = arguments[at]._replace(value=written, text=text)
+        if at + 1 < len(arguments) and not arguments[at + 1].before:
+            arguments[at + 1] = arguments[at + 1]._replace(before=" ")
+    else:
+        # X-13 reads ar= and ma= against the model that it has seen so far.
+        at = 0 if name == "model" else len(arguments)
+        arguments.insert(at, Argument(name, written, "\n  ", f"{name} = ", text))
+        if at + 1 < len(arguments) and "\n" not in arguments[at + 1].before:
+            arguments[at + 1] = arguments[at + 1]._replace(before="\n  ")
+        if "\n" not in closing:
+            closing = "\n" + closing.lstrip()
+    return block._replace(arguments=tuple(arguments), closing=closing)

@@ -1,0 +1,49 @@
+"""X-13's limit on the length of a line."""
+
+import re
+import textwrap
+
+# Text in columns 133 and 134 is fatal; if both are blank, the rest is dropped without a word.
+LINE_BYTES = 132
+_WRAP_AT = 100
+_PIECE = re.compile(r"""#.*|(?:"[^"]*"|'[^']*'|[^ \t#"',=])+[,=]?|[,=]""")
+
+
+def is_too_long(line: str) -> bool:
+    return len(line.encode(errors="replace")) > LINE_BYTES
+
+
+def wrap_long_lines(text: str) -> str:
+    """``text`` with each overlong line broken between tokens. Other lines stay as they are."""
+    return "\n".join(_wrap(line) if is_too_long(line) else line for line in text.split("\n"))
+
+
+def _wrap(line: str) -> str:
+    lines = ["  "]
+    end = 0
+    for match in _PIECE.finditer(line):
+        piece = match[0]
+        if piece.startswith("#"):
+            width = _WRAP_AT if piece.isascii() else _WRAP_AT // 4
+            lines += ["  # " + part for part in textwrap.wrap(piece[1:].strip(), width)]
+        elif len((lines[-1] + piece).encode(errors="replace")) < _WRAP_AT:
+            lines[-1] += (" " if match.start() > end and lines[-1].strip() else "") + piece
+        else:
+            lines.append("    " + piece)
+        end = match.end()
+    return "\n".join(part for part in lines if part.strip())
+
+
+def drop_unread_text(text: str, encoding: str) -> tuple[str, list[int]]:
+    """Turn what X-13 silently drops from long lines into comments; also give the line numbers."""
+    parts = re.split(r"(\r\n|\r|\n)", text)
+    dropped = []
+    for number, line in enumerate(parts[::2]):
+        raw = line.encode(encoding, "replace")
+        if raw[LINE_BYTES : LINE_BYTES + 2].isspace() and raw[LINE_BYTES:].strip():
+            kept = raw[:LINE_BYTES].decode(encoding, "ignore")
+            rest = line[len(kept) :].strip()
+            parts[2 * number] = f"{kept.rstrip()}\n# {rest}"
+            if "#" not in re.sub(r""""[^"]*"|'[^']*'""", "", kept) and not rest.startswith("#"):
+                dropped.append(number + 1)
+    return "".join(parts), dropped

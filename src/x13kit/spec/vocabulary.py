@@ -1,0 +1,77 @@
+"""The names that X-13 knows: its specs, their arguments and their tables."""
+
+import csv
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from x13kit.errors import SpecError, did_you_mean
+from x13kit.spec.document import Spec
+from x13kit.spec.values import as_list
+
+
+class Table(NamedTuple):
+    """``short`` is also the extension of the saved file. It is unique only within a spec."""
+
+    spec: str
+    name: str
+    short: str
+    savable: bool
+
+
+def _rows(name: str) -> list[list[str]]:
+    text = files("x13kit.spec").joinpath(name).read_text(encoding="ascii")
+    return list(csv.reader(text.splitlines()))[1:]
+
+
+@cache
+def arguments() -> dict[str, frozenset[str]]:
+    """The arguments of each spec."""
+    rows = _rows("arguments.csv")
+    return {spec: frozenset(a for s, a in rows if s == spec) for spec in dict(rows)}  # type: ignore[arg-type]
+
+
+@cache
+def tables() -> tuple[Table, ...]:
+    return tuple(Table(s, n, a, saved == "true") for s, n, a, saved in _rows("tables.csv"))
+
+
+@cache
+def tables_by_name(spec: str) -> dict[str, Table]:
+    """The tables of one spec, under their short and their long names."""
+    return {name: t for t in tables() if t.spec == spec for name in (t.name, t.short)}
+
+
+def find_savable(name: str, specs: Iterable[str]) -> list[Table]:
+    """The savable tables called ``name`` in ``specs``. ``x11.seasonal`` names the spec too."""
+    only, _, bare = name.lower().rpartition(".")
+    found = (tables_by_name(spec).get(bare) for spec in specs if only in ("", spec))
+    return [table for table in found if table and table.savable]
+
+
+def with_saved(spec: Spec, wanted: Iterable[Table]) -> Spec:
+    """``spec`` with the ``wanted`` tables added to its ``save`` lists."""
+    saves: dict[str, list[object]] = {}
+    for table in wanted:
+        saved = saves.get(table.spec) or as_list(spec.get(table.spec, {}).get("save"))
+        if not {table.name, table.short} & {str(name).lower() for name in saved}:
+            saves[table.spec] = [*saved, table.short]
+    return spec.update({name: {"save": saved} for name, saved in saves.items()}) if saves else spec
+
+
+def tables_to_save(spec: Spec, names: Iterable[str]) -> list[Table]:
+    """Look up tables that a user asks to have saved by ``spec``."""
+    wanted = []
+    for name in names:
+        # Every run has spectra, and every run with a model an estimate, even without those specs.
+        implied = ["spectrum", *(["estimate"] if {"arima", "automdl", "pickmdl"} & {*spec} else [])]
+        found = find_savable(name, spec) or find_savable(name, implied)
+        if not found:
+            if elsewhere := find_savable(name, arguments()):
+                owner = elsewhere[0].spec
+                raise SpecError(f"Table {name} needs the {owner} spec. Add {owner}{{}}.")
+            known = [n for t in tables() if t.savable for n in (t.name, t.short)]
+            raise SpecError(f"X-13 can save no table {name!r}.{did_you_mean(name, known)}")
+        wanted += found
+    return wanted

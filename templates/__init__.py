@@ -1,0 +1,1 @@
+"""Jinja2 templates: spec files, the metafile and the report."""

@@ -1,0 +1,97 @@
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+from x13kit.cli.app import main
+
+ROOT = Path(__file__).parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+os.environ.setdefault("MPLBACKEND", "agg")
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Call with a reason when something a test needs is absent: a skip, but a failure in CI."""
+
+    def report(reason):
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference(missing):
+    """The read-only folder of reference data, which is not part of the repository."""
+    folder = Path(os.environ.get("X13KIT_REFERENCE_DATA", ROOT.parent / "shared")).resolve()
+    if not (folder / "data").is_dir():
+        missing(f"no reference data in {folder}; set X13KIT_REFERENCE_DATA")
+    return folder
+
+
+def read_monthly(path):
+    frame = pd.read_csv(path, index_col=0, dtype=str).map(float)
+    return frame.set_axis(pd.PeriodIndex(frame.index, freq="M", name="date"))
+
+
+@pytest.fixture(scope="session")
+def reference_frame(reference):
+    """Read a file of the reference data with pandas alone: ``reference_frame("cn_imports_nsa")``."""
+    return lambda name: read_monthly(reference / "data" / f"{name}.csv")
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "docs" / "examples"
+
+
+@pytest.fixture
+def cafe(examples):
+    """Twelve years of Australian café turnover."""
+    return read_monthly(examples / "cafe.csv")["turnover"]["2005-01":"2016-12"]
+
+
+@pytest.fixture
+def construction(reference_frame):
+    """German construction output as in Arz's Table 2: 1991 to 2005, with 2000 = 100."""
+    y = reference_frame("de_construction_nsa")["value"][:"2005-12"]
+    return 100 * y / y["2000-01":"2000-12"].mean()
+
+
+@pytest.fixture(params=[61, 62])
+def engine(request, missing):
+    """Each build in turn; ``engine.path`` is the bare executable."""
+    from x13kit.engine.builds import find_engine
+    from x13kit.errors import EngineNotFoundError
+
+    try:
+        return find_engine(request.param)
+    except EngineNotFoundError as error:
+        return missing(str(error))
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process: ``cli("adjust", path).status``."""
+
+    def call(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return call
