@@ -1,4 +1,6 @@
 import os
+import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,7 +45,7 @@ def read_monthly(path):
 
 @pytest.fixture(scope="session")
 def reference_frame(reference):
-    """Read a file of the reference data with pandas alone: ``reference_frame("cn_imports_nsa")``."""
+    """Call with the name of a file of the reference data, to read it with pandas alone."""
     return lambda name: read_monthly(reference / "data" / f"{name}.csv")
 
 
@@ -95,3 +97,28 @@ def cli(capsys):
         return Outcome(stop.value.code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def stand_in(tmp_path):
+    """An executable that only hangs or crashes, from the body of a Python script."""
+
+    def make(body):
+        path = tmp_path / "stand-in"
+        path.write_text(f"#!{sys.executable}\nimport os, sys, time\n{body}\n")
+        path.chmod(0o755)
+        return path
+
+    if os.name == "nt":
+        pytest.skip("a script cannot stand in for an executable on Windows")
+    return make
+
+
+@pytest.fixture
+def own_temp(tmp_path, monkeypatch):
+    """An empty folder for temporary files, here and in child processes."""
+    folder = tmp_path / "temp"
+    folder.mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder

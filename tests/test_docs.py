@@ -8,6 +8,7 @@ share one namespace, each ``x13kit`` line of an ``sh`` block must exit with 0, a
 import doctest
 import importlib
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -61,3 +62,9 @@ def test_docstrings(name, checkout):
         importlib.import_module(name), optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     )
     assert attempted and not failed
+
+
+def test_the_replication_page_is_current(reference, examples):
+    page = (ROOT / "docs" / "replication.md").read_text(encoding="utf-8")
+    for table in runpy.run_path(examples / "replication.py")["tables"](reference / "data"):
+        assert table in page

@@ -6,11 +6,11 @@ import numpy as np
 
 from x13kit.adjustment.data import Data
 from x13kit.calendars.days import LeapYear
+from x13kit.calendars.periods import shifted
 from x13kit.calendars.table import values_of
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.errors import EngineError
-from x13kit.files.periods import shifted
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec, argument, keyword
 
@@ -98,7 +98,7 @@ def regression_calendar(run: Run, data: Data, additive: bool) -> np.ndarray | No
     if not parts:
         return None
     same = [part[: min(map(len, parts))] for part in parts]
-    return np.sum(same, axis=0) if additive else np.prod(same, axis=0)  # type: ignore[no-any-return]
+    return np.sum(same, axis=0) if additive else np.prod(same, axis=0)
 
 
 def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from x13kit.adjustment.options import Options
+from x13kit.calendars.periods import as_periods, periods_a_year, shifted
 from x13kit.errors import InputError, X13Error
 from x13kit.files.names import file_stem
-from x13kit.files.periods import as_periods, periods_a_year, shifted, x13_positions
-from x13kit.files.x13data import MISSING
+from x13kit.files.x13data import MISSING, x13_positions
 from x13kit.spec.document import argument
 from x13kit.spec.values import read_date
 
 MOST_VALUES, MOST_YEARS, FEWEST_YEARS = 1020, 85, 3
+# Beyond this, both builds overrun a buffer while they write their diagnostics.
+MOST_OBSERVATIONS = 900
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,10 +170,12 @@ def check_length(data: Data, behind: int, ahead: int) -> None:
     """X-13 counts backcasts and forecasts towards both of its limits."""
     first, last = data.first - behind, data.last + ahead
     earliest = max(last + 1 - MOST_VALUES, (last // data.period + 1 - MOST_YEARS) * data.period)
+    earliest = max(earliest, data.last + 1 - MOST_OBSERVATIONS - behind)
     if first < earliest:
         raise InputError(
-            f"{data.title} is too long: X-13 takes {MOST_VALUES} values and {MOST_YEARS} calendar "
-            f"years, with {ahead} forecasts included. Start in "
+            f"{data.title} is too long: X-13 takes {MOST_OBSERVATIONS} observations, and "
+            f"{MOST_YEARS} "
+            f"calendar years with its {ahead} forecasts included. Start in "
             f"{data.periods[0] + (earliest - first)} or later."
         )
 

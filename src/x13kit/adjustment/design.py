@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from x13kit.adjustment.terms import user_columns
+from x13kit.calendars.periods import periods_a_year, shifted
 from x13kit.calendars.regressor import Regressor
 from x13kit.calendars.table import values_of
 from x13kit.errors import InputError
-from x13kit.files.periods import periods_a_year, shifted, x13_positions
-from x13kit.files.x13data import UNSET, write_datevalue
+from x13kit.files.x13data import UNSET, write_datevalue, x13_positions
 
 MOST_USER_REGRESSORS = 52
 

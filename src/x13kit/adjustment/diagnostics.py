@@ -79,7 +79,10 @@ def _residuals(run: Run) -> Iterator[Check]:
         rows = read_values(raw, 5)[1][: 2 * period_of(run)]
         if len(rows) and rows[-1, 3] > 0:
             _, _, statistic, _, p = rows[-1]
-            text = f"The residuals are {'' if p < 0.05 else 'not '}autocorrelated up to lag {len(rows)}."
+            text = (
+                f"The residuals are {'' if p < 0.05 else 'not '}autocorrelated up to lag "
+                f"{len(rows)}."
+            )
             yield Check("ljung_box", statistic, p, WARNING if p < 0.05 else GOOD, text)
 
 
@@ -107,7 +110,8 @@ def over_adjustment(day_effect: np.ndarray, period: int) -> Check:
             "day_effect", largest, math.nan, GOOD, f"{text}, within the bound of {bound:.2g} %."
         )
     text += (
-        f", and more than the {bound:.2g} % that a day can produce in {above} periods: the additive "
+        f", and more than the {bound:.2g} % that a day can produce in {above} periods: the "
+        "additive "
         "model over-adjusts. Use the mixed mode."
     )
     return Check("day_effect", largest, math.nan, WARNING, text)

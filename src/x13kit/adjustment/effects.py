@@ -7,7 +7,7 @@ import numpy as np
 
 from x13kit.adjustment.data import Data
 from x13kit.adjustment.terms import USER_KEY, Estimate, UserColumn
-from x13kit.files.periods import first_months
+from x13kit.calendars.periods import first_months
 
 # With about 20 working days a month, one day cannot add more than 5 % (Arz 2006, section 3.2).
 _MONTHLY_BOUND = 5.0
@@ -44,7 +44,7 @@ def working_day_effect(
     if six := _own(rows, "Trading Day"):
         weekdays = sum(six[day] for day in _WEEK[:5])  # Saturday and Sunday sum to minus that
         effects.append(weekdays / 5 + weekdays / 2)
-    return sum(effects, np.zeros(len(months))) if effects else None
+    return np.zeros(len(months)) + sum(effects) if effects else None
 
 
 def one_day_effects(

@@ -40,7 +40,8 @@ def export_runs(runs: tuple[Run, ...], folder: Path, own_templates: Mapping[str,
             for name, content in files.items():
                 if (folder / name).is_file() and (folder / name).read_bytes() != content:
                     raise OutputError(
-                        f"{folder / name} exists, and x13kit did not write it. Export to another folder."
+                        f"{folder / name} exists, and x13kit did not write it. Export to another "
+                        "folder."
                     )
     # The marked spec goes first, so that an interrupted export can be repeated.
     for name in sorted(files, key=lambda name: name != main.name):

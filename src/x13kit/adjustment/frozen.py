@@ -12,8 +12,8 @@ from x13kit.calendars.definitions import as_data, read_regressor
 from x13kit.calendars.regressor import Regressor
 from x13kit.errors import InputError
 from x13kit.files.atomic import write_file
-from x13kit.files.settings import check_version, read_json
 from x13kit.files.writing import json_text, plain
+from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
 
 FORMAT, VERSION = "x13kit-model", 1
@@ -122,9 +122,6 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
 def _read_stage(data: Mapping[str, Any]) -> Stage:
     if data["arima"] is not None:
         read_model(data["arima"])
-    return Stage(
-        data["transform"],
-        data["arima"],
-        **{key: tuple(data[key]) for key in ("variables", "columns", "critical")},
-        **{key: tuple(Coefficient(*row) for row in data[key]) for key in ("ar", "ma", "b")},  # type: ignore[arg-type]
-    )
+    lists: dict[str, Any] = {key: tuple(data[key]) for key in ("variables", "columns", "critical")}
+    lists |= {key: tuple(Coefficient(*row) for row in data[key]) for key in ("ar", "ma", "b")}
+    return Stage(data["transform"], data["arima"], **lists)

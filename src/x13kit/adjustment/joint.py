@@ -70,7 +70,9 @@ def estimate_jointly(second: Job, first: Run) -> Joint | None:
             "Use estimator='two-stage', or fewer calendar regressors.",
             str(run.spec),
         )
-    values = {rows[at].key: rows[at].value + step for at, step in zip(free, change, strict=True)}
+    values = {
+        rows[at].key: rows[at].value + float(step) for at, step in zip(free, change, strict=True)
+    }
     stderr = {rows[at].key: step.stderr for at, step in zip(free, steps, strict=True)}
     return Joint(_calendar_stage(first, values, data.period), found, stderr)
 

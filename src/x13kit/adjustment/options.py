@@ -17,7 +17,7 @@ from x13kit.calendars.table import as_regressors, columns_of, flatten
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, did_you_mean
-from x13kit.files.settings import check_keys
+from x13kit.settings import check_keys
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import keyword
 from x13kit.spec.templates import load_templates

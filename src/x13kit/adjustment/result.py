@@ -260,7 +260,7 @@ class Adjustment(Presentable):
         return shown_figure(lambda figure: draw(figure, self, kind))
 
     def export(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the specs, data and metafile that the bare executable reruns. Returns the metafile."""
+        """Write specs, data and a metafile for the bare executable. Returns the metafile."""
         return export_runs(
             self.runs, Path(folder), self._options.templates if self._options else {}
         )
@@ -300,7 +300,8 @@ class Adjustment(Presentable):
         model = f"ARIMA {self.arima}, AICC {self.aicc:.1f}" if self.arima else "No RegARIMA model"
         return [
             f"{name}, {periods[0]} to {periods[-1]}",
-            f"{self.mode.capitalize()} mode{joint}; {'SEATS' if self.method == 'seats' else 'X-11'}; {model}.",
+            f"{self.mode.capitalize()} mode{joint}; "
+            f"{'SEATS' if self.method == 'seats' else 'X-11'}; {model}.",
             self.verdict,
             *(note for note in self.warnings if note not in self.verdict),
         ]

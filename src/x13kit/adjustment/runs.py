@@ -15,12 +15,12 @@ from x13kit.adjustment.design import columns_file, regressor_file
 from x13kit.adjustment.options import MODES, Options
 from x13kit.adjustment.stage import Coefficient, Stage, chooses_variables
 from x13kit.adjustment.terms import USER_TYPES, date_text, estimates, user_columns
+from x13kit.calendars.periods import read_span
 from x13kit.calendars.table import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineError, InputError, SpecError, SpecSyntaxError
-from x13kit.files.periods import read_span, x13_positions
-from x13kit.files.x13data import MISSING, UNSET, write_datevalue
+from x13kit.files.x13data import MISSING, UNSET, write_datevalue, x13_positions
 from x13kit.spec import templates, vocabulary
 from x13kit.spec.arima import AIRLINE, differencing
 from x13kit.spec.document import Spec, argument

@@ -13,9 +13,9 @@ from x13kit.adjustment.terms import (
     read_outlier,
     user_columns,
 )
+from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.calendars.table import columns_of
 from x13kit.errors import InputError, ModelWarning
-from x13kit.files.periods import follows_calendar_quarters
 from x13kit.spec.arima import read_model
 
 
@@ -102,9 +102,9 @@ def _canonical(name: str, data: Data) -> str:
 
 
 def _fits(outlier: Outlier, data: Data) -> bool:
-    # A shift at the first period is a column of zeros. An end in year 0 means "to the end".
-    first = data.first + (outlier.type in ("LS", "SO"))
-    return first <= outlier.start <= data.last and outlier.end <= data.last
+    # X-13 takes no shift in the first or the last period. An end in year 0 means "to the end".
+    margin = outlier.type in ("LS", "SO")
+    return data.first + margin <= outlier.start <= data.last - margin and outlier.end <= data.last
 
 
 def _has_prior(options: Options) -> bool:
@@ -117,7 +117,7 @@ def _check_known(data: Data, options: Options) -> None:
         if outlier and not _fits(outlier, data):
             raise InputError(
                 f"The outlier {name} lies outside {data.periods[0]} to {data.periods[-1]}, or is "
-                "a shift at its very start. Correct its date, or leave it out."
+                "a shift in its first or last period. Correct its date, or leave it out."
             )
     own = [*filter(is_calendar_variable, options.variables), *options.aictest]
     if (own or _has_prior(options)) and not follows_calendar_quarters(data.periods):

@@ -22,6 +22,10 @@ _CALENDAR = re.compile(
 )
 _OTHER = re.compile(rf"const|(?:seasonal|sincos\[[\d, ]+\]){_REGIME}", re.I)
 _CALENDAR_GROUP = re.compile(r"Trading Day|Leap Year|Easter|Labor|Thanks|Length-of|Holiday")
+# X-13 refuses a user's column with the label of one of its own.
+_X13_LABEL = re.compile(
+    "Mon|Tue|Wed|Thu|Fri|Sat|Sun|Weekday|Constant|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
+)
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,19}")
 # X-13 misroutes a "user" column that follows another type, and misassigns fixed values unless
 # each type stands together. So columns go to it in this order.
@@ -83,9 +87,10 @@ def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
     found: list[UserColumn] = []
     for position, column in enumerate(columns_of(regressors)):
         name = column.name if _SAFE_NAME.fullmatch(column.name) else f"user{position + 1}"
-        taken = {other.engine_name.lower() for other in found}
+        taken = {other.engine_name for other in found}
+        taken = {*map(str.lower, taken), *filter(_X13_LABEL.fullmatch, [name])}
         spare = (f"{name[:16]}_{number}" for number in itertools.count(2))
-        name = next(n for n in itertools.chain([name], spare) if n.lower() not in taken)
+        name = next(n for n in itertools.chain([name], spare) if not {n, n.lower()} & taken)
         if column.kind != "leap-year-prior":
             found.append(UserColumn(name, position, column))
     return found

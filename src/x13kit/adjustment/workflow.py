@@ -21,11 +21,11 @@ from x13kit.adjustment.runs import Job, run_stage
 from x13kit.adjustment.stage import Stage
 from x13kit.adjustment.stages import planned_stages
 from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run
 from x13kit.errors import DataWarning, ModelWarning
-from x13kit.files.periods import follows_calendar_quarters
 from x13kit.spec.document import Spec, argument
 from x13kit.spec.templates import CALENDAR_STAGE
 

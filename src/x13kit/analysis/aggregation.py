@@ -1,7 +1,7 @@
 """Calendar factors of quarters and of totals. Bundesbank Monthly Report, December 2012, annex."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,12 @@ from x13kit.adjustment.workflow import fit
 from x13kit.analysis.choice import Choice, Fits, fit_all
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import OnCalendar, WorkingDays
+from x13kit.calendars.periods import as_periods
 from x13kit.calendars.table import values_of
 from x13kit.errors import InputError
-from x13kit.files.periods import as_periods
-from x13kit.files.settings import check_keys
+from x13kit.settings import check_keys
 
-Weights = Mapping[Any, Any] | pd.Series | pd.DataFrame | None
+Weights: TypeAlias = Mapping[Any, Any] | pd.Series | pd.DataFrame | None
 
 
 def _levels(source: Adjustment | pd.DataFrame) -> pd.DataFrame:
@@ -144,7 +144,7 @@ def working_day_elasticity(result: Adjustment, calendar: Calendar | str | None =
 
 
 class Aggregation(Choice):
-    """The result of `compare_aggregation`. ``series`` has both adjustments and their gap in percent."""
+    """The result of `compare_aggregation`. ``series`` has both totals, and their gap in %."""
 
     def __init__(self, direct: Adjustment, indirect: pd.Series, fits: Fits) -> None:
         series = pd.DataFrame({"direct": direct.adjusted, "indirect": indirect})
@@ -158,8 +158,10 @@ class Aggregation(Choice):
         opposed = int((changes["direct"] * changes["indirect"] < 0).sum())
         gap = self.series["difference"].abs()
         reason = (
-            f"It is the smoother, by the root mean square of its changes. The two differ by {gap.mean():.2f} % "
-            f"on average and {gap.max():.2f} % at most, and move in opposite directions in {opposed} periods. "
+            "It is the smoother, by the root mean square of its changes. The two differ by "
+            f"{gap.mean():.2f} % "
+            f"on average and {gap.max():.2f} % at most, and move in opposite directions in "
+            f"{opposed} periods. "
             "Only the indirect total is the sum of its adjusted parts."
         )
         super().__init__(

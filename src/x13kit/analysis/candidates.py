@@ -1,7 +1,7 @@
 """Calendar models by name, in Čobanov's notation: ``wd3+ly+(-13,-1)``."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -17,7 +17,7 @@ _WINDOW = re.compile(r"(?:easter)?\(\s*(-?\d+)\s*,\s*(-?\d+)\s*(?:,\s*(\d)\s*)?\
 
 
 def _part(name: str, calendar: Calendar) -> Any:
-    named = {
+    named: dict[str, Callable[[], Any]] = {
         NONE: lambda: [],
         "ly": LeapYear,
         "wd1": lambda: TradingDays(Calendar(), "Mo-Fr/Sa-Su"),
@@ -25,7 +25,7 @@ def _part(name: str, calendar: Calendar) -> Any:
         "wd3": lambda: TradingDays(calendar, "Mo-Sa/Su"),
     }
     if name in named:
-        return named[name]()  # type: ignore[no-untyped-call]
+        return named[name]()
     if window := _WINDOW.fullmatch(name):
         return Easter(int(window[1]), int(window[2]), int(window[3]) if window[3] else None)
     if re.fullmatch(r"[A-Za-z,-]+(/[A-Za-z,-]+)+", name):
@@ -53,7 +53,8 @@ def read_candidates(
         or not all(isinstance(name, str) for name in candidates)
     ):
         raise InputError(
-            "candidates must be a list of names such as 'wd2+ly', or a mapping from a name to regressors."
+            "candidates must be a list of names such as 'wd2+ly', or a mapping from a name to "
+            "regressors."
         )
     return {
         name: [_part(part.strip(), calendar) for part in name.split("+")] for name in candidates

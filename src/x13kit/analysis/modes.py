@@ -141,8 +141,10 @@ def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
     if over:
         row = table.loc["additive"]
         reason += (
-            f" The additive mode over-adjusts: it puts a working day at up to {row['max_day_effect']:.1f} %, "
-            f"above the bound of {day_bound(fit._data.period):.2g} % in {row['periods_above_bound']:.0f} periods."
+            " The additive mode over-adjusts: it puts a working day at up to "
+            f"{row['max_day_effect']:.1f} %, "
+            f"above the bound of {day_bound(fit._data.period):.2g} % in "
+            f"{row['periods_above_bound']:.0f} periods."
         )
     failed = table.index[table["error"] != ""]
     return best, reason + "".join(f" The {mode} fit failed." for mode in failed)
@@ -167,7 +169,7 @@ def compare_modes(
     y, regressors, **options
         As in `adjust`.
     modes : list of str
-        Of ``additive``, ``multiplicative``, ``mixed`` and ``joint``, the jointly estimated mixed mode.
+        Of ``additive``, ``multiplicative``, ``mixed`` and ``joint`` (mixed, estimated jointly).
     jobs : int, optional
 
     Returns

@@ -11,6 +11,7 @@ from x13kit.analysis.choice import Choice, titled
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import HolidayCount, LeapYear, TradingDays, WorkingDayBalance
 from x13kit.calendars.fields import LONG_RUN, Centre
+from x13kit.calendars.regressor import Regressor
 from x13kit.calendars.table import columns_of, values_of
 
 
@@ -35,8 +36,10 @@ class LeastSquares(Choice):
         best = table["bic"].idxmin()
         reason = (
             f"It has the lowest BIC; AIC prefers {table['aic'].idxmin()} and Hannan–Quinn "
-            f"{table['hannan_quinn'].idxmin()}. These models ignore trend and season (Durbin–Watson "
-            f"{table.loc[best, 'durbin_watson']:.2f}): to publish, give the same regressors to adjust()."
+            f"{table['hannan_quinn'].idxmin()}. These models ignore trend and season "
+            "(Durbin–Watson "
+            f"{table.loc[best, 'durbin_watson']:.2f}): to publish, give the same regressors to "
+            "adjust()."
         )
         super().__init__(title, table, best, reason)
         self.fits, self._observed = fits, observed
@@ -84,7 +87,7 @@ def ols_calendar_models(
 
     data, holidays = read_data(y), as_calendar(calendar)
     shared = [LeapYear(name="lpy"), HolidayCount(holidays, name="phe", centre=centre)]
-    models = {
+    models: dict[str, list[Regressor]] = {
         "(6)": [WorkingDayBalance(holidays, name="we", ratio=2.5, centre=None), *shared],
         "(7)": [TradingDays(centre=None), *shared],
         "(9)": [WorkingDayBalance(holidays, ratio=ratio, centre=centre)],

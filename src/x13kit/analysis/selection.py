@@ -122,10 +122,10 @@ def _f_test(result: Adjustment) -> Test | None:
     chosen = [at for at, row in enumerate(rows) if row.is_calendar]
     if not chosen:
         return None
-    if len(rows) == 1:
-        covariance = np.array([[rows[0].stderr ** 2]])
-    else:
-        covariance = run.table("rcm").to_numpy(dtype=float)[np.ix_(chosen, chosen)]
+    # X-13 scales this table otherwise than its standard errors, so only correlations are taken.
+    table = run.table("rcm").to_numpy(dtype=float) if rows[1:] else np.eye(1)
+    scale = np.array([row.stderr for row in rows]) / np.sqrt(np.diag(table))
+    covariance = (table * np.outer(scale, scale))[np.ix_(chosen, chosen)]
     values, count = np.array([rows[at].value for at in chosen]), int(run.table("lks")["nefobs"])
     spare = count - len(rows)
     # X-13's variance divides by the observations, not by the degrees of freedom.
@@ -227,7 +227,8 @@ def select_regressors(
             reason += f" The likelihood-ratio test keeps its Easter window (p = {test.p:.2g})."
         elif test:
             reason = (
-                f"It has the lowest AICC without Easter ({fits[plain[0]].aicc:.1f}). {best} is lower "
+                f"It has the lowest AICC without Easter ({fits[plain[0]].aicc:.1f}). {best} is "
+                "lower "
                 f"({fits[best].aicc:.1f}), but fails the likelihood-ratio test (p = {test.p:.2g})."
             )
             best = plain[0]

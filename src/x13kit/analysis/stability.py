@@ -112,7 +112,10 @@ class Revisions(Stability):
 
     def _lines(self) -> list[str]:
         mean, _, size = self.statistics
-        said = f"First estimates of the last {len(self._table)} periods were revised by {size:.2f} % on average, with a mean of {mean:+.2f} %."
+        said = (
+            f"First estimates of the last {len(self._table)} periods were revised by {size:.2f} "
+            f"% on average, with a mean of {mean:+.2f} %."
+        )
         return ["Revision history", said, *self._failed()]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
@@ -143,7 +146,8 @@ def revision_history(fit: Adjustment, years: int = 4, *, jobs: int | None = None
     start = count - 1 - whole("years", years, 1, 80) * data.period
     if start + 1 < 3 * data.period:
         raise InputError(
-            f"The series is too short for {years} years of revisions after its first three. Give fewer years."
+            f"The series is too short for {years} years of revisions after its first three. Give "
+            "fewer years."
         )
     cuts = {data.index[at]: slice(at + 1) for at in range(start, count - 1)}
     fits = _rerun(fit, cuts, False, jobs)
@@ -166,8 +170,10 @@ class SlidingSpans(Stability):
         shares = self.statistics
         stable = all(share <= _TOO_MANY[name] for name, share in shares.items())
         said = (
-            f"The adjustment is {'stable' if stable else 'unstable'} across spans: {shares['adjusted']:.0f} % of the "
-            f"adjusted values and {shares['change']:.0f} % of their changes differ by more than {_UNSTABLE:g} %."
+            f"The adjustment is {'stable' if stable else 'unstable'} across spans: "
+            f"{shares['adjusted']:.0f} % of the "
+            f"adjusted values and {shares['change']:.0f} % of their changes differ by more than "
+            f"{_UNSTABLE:g} %."
         )
         return ["Sliding spans", said, *self._failed()]
 

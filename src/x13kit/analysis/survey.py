@@ -16,14 +16,14 @@ from x13kit.analysis.choice import (
 from x13kit.analysis.modes import MODES, ModeComparison, read_question, run_comparison
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.days import WorkingDays
+from x13kit.calendars.periods import MONTH_NAMES, as_periods
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
-from x13kit.files.periods import as_periods
 from x13kit.files.presenting import Presentable
 from x13kit.spec.arima import AIRLINE
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTHS = [name.lower() for name in MONTH_NAMES]
 
 
 class Survey(Presentable, Outcomes[Any, ModeComparison]):

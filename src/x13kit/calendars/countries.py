@@ -84,7 +84,8 @@ def country_year(code: str, subdivision: str | None, year: int) -> Year:
     table = _holidays(code, subdivision, [year - 1, year, year + 1])
     weekend = _holidays(code, subdivision, [2025]).weekend
     first = datetime.date(year, 1, 1)
-    worked, rested = [], []
+    worked: list[int] = []
+    rested: list[int] = []
     for step in range(366):
         date = first + datetime.timedelta(step)
         usual = date.weekday() not in weekend

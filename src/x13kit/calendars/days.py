@@ -9,9 +9,9 @@ import pandas as pd
 from x13kit.calendars import dates, fields
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.counts import Counts, counts, long_run_counts, workweek
+from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.calendars.regressor import Column, Kind, Regressor
 from x13kit.errors import InputError, did_you_mean
-from x13kit.files.periods import first_months, periods_a_year
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class WorkingDays(_Counted):
     def _from(self, counted: Counts) -> np.ndarray:
         if self.weekdays is None:
             return counted.working
-        return counted.open[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)  # type: ignore[no-any-return]
+        return counted.open[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -225,7 +225,7 @@ class WorkingDayBalance(OnCalendar):
         else:
             ratio = self.ratio
         working, other = self._less_means(days, first, last).T
-        return working - ratio * other  # type: ignore[no-any-return]
+        return working - ratio * other
 
 
 @dataclass(frozen=True)
@@ -275,7 +275,7 @@ class HolidayCount(_Counted):
         return replace(self.calendar, holidays=chosen, code=None)
 
     def _from(self, counted: Counts) -> np.ndarray:
-        return counted.holidays[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)  # type: ignore[no-any-return]
+        return counted.holidays[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -314,7 +314,7 @@ class LeapYear(Regressor):
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         months = dates.months_of_years(first, last)
-        return (dates.first_day(months + 1) - dates.first_day(months) == 29).astype(float)  # type: ignore[no-any-return]
+        return (dates.first_day(months + 1) - dates.first_day(months) == 29).astype(float)
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
         return np.where(dates.months_of_years(first, last) % 12 == 1, 0.25, 0.0)
@@ -325,7 +325,7 @@ class LeapYear(Regressor):
             return values
         starts = first_months(index)
         mean = sum(dates.mean_lengths(starts + step) for step in range(12 // periods_a_year(index)))
-        return 1 + values / np.reshape(mean, (-1, 1))  # type: ignore[no-any-return]
+        return 1 + values / np.reshape(mean, (-1, 1))
 
 
 @dataclass(frozen=True)
@@ -360,7 +360,7 @@ class StockWeekday(Regressor):
         months = dates.months_of_years(first, last)
         days = np.minimum(dates.first_day(months) + self.day, dates.first_day(months + 1)) - 1
         observed = np.eye(7)[dates.weekday_of(days)]
-        return observed[:, :6] - observed[:, 6:]  # type: ignore[no-any-return]
+        return observed[:, :6] - observed[:, 6:]
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
         return np.zeros((12 * (last - first + 1), 6))

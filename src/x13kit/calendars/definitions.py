@@ -30,7 +30,7 @@ from x13kit.calendars.rules import Holiday
 from x13kit.calendars.special import BridgeDays, Measured, SchoolHolidays
 from x13kit.calendars.windows import Easter, MovingHoliday
 from x13kit.errors import InputError, did_you_mean
-from x13kit.files.settings import check_keys, check_version, read_toml
+from x13kit.settings import check_keys, check_version, read_toml
 
 VERSION = 1
 _TYPES: dict[str, type[Regressor]] = {
@@ -46,6 +46,7 @@ _TYPES: dict[str, type[Regressor]] = {
     "school-holidays": SchoolHolidays,
     "measured": Measured,
 }
+_TYPE_NAMES = {kind: name for name, kind in _TYPES.items()}
 _NOTES = ("version", "description", "source")
 _CALENDAR_KEYS = ("name", "base", "country", "without", "workweek", "first_year", "last_year")
 _DEPTH = 8
@@ -208,15 +209,14 @@ def read_regressor(
         table["calendar"] = load_calendar(table["calendar"], folder)
     elif issubclass(_TYPES[name], OnCalendar):
         table["calendar"] = calendar
-    if _TYPES[name] is Measured and "file" in table:
-        from x13kit.files.reading import read_series
-
-        path = folder / fields.text("file", table.pop("file"))
-        table["series"] = read_series(path, table.pop("column", None))
-    elif _TYPES[name] is Measured and isinstance(stored := table.get("series"), dict):
+    if _TYPES[name] is Measured and "series" not in table:
+        raise InputError(
+            "a measured variable needs its values. Give it in Python or a project file."
+        )
+    if _TYPES[name] is Measured and isinstance(stored := table.get("series"), dict):
         index = pd.PeriodIndex(list(stored["values"]), freq=stored["freq"])
         table["series"] = pd.Series(list(stored["values"].values()), index)
-    return _build(_TYPES[name], table)  # type: ignore[no-any-return]
+    return _build(_TYPES[name], table)
 
 
 def as_data(value: Any) -> Any:
@@ -229,7 +229,7 @@ def as_data(value: Any) -> Any:
         country = {"country": value.code} if value.code else {}
         return {**data, **country, "holiday": as_data(value.holidays)}
     if isinstance(value, Regressor | Holiday):
-        kind = {"type": name for name, known in _TYPES.items() if type(value) is known}
+        kind = {"type": _TYPE_NAMES[type(value)]} if isinstance(value, Regressor) else {}
         return kind | {
             f.name: as_data(getattr(value, f.name))
             for f in dataclasses.fields(value)

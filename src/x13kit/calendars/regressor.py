@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars import fields
+from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.errors import InputError
-from x13kit.files.periods import first_months, periods_a_year
 
 Kind = Literal["trading-day", "holiday", "leap-year", "leap-year-prior"]
 
@@ -99,7 +99,7 @@ class Regressor(ABC):
             )
         monthly = _masked(self, first, last)
         at = starts - (first - 1970) * 12
-        return np.sum([monthly[at + step] for step in range(length)], axis=0)  # type: ignore[no-any-return]
+        return np.sum([monthly[at + step] for step in range(length)], axis=0)
 
 
 @lru_cache(maxsize=256)

@@ -14,9 +14,9 @@ from x13kit.calendars import dates, fields
 from x13kit.calendars.calendar import check_years, parts
 from x13kit.calendars.counts import long_run_years, working_shares
 from x13kit.calendars.days import OnCalendar
+from x13kit.calendars.periods import as_periods, first_months, periods_a_year
 from x13kit.calendars.regressor import Column, Regressor
 from x13kit.errors import InputError
-from x13kit.files.periods import as_periods, first_months, periods_a_year
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,7 @@ class Measured(Regressor):
     def _at(self, months: np.ndarray) -> np.ndarray:
         """The values by the first month of their period."""
         by_month = pd.Series(self.series.to_numpy(), first_months(self.series.index))
-        return by_month.reindex(months).to_numpy()  # type: ignore[no-any-return]
+        return by_month.reindex(months).to_numpy()
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         return self._at(dates.months_of_years(first, last))
@@ -224,4 +224,4 @@ class Measured(Regressor):
                 f"must cover {index[0]} to {index[-1]}"
                 f"{', forecasts included' if known < len(index) else ''}: extend it."
             )
-        return values[:, None]  # type: ignore[no-any-return]
+        return values[:, None]

@@ -13,11 +13,11 @@ from x13kit.calendars.counts import workweek
 from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.definitions import load_set
 from x13kit.calendars.fields import WEEKDAYS
+from x13kit.calendars.periods import read_period
 from x13kit.calendars.regressor import Column, Regressor
 from x13kit.calendars.special import Measured
 from x13kit.calendars.windows import Easter
 from x13kit.errors import InputError
-from x13kit.files.periods import read_period
 
 
 def flatten(given: Any) -> Iterator[Any]:

@@ -225,7 +225,8 @@ class MovingHoliday(Regressor):
         if first < start or last > end:
             raise InputError(
                 f"The dates of {self.name} cover {start} to {end}, and "
-                f"{first if first < start else last} is needed. Shorten the span, or give more dates."
+                f"{first if first < start else last} is needed. Shorten the span, or give more "
+                "dates."
             )
         return self._shares(first, last)
 

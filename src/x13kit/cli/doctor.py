@@ -16,7 +16,8 @@ def command(engine: EngineOption = None) -> None:
     from x13kit.engine.builds import find_engine, installed_engines
 
     print(
-        f"x13kit {metadata.version('x13kit')}, Python {platform.python_version()}, {platform.system()} {platform.machine()}"
+        f"x13kit {metadata.version('x13kit')}, Python {platform.python_version()}, "
+        f"{platform.system()} {platform.machine()}"
     )
     chosen, healthy = find_engine(engine), True
     for found in dict.fromkeys([chosen, *installed_engines()]):

@@ -35,7 +35,7 @@ def run(
     notes = check_destinations(call)
     seconds = check_timeout(DEFAULT_TIMEOUT if timeout is None else timeout)
     session = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
-    sys.stdout.write(publish(session))
+    sys.stdout.write(publish(session, call))
     for number, repairs in sorted(session.repairs.items()):
         notes += [f"{call.entries[number].output}: {repair}" for repair in repairs]
     for note in notes:

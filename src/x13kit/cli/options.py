@@ -72,7 +72,7 @@ class Input:
         return Table(self.file, Reading(**given(**{name: getattr(self, name) for name in names})))
 
     def _within_span(self, y: "pd.Series") -> "pd.Series":
-        from x13kit.files.periods import read_span
+        from x13kit.calendars.periods import read_span
 
         return y.loc[slice(*read_span(self.span, y.index.freqstr))] if self.span else y
 

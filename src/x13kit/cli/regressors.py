@@ -45,10 +45,7 @@ def command(
         from x13kit.adjustment.export import export_regressors
 
         sys.stdout.write(str(export_regressors(regressors, table.index, x13_file)))
+    elif format is Format.table:
+        print(table_text(table))
     else:
-        writers = {
-            Format.csv: csv_text,
-            Format.json: json_text,
-            Format.table: lambda t: table_text(t) + "\n",
-        }
-        sys.stdout.write(writers[format](table))  # type: ignore[operator]
+        sys.stdout.write(csv_text(table) if format is Format.csv else json_text(table))

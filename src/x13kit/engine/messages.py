@@ -16,10 +16,13 @@ _TAG = re.compile(
 # Lines that repeat a user's own text, where the word ERROR means nothing.
 _ECHO = re.compile(r"^ *(?:Line +\d+:|Reading |Storing |Execution |Error messages gen).*", re.M)
 
+_ROUTINE = re.compile(r"(?i)visually significant|Fixed values have|diagnostic file")
+
 _REMEDIES = {
     "singular": "A regressor is zero, constant, seasonal or a mix of the others: leave it out.",
     "converge": "Give a simpler model with arima=, or raise estimate.maxiter.",
     "annihilated": "Nothing is left to model in a series that repeats exactly. Check the data.",
+    "decomposition": "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",
     "zero": "Use the additive mode for a series with zeros or negative values.",
     "negative": "Use the additive mode for a series with zeros or negative values.",
     "too many": "Raise outlier.critical, or use fewer regressors.",
@@ -45,7 +48,9 @@ def read_messages(text: str) -> tuple[Message, ...]:
         body = re.sub(r"<pre>\s*Line.*?</pre>|<h1.*?</h1>", "\n\n", body, flags=re.S)
         text = html.unescape(_TAG.sub(" ", body.replace("</p>", "\n\n")))
     return tuple(
-        Message(level.lower(), " ".join(words.split()))
+        # A series with zeros has no log spectrum. X-13 calls that an error, and adjusts it
+        # properly.
+        Message("warning" if "Spectral plot" in words else level.lower(), " ".join(words.split()))
         for level, words in _MESSAGE.findall(_ECHO.sub("", text))
     )
 
@@ -68,7 +73,7 @@ def failure(
         )
     if complete:
         return None
-    said = [m.text for m in (*messages, *console) if "visually significant" not in m.text]
+    said = [m.text for m in (*console, *messages) if not _ROUTINE.search(m.text)]
     last_words = said[0] if said else " ".join(finished.stdout.split()[-40:]) or "nothing"
     return engine_error(f"X-13 stopped early, saying: {last_words}", spec)
 

@@ -1,10 +1,9 @@
 """One run of the executable, and its record."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from x13kit.engine.builds import Engine
@@ -20,6 +19,7 @@ from x13kit.spec.document import Spec, argument
 _SAVABLE = frozenset(table.short for table in vocabulary.tables() if table.savable)
 # X-13 writes the seasonal factors into psi, which should hold the irregular.
 _WRONG_CONTENT = {"psi": "X-13 fills psi with the seasonal factors. Use 100 times s13."}
+_ENDING = re.compile(r"\.(\w+)|_(err|log|rog|sum|tbs)\.html")
 _PADDED_WITH_JUNK = ("cr", "rr", "cri", "rri")
 
 
@@ -145,15 +145,10 @@ def period_of(run: Run) -> int:
     return int(run.udg.text("freq") or argument(run.spec, "series", "period", 12))
 
 
-def read_outputs(folder: Path, name: str, skip: Iterable[str] = ()) -> dict[str, bytes]:
-    """The files of the run ``name`` by extension; an HTML build's ``name_err.html`` is ``err``."""
-    pattern = re.compile(re.escape(name) + r"(?:\.(\w+)|_(err|log|rog|sum|tbs)\.html)")
-    ignored = {*skip}
-    return {
-        match[1] or match[2]: path.read_bytes()
-        for path in folder.iterdir()
-        if path.name not in ignored and (match := pattern.fullmatch(path.name))
-    }
+def extension_of(ending: str) -> str:
+    """An output file's kind, from what follows its base name: ``_err.html`` is ``err``."""
+    match = _ENDING.fullmatch(ending)
+    return match[1] or match[2] if match else ""
 
 
 def record_run(
@@ -199,6 +194,11 @@ def run_spec(
     with fresh_folder(files) as folder:
         # -n leaves out the default printout, which takes a third of a short run.
         finished = execute(engine.path, [name, "-s", "-n"], folder, timeout, str(spec))
-        outputs = read_outputs(folder, name, skip=[*files, f"{name}.log", f"{name}_log.html"])
+        made = {
+            extension_of(p.name[len(name) :]): p for p in folder.iterdir() if p.name not in files
+        }
+        outputs = {
+            kind: path.read_bytes() for kind, path in made.items() if kind not in ("", "log")
+        }
     complete = "Execution complete" in finished.stdout
     return record_run(name, spec, engine, finished, inputs, outputs, complete, expect)

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from x13kit.engine.udg import Udg, read_number
-from x13kit.files.periods import x13_index
+from x13kit.files.x13data import UNSET, x13_index
 from x13kit.spec.values import read_date
 
 # What X-13 puts in a cell that has no value.
 _BLANK = {
-    **dict.fromkeys("d9 c9 id9 sar chr trr tcr sfr iar sfs sis chs cis ads ais ycs yis tds".split(), -999.0),
-    **dict.fromkeys("b14 c14".split(), -999.0),
+    **dict.fromkeys("d9 c9 id9 b14 c14 sar chr trr tcr sfr iar".split(), UNSET),
+    **dict.fromkeys("sfs sis chs cis ads ais ycs yis tds".split(), UNSET),
     **dict.fromkeys("sae che tre tce sfe iae fce fch".split(), 0.0),
-}  # fmt: skip
+}
 _FORECASTS = ("fct", "bct")
 _NOT_DATES = ("rot",)
 

@@ -10,7 +10,8 @@ from x13kit.files.numbers import Number, is_blank, is_number
 
 JOINER = " / "
 _ATTRIBUTE = re.compile(
-    r"(?:.*[ _])?(?:flags?|status|footnotes?|notes?|decimals|unit_mult|conf)(?: and footnotes)?|.*_q",
+    r"(?:.*[ _])?(?:flags?|status|footnotes?|notes?|decimals|unit_mult|conf)(?: and "
+    r"footnotes)?|.*_q",
     re.I,
 )
 _VALUE = re.compile(r"obs_value|value|wert|valeur|vrijednost", re.I)

@@ -79,7 +79,8 @@ def _decode(raw: bytes, name: str, encoding: str | None) -> str:
         text = raw.decode(encoding or _encoding(raw))
     except (LookupError, UnicodeError) as error:
         raise InputError(
-            f"{name} cannot be read as text ({error}). Name its encoding with encoding= (--encoding)."
+            f"{name} cannot be read as text ({error}). Name its encoding with encoding= "
+            "(--encoding)."
         ) from None
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{name} is not a text file. Give a CSV, TSV or .xlsx file.")

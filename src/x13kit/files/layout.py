@@ -10,6 +10,7 @@ from x13kit.files.date_columns import Dates, read_dates, stamps_of, with_years
 from x13kit.files.grids import Grid
 
 _SEARCHED = 60  # title rows and label columns come in smaller numbers
+_Turn = tuple[Sequence[Sequence[Any]], Sequence[str], bool]  # columns, places, turned
 
 
 class Layout(NamedTuple):
@@ -28,7 +29,7 @@ def find_layout(grid: Grid, freq: str | None, dayfirst: bool | None) -> Layout:
     word = "line" if grid.line_numbers else "row"
     lines = [f"{word} {number}" for number in grid.line_numbers or range(1, len(grid.rows) + 1)]
     across = [f"column {number + 1}" for number in range(len(columns))]
-    turns = [(columns, lines, False), (grid.rows, across, True)]
+    turns: list[_Turn] = [(columns, lines, False), (grid.rows, across, True)]
     turns += [matrix for cells, places, _ in turns if (matrix := _unstacked(cells, places))]
     found, problems = [], []
     for cells, places, turned in turns:
@@ -87,9 +88,7 @@ def _mostly(stamps: dict[int, Any], cells: Sequence[Any], forms: tuple[str, ...]
     return bool(rows) and len(rows) > 0.6 * sum(c != "" for c in cells[rows[0] : rows[-1] + 1])
 
 
-def _unstacked(
-    columns: Sequence[Sequence[Any]], places: Sequence[str]
-) -> tuple[Sequence[Sequence[Any]], Sequence[str], bool] | None:
+def _unstacked(columns: Sequence[Sequence[Any]], places: Sequence[str]) -> _Turn | None:
     """A table with a row for each year and a column for each month, as one long column."""
     for header in range(min(_SEARCHED, len(places))):
         stamps = stamps_of([column[header] for column in columns[:_SEARCHED]])
@@ -101,7 +100,7 @@ def _unstacked(
             for year in range(min(parts)):
                 below = stamps_of(columns[year])
                 rows = [r for r, s in below.items() if s.form == "year" and r > header]
-                if not rows or any(below[a] == below[b] for a, b in pairwise(rows)) and not year:
+                if not rows or (any(below[a] == below[b] for a, b in pairwise(rows)) and not year):
                     continue
                 cells = [(row, at) for row in rows for at in parts]
                 keys = [

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.periods import read_period
 from x13kit.errors import DataWarning, InputError, did_you_mean
 from x13kit.files import numbers as cells
 from x13kit.files.columns import JOINER, Found, find_series, header_rows
 from x13kit.files.grids import Grid, Source, read_grids, source_name
 from x13kit.files.layout import Layout, find_layout
-from x13kit.files.periods import read_period
-from x13kit.files.settings import check_keys
+from x13kit.settings import check_keys
 
 _DESTATIS = re.compile(r"GENESIS|Statistisches Bundesamt|Federal Statistical Office, Wiesbaden")
 

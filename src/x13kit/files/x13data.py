@@ -1,13 +1,32 @@
-"""X-13's own data formats. Anything unusual in a file is left to the executable to read."""
+"""X-13's dates and data formats. Anything unusual in a file is left to the executable to read."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
+
+from x13kit.calendars.periods import first_months, periods_a_year
 
 MISSING = -99999.0
 UNSET = -999.0  # X-13's own mark for an empty cell; it drops it from the end of a file
+_FREQUENCIES = {12: "M", 4: "Q", 1: "Y"}
 _PLAIN_NUMBER = re.compile(rb"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+
+
+def x13_index(years: Sequence[int], parts: Sequence[int], period: int) -> pd.Index:
+    """An index for X-13's dates. Periods that pandas lacks get a (year, period) index."""
+    if period not in _FREQUENCIES:
+        return pd.MultiIndex.from_arrays([years, parts], names=["year", "period"])
+    ordinals = (np.array(years, dtype="int64") - 1970) * period + np.array(parts, dtype="int64") - 1
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=_FREQUENCIES[period], name="date")
+
+
+def x13_positions(index: pd.PeriodIndex) -> np.ndarray:
+    """Periods since year 0. A fiscal quarter counts as the calendar quarter of its last month."""
+    months = first_months(index) + 1970 * 12
+    return months if periods_a_year(index) == 12 else (months + 2) // 3
 
 
 @lru_cache(maxsize=64)

@@ -161,7 +161,9 @@ def _run(
 def _fault(console: str, entry: Entry, base: Path, graphics: Path, alone: bool) -> str:
     said = _text(Path(f"{base}.err")) + _text(Path(f"{base}_err.html"))
     if error := re.search(
-        r"ERROR:(.*?)(?:\n\s*\n|</p>|\Z)", said + (console if alone else ""), re.S
+        r"ERROR:(?!\W*(?:strong\W*|nbsp\W*)*Spectral plot)(.*?)(?:\n\s*\n|</p>|\Z)",
+        said + (console if alone else ""),
+        re.S,
     ):
         return " ".join(re.sub(r"</?\w+>|&nbsp;", " ", error[1]).split())[:200]
     if "seatsadj: no" in _text(graphics / f"{base.name}.udg"):

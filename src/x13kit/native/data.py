@@ -8,12 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.periods import as_periods, periods_a_year
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import run_spec
 from x13kit.errors import InputError
-from x13kit.files.periods import as_periods, periods_a_year, x13_index, x13_positions
-from x13kit.files.x13data import MISSING, UNSET, read_plain, write_datevalue
+from x13kit.files.x13data import (
+    MISSING,
+    UNSET,
+    read_plain,
+    write_datevalue,
+    x13_index,
+    x13_positions,
+)
 from x13kit.native.staging import Staged, read_data_file
 from x13kit.spec.document import Spec, argument, keyword
 from x13kit.spec.values import as_list, read_date
@@ -60,7 +67,7 @@ def series_of(staged: Staged, engine: Engine) -> pd.Series:
     period = argument(spec, "series", "period", 12)
     stated = argument(spec, "series", "start")
     year, part = read_date(stated or 1)
-    first: int | None = year * period + part - 1
+    first = year * period + part - 1
     if "data" in spec["series"]:
         try:
             values = np.array(as_list(spec["series"]["data"]), dtype=float)
@@ -91,10 +98,8 @@ def _read_by_engine(staged: Staged, engine: Engine) -> pd.Series:
 def with_series(staged: Staged, y: pd.Series, file: str = _FILE) -> Staged:
     """``staged`` with ``y`` as the data of its series."""
     spec = staged.spec
-    if (
-        isinstance(y.index, pd.MultiIndex)
-        or getattr(y.index, "freqstr", "") == "Y-DEC"
-        and isinstance(y.index, pd.PeriodIndex)
+    if isinstance(y.index, pd.MultiIndex) or (
+        getattr(y.index, "freqstr", "") == "Y-DEC" and isinstance(y.index, pd.PeriodIndex)
     ):
         period = argument(spec, "series", "period", 1)
         year, part = y.index[0] if isinstance(y.index, pd.MultiIndex) else (y.index[0].year, 1)

@@ -51,7 +51,7 @@ def difference(reference: Rows, ours: pd.Series | pd.DataFrame) -> Difference:
 def gap_between(expected: np.ndarray, values: np.ndarray) -> tuple[float, int]:
     """The largest difference and its row.
 
-    It is relative to the expected value, but absolute below 1, unless the whole table is that small.
+    It is relative to the expected value, but absolute below 1, unless all values are that small.
     """
     same = (values == expected) | (np.isnan(values) & np.isnan(expected))
     sizes = np.where(np.isfinite(expected), np.abs(expected), 0)

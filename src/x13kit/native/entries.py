@@ -25,7 +25,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Invocation:
-    """``metafile`` is the name of the ``.mta`` or ``.dta`` file, with its extension."""
+    """``metafile`` is the name of the ``.mta`` or ``.dta`` file, with its extension.
+
+    ``diagnostics`` asks for the ``.udg`` file for our own use, wherever X-13 can write it.
+    """
 
     folder: Path
     entries: tuple[Entry, ...]
@@ -33,6 +36,7 @@ class Invocation:
     flags: tuple[str, ...] = ()
     graphics: str | None = None
     beside: Path | None = None
+    diagnostics: bool = False
 
 
 def without_extension(name: str, extension: str) -> str:

@@ -1,13 +1,12 @@
 """One process of the executable on staged files: a single series, or a composite's members."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from x13kit.engine.builds import Engine
 from x13kit.engine.process import Finished, execute, fresh_folder
-from x13kit.engine.run import Run, read_outputs, record_run
+from x13kit.engine.run import Run, extension_of, record_run
 from x13kit.errors import EngineError, X13Error
 from x13kit.native.entries import Entry, Invocation, destination
 from x13kit.native.paths import parts_of, stays_inside
@@ -30,6 +29,7 @@ class Left:
     files: dict[Path, bytes]
     logs: dict[Path, bytes]
     console: str
+    crashed: bool
 
 
 def _inner(name: str, number: int) -> str:
@@ -51,65 +51,76 @@ def _quoted(name: str) -> str:
 def run_members(
     members: Sequence[Member], call: Invocation, engine: Engine, timeout: float
 ) -> Left:
+    asked = bool(call.graphics or {"-s", "-t"} & {*call.flags})
+    # Only the diagnostics file tells whether SEATS gave up.
+    extra = not asked and (call.diagnostics or any("seats" in m.staged.spec for m in members))
+    left = _run(members, call, engine, timeout, extra)
+    if extra and left.crashed:  # as X-13 does when it writes that file for over 900 observations
+        return _run(members, call, engine, timeout, False)
+    return left
+
+
+def _command(members: Sequence[Member], call: Invocation) -> tuple[list[str], dict[str, bytes]]:
+    """The arguments, and the files that the process reads."""
     files: dict[str, bytes] = {}
-    specs, outputs, lines = [], [], []
+    lines = []
     for number, member in enumerate(members):
-        specs.append(_inner(member.entry.spec, number))
-        outputs.append(_inner(member.entry.output, number))
+        first, output = _inner(member.entry.spec, number), _inner(member.entry.output, number)
+        arguments = list(dict.fromkeys([first, output]))
         files |= member.staged.files
-        files[f"{specs[-1]}.spc"] = engine_text(member.staged.spec).encode(errors="replace")
-        first = specs[-1]
+        files[f"{first}.spc"] = engine_text(member.staged.spec).encode(errors="replace")
         if member.data is not None:
             first = _inner(member.entry.data or "", number)
             files[first] = member.data
-        lines.append(f"{_quoted(first)} {_quoted(outputs[-1])}\n")
-    arguments = [specs[0], outputs[0]] if specs[0] != outputs[0] else [specs[0]]
-    meta = None
+        lines.append(f"{_quoted(first)} {_quoted(output)}\n")
     if call.metafile:
         meta = _inner(call.metafile[:-4], 0)
-        files[meta + call.metafile[-4:].lower()] = "".join(lines).encode()
-        arguments = [specs[0], "-d", meta] if members[0].data is not None else ["-m", meta]
-    graphics = _inner(call.graphics, 0) if call.graphics else None
-    # Only the diagnostics file tells whether SEATS gave up.
-    hidden = (
-        not graphics
-        and not {"-s", "-t"} & {*call.flags}
-        and any("seats" in m.staged.spec for m in members)
-    )
-    arguments += [*call.flags, *["-s"] * hidden, *(["-g", graphics] if graphics else [])]
+        by_data = members[0].data is not None
+        files[meta + (".dta" if by_data else ".mta")] = "".join(lines).encode()
+        arguments = [arguments[0], "-d", meta] if by_data else ["-m", meta]
+    graphics = ["-g", _inner(call.graphics, 0)] if call.graphics else []
+    return [*arguments, *call.flags, *graphics], files
+
+
+def _places(entry: Entry, number: int, call: Invocation) -> dict[str, Path]:
+    """For each base name of an entry's output, where the user expects it."""
+    output = _inner(entry.output, number)
+    places = {output: destination(entry.output, call.folder)}
+    if call.graphics:
+        inner = f"{_inner(call.graphics, 0)}/{PurePosixPath(output).name}"
+        places[inner] = destination(f"{call.graphics}/{places[output].name}", call.folder)
+    return places
+
+
+def _run(
+    members: Sequence[Member], call: Invocation, engine: Engine, timeout: float, extra_udg: bool
+) -> Left:
+    arguments, files = _command(members, call)
+    places = [_places(member.entry, number, call) for number, member in enumerate(members)]
     with fresh_folder(files) as folder:
-        for made in [*(str(PurePosixPath(name).parent) for name in outputs), graphics or "."]:
-            (folder / made).mkdir(parents=True, exist_ok=True)
-        finished = execute(
-            engine.path, arguments, folder, timeout * len(members), str(members[0].staged.spec)
-        )
+        for inner in (inner for bases in places for inner in bases):
+            (folder / inner).parent.mkdir(parents=True, exist_ok=True)
+        arguments += ["-s"] * extra_udg
+        spec = str(members[0].staged.spec)
+        finished = execute(engine.path, arguments, folder, timeout * len(members), spec)
         written = _written(folder, files)
-        left = Left([], {}, {}, finished.stdout)
-        for member, spec, output in zip(members, specs, outputs, strict=True):
-            places = {output: destination(member.entry.output, call.folder)}
-            if graphics and call.graphics:
-                name = places[output].name
-                places[f"{graphics}/{PurePosixPath(output).name}"] = destination(
-                    f"{call.graphics}/{name}", call.folder
-                )
-            found: dict[str, bytes] = {}
-            for inner, place in places.items():
-                base = folder / inner
-                tables = read_outputs(
-                    base.parent, base.name, _inputs_in(base.parent, folder, files)
-                )
-                found = tables | found  # -g leaves its copy of a saved acf empty
-                left.files.update(_moved(written, inner, place, skip=".udg" if hidden else None))
-            left.results.append(
-                _result(member, spec, found, finished, engine, call, alone=len(members) == 1)
-            )
-        if meta and call.metafile:
-            for place, content in _moved(
-                written, meta, destination(call.metafile[:-4], call.folder)
-            ).items():
-                if re.search(r"(\.log|_log\.html|_mta\.html)$", place.name):
-                    left.files.pop(place, None)
-                    left.logs[place] = content
+    left = Left([], {}, {}, finished.stdout, finished.status < 0)
+    for number, (member, bases) in enumerate(zip(members, places, strict=True)):
+        outputs: dict[str, bytes] = {}
+        for inner, place in bases.items():
+            for ending, content in _endings(written, inner).items():
+                # The first copy counts: -g leaves its own copy of a saved acf empty.
+                outputs.setdefault(extension_of(ending), content)
+                if not (extra_udg and ending == ".udg"):
+                    left.files[place.with_name(place.name + ending)] = content
+        name = _inner(member.entry.spec, number)
+        left.results.append(_result(member, name, outputs, finished, engine, call, not members[1:]))
+    if call.metafile:
+        base = destination(call.metafile[:-4], call.folder)
+        for ending, content in _endings(written, _inner(call.metafile[:-4], 0)).items():
+            if extension_of(ending) == "log":
+                left.files.pop(base.with_name(base.name + ending), None)
+                left.logs[base.with_name(base.name + ending)] = content
     return left
 
 
@@ -121,20 +132,13 @@ def _written(folder: Path, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
     return {name: path.read_bytes() for name, path in names.items() if name not in given}
 
 
-def _inputs_in(place: Path, folder: Path, inputs: Mapping[str, bytes]) -> list[str]:
-    return [(folder / name).name for name in inputs if (folder / name).parent == place]
-
-
-def _moved(
-    written: Mapping[str, bytes], inner: str, place: Path, skip: str | None = None
-) -> dict[Path, bytes]:
-    pattern = re.compile(
-        re.escape(str(PurePosixPath(inner))) + r"(\.\w+|_(?:err|log|rog|sum|tbs|mta)\.html)"
-    )
+def _endings(written: Mapping[str, bytes], base: str) -> dict[str, bytes]:
+    """The files of one run, by what follows ``base`` in their names."""
+    stem = str(PurePosixPath(base))
     return {
-        place.with_name(place.name + match[1]): content
+        name[len(stem) :]: content
         for name, content in written.items()
-        if (match := pattern.fullmatch(name)) and match[1] != skip
+        if name.startswith(stem) and extension_of(name[len(stem) :])
     }
 
 

@@ -114,7 +114,7 @@ def run(
     staged = with_notes(stage(given, working, beside), notes)
     staged = with_tables(staged if data is None else with_series(staged, data), _names(save))
     _warn_of(name, staged.repairs)
-    call = Invocation(working, (Entry(name, name),), flags=("-s",))
+    call = Invocation(working, (Entry(name, name),), diagnostics=True)
     member = Member(call.entries[0], staged)
     (result,) = run_members([member], call, find_engine(engine), check_timeout(timeout)).results
     if isinstance(result, X13Error):
@@ -131,7 +131,9 @@ def metafile_invocation(
     if spec is not None:
         name = without_extension(os.fspath(spec), ".spc")
         name = name if (folder / f"{name}.spc").is_file() else str(Path(name).absolute())
-    return Invocation(folder, read_metafile(path, name), path.name, ("-s",), beside=path.parent)
+    return Invocation(
+        folder, read_metafile(path, name), path.name, beside=path.parent, diagnostics=True
+    )
 
 
 def run_metafile(

@@ -98,7 +98,7 @@ def _load(call: Invocation, number: int, makers: Mapping[str, list[int]]) -> _Lo
         for earlier in makers.get(stem, []) if extension in savable else []:
             output = destination(call.entries[earlier].output, call.folder)
             meant = os.path.normpath(call.folder / name.strip()).lower()
-            elsewhere = is_foreign(name) and not Path(name).parent.is_dir() or "\\" in name
+            elsewhere = (is_foreign(name) and not Path(name).parent.is_dir()) or "\\" in name
             if elsewhere or meant == f"{os.path.normpath(output)}.{extension}".lower():
                 needs[name] = (earlier, extension)
     return _Loaded(path, spec, notes + more, needs)
@@ -114,7 +114,8 @@ def _groups(loaded: Mapping[int, _Loaded], session: Session) -> list[tuple[int, 
             if unread or not components:
                 # A total that silently lacks a part is the worst outcome; X-13 crashes on none.
                 session.results[number] = InputError(
-                    f"The composite needs all its components, and {'an entry before it failed' if unread else 'has none'}. "
+                    "The composite needs all its components, and "
+                    f"{'an entry before it failed' if unread else 'has none'}. "
                     "Run it from a metafile, after specs that have comptype."
                 )
                 groups += [(n,) for n in components]

@@ -50,7 +50,8 @@ def read_data_file(path: Path) -> bytes:
             rb"[A-Za-z]{2}", _NOT_A_NUMBER.sub(b"", line)
         ):
             raise InputError(
-                f"{path} holds {found[1].decode()}, on which X-13 hangs. Write -99999 for a missing value."
+                f"{path} holds {found[1].decode()}, on which X-13 hangs. Write -99999 for a "
+                "missing value."
             )
     return content
 

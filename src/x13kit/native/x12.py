@@ -1,6 +1,7 @@
 """X-12 syntax that X-13 refuses, rewritten as X-13 has it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from x13kit.errors import SpecError
 from x13kit.spec import vocabulary
@@ -39,7 +40,7 @@ def modernise(spec: Spec) -> tuple[Spec, list[str]]:
     return spec, notes
 
 
-_Change = tuple[dict[str, dict[str, object] | None], str]
+_Change = tuple[dict[str, Any], str]
 
 
 def _arguments(spec: Spec) -> Iterator[_Change]:
@@ -71,7 +72,7 @@ def _force(spec: Spec) -> Iterator[_Change]:
         yield (
             {"x11": {"force": None, "forcestart": None}, "force": force},
             f"x11.force={kind} became the force spec",
-        )  # type: ignore[dict-item]
+        )
 
 
 def _model_file(spec: Spec) -> Iterator[_Change]:

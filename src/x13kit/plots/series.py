@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from x13kit.files.periods import as_periods, periods_a_year
+from x13kit.calendars.periods import MONTH_NAMES, as_periods, periods_a_year
 from x13kit.plots.canvas import (
     BLUE,
     GREEN,
@@ -21,7 +21,6 @@ from x13kit.plots.canvas import (
     years,
 )
 
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 _RECENT_YEARS = 4
 
 
@@ -95,7 +94,7 @@ def seasonal(figure: Figure, factors: pd.Series, ratios: pd.Series | None) -> No
         color=BLUE,
         label="Factors",
     )
-    axes.set_xticks(range(period), _MONTHS if period == 12 else ["Q1", "Q2", "Q3", "Q4"])
+    axes.set_xticks(range(period), MONTH_NAMES if period == 12 else ["Q1", "Q2", "Q3", "Q4"])
     axes.margins(x=0.01)
     legend(axes)
 

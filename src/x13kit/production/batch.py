@@ -21,7 +21,7 @@ from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable
-from x13kit.files.settings import check_keys
+from x13kit.settings import check_keys
 
 FAILED = "failed"
 
@@ -32,7 +32,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each series, worst first."""
-        rows = [
+        rows: list[tuple[Any, ...]] = [
             (name, FAILED, None, None, None, None, None, str(error))
             for name, error in self.failures.items()
         ]
@@ -70,7 +70,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
         return pd.concat(series, axis=1).sort_index() if series else pd.DataFrame()
 
     def export(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write each series' specs, data and metafile into a folder of its own within ``folder``."""
+        """Write each series' specs, data and metafile to a subfolder of ``folder``."""
         return [result.export(Path(folder) / file_stem(name)) for name, result in self.items()]
 
     def _lines(self) -> list[str]:

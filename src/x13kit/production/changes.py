@@ -17,7 +17,7 @@ from x13kit.production.vintage import Vintage
 
 
 class Change(NamedTuple):
-    """``max_revision`` is in percent of the old value; where that is not positive, of its mean size."""
+    """``max_revision`` is in percent of the old value, or of its mean size if not positive."""
 
     series: str
     status: str
@@ -129,7 +129,8 @@ class Update(Presentable):
         if (sizes > 0).any():
             worst = table.loc[sizes.idxmax()]
             lines.append(
-                f"The largest revision is {worst['max_revision']:+.2f} %, of {worst.name} in {worst['revised_in']}."
+                f"The largest revision is {worst['max_revision']:+.2f} %, of {worst.name} in "
+                f"{worst['revised_in']}."
             )
         outliers, worse = ((table[column] != "").sum() for column in ("new_outliers", "worsened"))
         if outliers or worse:

@@ -7,7 +7,7 @@ from typing import Any
 from x13kit.adjustment.options import one_of
 from x13kit.calendars import fields
 from x13kit.errors import InputError
-from x13kit.files.settings import check_keys
+from x13kit.settings import check_keys
 
 PROJECTED, FROZEN, FROZEN_OUTLIERS, CONCURRENT = ACTIONS = (
     "projected",

@@ -11,10 +11,10 @@ from x13kit.calendars.definitions import is_path, read_regressor
 from x13kit.calendars.table import flatten
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
-from x13kit.files.reading import Reading, Table
-from x13kit.files.settings import check_keys, check_version, read_toml
+from x13kit.files.reading import Reading, Table, read_series
 from x13kit.production.batch import options_for
 from x13kit.production.policy import CONCURRENT, Policy, read_policy
+from x13kit.settings import check_keys, check_version, read_toml
 from x13kit.spec.values import FILE_ARGUMENTS
 
 VERSION = 1
@@ -78,18 +78,21 @@ def read_project(path: Path, engine: EngineChoice = None) -> Project:
     return Project(path.read_bytes(), folder / file, reading, columns, store, defaults, own)
 
 
+def _regressor(item: Any, folder: Path) -> Any:
+    if not isinstance(item, dict):
+        return folder / item if is_path(item) else item
+    if "file" in item:  # a measured variable
+        item["series"] = read_series(
+            folder / fields.text("file", item.pop("file")), item.pop("column", None)
+        )
+    return read_regressor(item, folder)
+
+
 def _located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Options with their paths counted from the project's folder."""
     check_keys(table, _OPTIONS)
     if "regressors" in table:
-        table["regressors"] = [
-            read_regressor(item, folder)
-            if isinstance(item, dict)
-            else folder / item
-            if is_path(item)
-            else item
-            for item in flatten(table["regressors"])
-        ]
+        table["regressors"] = [_regressor(item, folder) for item in flatten(table["regressors"])]
     for key in ("template", "engine"):
         if isinstance(table.get(key), str) and not table[key].isdigit():
             table[key] = folder / Path(table[key]).expanduser()

@@ -14,13 +14,13 @@ from x13kit.adjustment.export import run_files
 from x13kit.adjustment.frozen import FrozenModel, model_data
 from x13kit.adjustment.options import Options, with_model
 from x13kit.adjustment.workflow import fit
+from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.calendars.regressor import Regressor
 from x13kit.calendars.special import Measured
 from x13kit.calendars.table import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError
 from x13kit.files.names import file_stem
-from x13kit.files.periods import first_months, periods_a_year
 from x13kit.files.writing import plain
 from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, Policy
 from x13kit.production.results import Results, csv_bytes, fitted_results, observed_part, projected
@@ -57,7 +57,10 @@ class Plan(NamedTuple):
 def _settings_digest(options: Options) -> str:
     """What shapes the choice of model. The regressors' values and the engine are checked apart."""
     columns = [(c.name, c.kind, c.removed) for c in columns_of(options.regressors)]
-    names = "mode method estimator transform variables aictest tests_calendar arima outliers model_span span overrides files templates"
+    names = (
+        "mode method estimator transform variables aictest tests_calendar arima outliers "
+        "model_span span overrides files templates"
+    )
     settings = {name: getattr(options, name) for name in names.split()}
     return digest(
         json.dumps(plain([settings, columns, options.country and options.country.name])).encode()

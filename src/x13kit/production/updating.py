@@ -90,7 +90,8 @@ def _plans(
     for name in (*project.own, *(project.columns or ())):
         if name not in known:
             raise InputError(
-                f"The project names {name!r}, which {project.data} lacks.{did_you_mean(name, known)}"
+                f"The project names {name!r}, which {project.data} "
+                f"lacks.{did_you_mean(name, known)}"
             )
     plans: dict[str, Plan | X13Error] = {}
     for name in dict.fromkeys(known if project.columns is None else project.columns):

@@ -18,7 +18,6 @@ from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineNotFoundError, InputError, X13Error, did_you_mean
-from x13kit.files.settings import check_version, read_json
 from x13kit.native.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
 from x13kit.native.differences import gap_between
 from x13kit.production.results import (
@@ -31,6 +30,7 @@ from x13kit.production.results import (
     read_results,
 )
 from x13kit.production.store import digest, vintage_folders
+from x13kit.settings import check_version, read_json
 from x13kit.spec.document import Spec
 
 FORMAT, VERSION = "x13kit-vintage", 1

@@ -50,8 +50,10 @@ def _latest(fit: Adjustment) -> str:
     rates, unit = changes(fit.to_frame())
     last, sign = rates.iloc[-1], " %" * (unit == "%")
     return (
-        f"In {fit._data.periods[-1]} the adjusted series changed by {last['adjusted']:+,.1f}{sign} on the period "
-        f"before, and the calendar-adjusted one by {last['calendar_adjusted']:+,.1f}{sign} on the year."
+        f"In {fit._data.periods[-1]} the adjusted series changed by "
+        f"{last['adjusted']:+,.1f}{sign} on the period "
+        f"before, and the calendar-adjusted one by {last['calendar_adjusted']:+,.1f}{sign} on "
+        "the year."
     )
 
 
@@ -97,12 +99,18 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
     outliers = outliers.assign(
         date=[str(fit._data.periods[fit._data.index.get_loc(d)]) for d in outliers["date"]]
     ).reset_index(drop=True)
-    text = "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and TC a change that fades."
+    text = (
+        "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and "
+        "TC a change that fades."
+    )
     yield Section(
         "Outliers", text if len(outliers) else "There are none.", tables=[table(outliers)]
     )
     if has_figure(fit, "spectrum"):
-        text = "In decibels. After adjustment no peak should be left at the seasonal (grey) or trading-day (dashed) frequencies."
+        text = (
+            "In decibels. After adjustment no peak should be left at the seasonal (grey) or "
+            "trading-day (dashed) frequencies."
+        )
         yield Section("Spectra", text, _figures(fit, "spectrum"))
     checks = fit.diagnostics.rename(index=_check_name)
     yield Section(

@@ -25,7 +25,8 @@ _MODE_FIGURES = {
     ),
     "scatter": (
         "Does the season grow with the level?",
-        "A band of even width speaks for an additive season, and a widening one for a multiplicative.",
+        "A band of even width speaks for an additive season, and a widening one for a "
+        "multiplicative.",
     ),
     "spectrum": (
         "Spectra of the adjusted series",
@@ -65,7 +66,10 @@ def comparison_page(result: Comparison) -> Page:
     setting, verdict = result._lines()
     cases = result.cases
     cases = pd.concat([cases[cases["status"] != SAME], cases[cases["status"] == SAME]])
-    note = "Differences are relative for values above 1, and absolute below. Cases that are not the same come first."
+    note = (
+        "Differences are relative for values above 1, and absolute below. Cases that are not "
+        "the same come first."
+    )
     sections = [Section("Cases", note, tables=[table(cases)]), *_tables(result)[1:]]
     return Page(
         "Comparison with X-13", setting, GOOD if result.passed else BAD, [verdict], sections

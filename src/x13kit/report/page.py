@@ -78,7 +78,8 @@ def sparkline(values: np.ndarray) -> Markup:
         f"{x:.1f},{21 - 20 * (y - low) / size:.1f}" for x, y in zip(steps, values, strict=True)
     )
     return Markup(
-        f'<svg width="90" height="22"><polyline points="{points}" fill="none" stroke="{BLUE}"/></svg>'
+        f'<svg width="90" height="22"><polyline points="{points}" fill="none" '
+        f'stroke="{BLUE}"/></svg>'
     )
 
 

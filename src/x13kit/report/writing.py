@@ -68,7 +68,10 @@ def write_report(
     elif isinstance(result, Update):
         vintage = result.vintage
         adjusted = {name: vintage._published(name).values[:, ADJUSTED] for name in vintage.names}
-        note = f"This is the last fit in vintage {vintage.path.name}; any later values use its projected factors."
+        note = (
+            f"This is the last fit in vintage {vintage.path.name}; any later values use its "
+            "projected factors."
+        )
         links = _write_pages(
             target,
             lambda name: adjustment_page(vintage.rerun(name), note=note),

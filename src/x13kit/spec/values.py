@@ -15,7 +15,9 @@ Value: TypeAlias = Atom | tuple[Atom | None, ...]
 
 FILE_ARGUMENTS = frozenset({"file", "umfile"})
 # Dates are text, not decimals: 1990.10 is October and 1990.1 is January.
-DATE_ARGUMENTS = frozenset({"start", "span", "modelspan", "outlierspan", "umstart", "endtable"})
+DATE_ARGUMENTS = frozenset(
+    {"start", "span", "modelspan", "outlierspan", "umstart", "endtable", "spectrumstart"}
+)
 TEXT_ARGUMENTS = FILE_ARGUMENTS | {
     "title", "name", "format", "umformat", "umname", "keys", "values", "tabtables"
 }  # fmt: skip

@@ -29,7 +29,7 @@ def _rows(name: str) -> list[list[str]]:
 def arguments() -> dict[str, frozenset[str]]:
     """The arguments of each spec."""
     rows = _rows("arguments.csv")
-    return {spec: frozenset(a for s, a in rows if s == spec) for spec in dict(rows)}  # type: ignore[arg-type]
+    return {spec: frozenset(a for s, a in rows if s == spec) for spec, _ in rows}
 
 
 @cache

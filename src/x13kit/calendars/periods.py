@@ -1,6 +1,5 @@
-"""Monthly and quarterly dates: pandas' indexes, and X-13's years and periods."""
+"""Monthly and quarterly dates in pandas' indexes, and as users write them."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +7,7 @@ import pandas as pd
 
 from x13kit.errors import InputError
 
-_FREQUENCIES = {12: "M", 4: "Q", 1: "Y"}
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
-
-
-def x13_index(years: Sequence[int], parts: Sequence[int], period: int) -> pd.Index:
-    """An index for X-13's dates. Periods that pandas lacks get a (year, period) index."""
-    if period not in _FREQUENCIES:
-        return pd.MultiIndex.from_arrays([years, parts], names=["year", "period"])
-    ordinals = (np.array(years, dtype="int64") - 1970) * period + np.array(parts, dtype="int64") - 1
-    return pd.PeriodIndex.from_ordinals(ordinals, freq=_FREQUENCIES[period], name="date")
+MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
 
 def periods_a_year(index: Any) -> int:
@@ -30,18 +20,12 @@ def first_months(index: pd.PeriodIndex) -> np.ndarray:
     ordinals: np.ndarray = index.asi8
     if periods_a_year(index) == 12:
         return ordinals
-    return 3 * ordinals - (11 - _MONTHS.index(index.freqstr[-3:]))
-
-
-def x13_positions(index: pd.PeriodIndex) -> np.ndarray:
-    """Periods since year 0. A fiscal quarter counts as the calendar quarter of its last month."""
-    months = first_months(index) + 1970 * 12
-    return months if periods_a_year(index) == 12 else (months + 2) // 3
+    return 3 * ordinals - (11 - MONTH_NAMES.index(index.freqstr[-3:].title()))
 
 
 def follows_calendar_quarters(index: pd.PeriodIndex) -> bool:
-    """False for quarters such as February to April, whose days X-13 would miscount."""
-    return periods_a_year(index) == 12 or _MONTHS.index(index.freqstr[-3:]) % 3 == 2
+    """False for quarters such as February to April."""
+    return periods_a_year(index) == 12 or MONTH_NAMES.index(index.freqstr[-3:].title()) % 3 == 2
 
 
 def shifted(index: pd.PeriodIndex, first: int, count: int) -> pd.PeriodIndex:

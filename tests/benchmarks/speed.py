@@ -1,0 +1,169 @@
+"""Speed on 331 German production indices of 343 months."""
+
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from statistics import median
+
+import pandas as pd
+
+import x13kit as x13
+from x13kit.calendars import dates, regressor
+from x13kit.calendars.definitions import shipped_sets
+from x13kit.engine.builds import find_engine
+
+REFERENCE = Path(os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
+GIVEN = {
+    "regressors": "de-manufacturing",
+    "arima": "(0 1 1)(0 1 1)",
+    "outliers": False,
+    "engine": 62,
+}
+
+
+def panel():
+    return x13.read_frame(REFERENCE / "data" / "panel_de_industry_nsa.csv")
+
+
+def timed(work, *arguments, **options):
+    start = time.perf_counter()
+    result = work(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+def row(work, against, target, measured, ours, theirs):
+    return f"| {work} | {against} | {target} | {measured} | {ours:.3g} s, {theirs:.3g} s |"
+
+
+def faster(work, against, target, ours, theirs):
+    return row(work, against, target, f"{theirs / ours:.2f} times faster", ours, theirs)
+
+
+def bare_seconds(batch, build):
+    """The batch's own specs, one after another, with the flags that x13kit uses."""
+    with tempfile.TemporaryDirectory() as folder:
+        program, metafiles = find_engine(build).path, batch.export(folder)
+        return sum(
+            timed(subprocess.run, [program, m.stem, "-s", "-n"], cwd=m.parent, capture_output=True)[
+                0
+            ]
+            for m in metafiles
+        )
+
+
+def automatic():
+    ours, batch = timed(x13.adjust_many, panel(), engine=62)
+    work = f"Automatic modelling, {len(batch)} series"
+    yield faster(work, "Bare build 62", "1.8 times faster", ours, bare_seconds(batch, 62))
+
+
+def others():
+    from statsmodels.tsa.x13 import x13_arima_analysis
+
+    frame = panel().iloc[:, ::5]
+    ours, batch = timed(x13.adjust_many, frame, engine=62)
+    work = f"The same, every fifth series ({len(batch)})"
+    yield faster(work, "Bare build 61", "5 times faster", ours, bare_seconds(batch, 61))
+    start, done = time.perf_counter(), 0
+    for _, y in frame.to_timestamp().items():
+        with suppress(Exception):
+            x13_arima_analysis(y, x12path=str(find_engine(62).path), trading=True)
+            done += 1
+    against = f"statsmodels' `x13_arima_analysis` on build 62, which finished {done}"
+    yield faster(work, against, "None", ours, time.perf_counter() - start)
+
+
+def given():
+    frame, pairs = panel(), []
+    for _ in range(3):
+        ours, batch = timed(x13.adjust_many, frame, **GIVEN)
+        pairs.append((ours, bare_seconds(batch, 62)))
+    work = f"Given models, {len(batch)} series"
+    yield faster(work, "Bare build 62", "1.3 times faster", *map(median, zip(*pairs, strict=True)))
+
+
+def single():
+    fits = [timed(x13.adjust, y, **GIVEN) for _, y in panel().items()]
+    ours, engine = median(t for t, _ in fits), median(fit.runs[0].seconds for _, fit in fits)
+    measured = f"{ours / engine:.2f} times the time"
+    yield row(
+        "One `adjust()`, given model", "Its own engine run", "At most 1.5", measured, ours, engine
+    )
+
+
+def month():
+    frame = panel()
+    with tempfile.TemporaryDirectory() as name:
+        project = Path(name) / "project.toml"
+        project.write_text('data = "data.csv"\npolicy = "frozen"\ndefaults.engine = 62')
+        frame[:-1].to_csv(project.with_name("data.csv"))
+        first, _ = timed(x13.update, project)
+        frame.to_csv(project.with_name("data.csv"))
+        second, result = timed(x13.update, project)
+    work = f"One new month, {(result.table['action'] == 'frozen').sum()} frozen models"
+    yield faster(work, "The automatic update before it", "10 times faster", second, first)
+
+
+def copies(count):
+    """Print the seconds and the peak memory for ``count`` scaled copies of the panel."""
+    frame = panel()
+    frame = pd.concat([frame.add_suffix(f"_{n}") * (1 + n / 100) for n in range(count)], axis=1)
+    seconds, batch = timed(x13.adjust_many, frame, **GIVEN)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
+    print(seconds, peak, len(batch))
+
+
+def scale():
+    def measure(count):
+        command = [sys.executable, "-W", "ignore", "-c", f"import speed; speed.copies({count})"]
+        return [*map(float, subprocess.check_output(command, cwd=Path(__file__).parent).split())]
+
+    before, (many, peak, count), after = measure(1)[0], measure(10), measure(1)[0]
+    few = (before + after) / 2
+    measured = f"{many / few:.1f} times the time, {peak / 1e9:.2f} GB"
+    yield row(
+        f"Given models, {count:,.0f} series",
+        "331 series",
+        "At most 11, under 1 GB",
+        measured,
+        many,
+        few,
+    )
+
+
+def startup():
+    program = shutil.which("x13kit", path=Path(sys.executable).parent)
+    ours, theirs = (
+        median(timed(subprocess.check_output, command)[0] for _ in range(9))
+        for command in ([program, "--help"], [sys.executable, "-c", "import pandas"])
+    )
+    yield faster("`x13kit --help`", '`python -c "import pandas"`', "Faster", ours, theirs)
+
+
+def regressors():
+    def uncached(name):
+        for cached in (regressor._masked, dates._easter, dates.easter_chances):
+            cached.cache_clear()
+        return timed(x13.regressor_table, name, "2000", "2099")[0]
+
+    y = panel().iloc[:, 0]
+    engine = median(x13.adjust(y, **GIVEN).runs[0].seconds for _ in range(9))
+    # Diwali's dates cover only 35 years.
+    times = {n: median(uncached(n) for _ in range(9)) for n in shipped_sets() if n != "diwali"}
+    slowest = max(times, key=times.get)
+    work = f"100 years of the slowest named set (`{slowest}`), uncached"
+    yield faster(work, "One engine run, given model", "Faster", times[slowest], engine)
+
+
+PARTS = {
+    part.__name__: part
+    for part in (automatic, others, given, single, month, scale, startup, regressors)
+}

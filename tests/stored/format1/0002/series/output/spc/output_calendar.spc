@@ -1,0 +1,30 @@
+# Written by x13kit.
+series {
+  name = "output"
+  file = "output_calendar.dat"
+  format = "datevalue"
+  period = 12
+  appendfcst = yes
+  save = (b1)
+}
+transform {
+  function = log
+}
+regression {
+  user = (winter summer)
+  usertype = (td td)
+  file = "output_calendar.rgr"
+  format = "datevalue"
+  # Only the calendar effects leave the series.
+  noapply = (ao ls tc so user userseasonal)
+  save = (td hol)
+}
+arima {
+  model = (0 1 1)(0 1 1)
+}
+estimate {
+  save = (est lks)
+}
+forecast {
+  maxlead = 12
+}

@@ -1,0 +1,79 @@
+"""The layers, the public names, and the installed package."""
+
+import ast
+import inspect
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+import x13kit
+
+ROOT = Path(__file__).parents[1]
+SOURCE = ROOT / "src" / "x13kit"
+LAYERS = (
+    "errors settings spec calendars files plots engine "
+    "adjustment native analysis production report cli"
+).split()
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield node.module
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_a_package_imports_only_from_those_above_it():
+    for rank, layer in enumerate(LAYERS):
+        for path in SOURCE.glob(f"{layer}/*.py"):
+            own = [name.split(".") for name in imports(path) if name.split(".")[0] == "x13kit"]
+            assert all(
+                parts[1] in LAYERS[: rank + 1] if parts[1:] else layer == "cli" for parts in own
+            ), path
+
+
+def test_only_the_engine_starts_a_process():
+    starting = [
+        path
+        for path in SOURCE.rglob("*.py")
+        if {"subprocess", "multiprocessing"} & {*imports(path)}
+    ]
+    assert starting == [SOURCE / "engine" / "process.py"]
+
+
+def test_every_public_name_has_a_tested_example_and_a_line_in_the_reference():
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    for name in x13kit.__all__:
+        value = getattr(x13kit, name)
+        assert f"`{name}" in reference, name
+        assert ">>>" in value.__doc__ or (
+            inspect.isclass(value) and issubclass(value, Exception)
+        ), name
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_installed_outside_the_checkout(tmp_path, examples, source):
+    """Templates, calendars and vocabulary must ship. Dependencies are this environment's."""
+    if not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    pip, target = [sys.executable, "-m", "pip", "--quiet"], f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        copy = shutil.copytree(
+            ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "build")
+        )
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, copy], check=True)
+        (target,) = tmp_path.glob("*.whl")
+    site = tmp_path / "site"
+    subprocess.run([*pip, "install", "--no-deps", "--target", site, target], check=True)
+    # -S keeps an editable install of the checkout out of sight.
+    paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    command = [sys.executable, "-S", "-m", "x13kit", "adjust", examples / "construction.csv"]
+    command += ["--mode", "mixed", "--regressors", "de-construction", "--out", "out"]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": paths}, check=True)
+    assert (tmp_path / "out" / "report.html").is_file()
