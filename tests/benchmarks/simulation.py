@@ -1,11 +1,12 @@
 """Series like German construction output, whose components are known."""
 
-from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import x13kit as x13
+from x13kit.analysis.modes import MODES
 from x13kit.engine.parallel import run_tasks
 
 SERIES, SEED = 60, 2006
@@ -35,12 +36,9 @@ def simulate(truth, number):
         adjusted = trend * np.exp(irregular / 100)
         return adjusted * (1 + season / 100) * np.exp(calendar), adjusted
     adjusted = trend + irregular
-    y = (
-        adjusted + season + 100 * calendar
-        if truth == "additive"
-        else (adjusted + season) * np.exp(calendar)
-    )
-    return y, adjusted
+    if truth == "mixed":
+        return (adjusted + season) * np.exp(calendar), adjusted
+    return adjusted + season + (100 if truth == "additive" else 50) * calendar, adjusted
 
 
 def errors(number):
@@ -51,9 +49,15 @@ def errors(number):
         fit = x13.adjust(y, **options, **OPTIONS)
         effect = fit.day_effects["day_effect"] / 100  # for an additive fit, β over the level
         beta = np.array([effect[~summer].mean(), effect[summer].mean()])
-        false = sum(run.udg["autoout"] for run in fit.runs)
+        # The series has no outliers. Count those in the run that estimates β.
+        false = fit.runs[0].udg.get("autoout", 0) if "two-stage" in name else len(fit.outliers)
         rows[name] = [*(beta - BETA) ** 2, ((fit.adjusted - adjusted) ** 2).mean(), false]
     return pd.DataFrame(rows).T
+
+
+def choices(truth, number):
+    result = x13.compare_modes(simulate(truth, number)[0], jobs=1, **OPTIONS)
+    return result.best, result.table["aicc"].idxmin()
 
 
 def for_each_series(work):
@@ -66,18 +70,14 @@ def for_each_series(work):
 
 def report():
     mean = sum(for_each_series(errors)) / SERIES
-    yield "\n| Fit | RMSE of winter β | RMSE of summer β | RMSE of the adjusted series | False outliers |"
+    yield "\n| Fit | RMSE, winter β | RMSE, summer β | RMSE, adjusted series | False outliers |"
     yield "|---|---|---|---|---|"
     for name, (winter, summer, adjusted, false) in mean.iterrows():
-        yield f"| {name} | {winter**0.5:.4f} | {summer**0.5:.4f} | {adjusted**0.5:.2f} | {false:.1f} |"
-    modes = ("additive", "multiplicative", "mixed")
-    yield "\n| Simulated as | Picks additive | Picks multiplicative | Picks mixed |\n|---|---|---|---|"
-    for truth in modes:
-        picks = Counter(
-            for_each_series(
-                lambda n, truth=truth: (
-                    x13.compare_modes(simulate(truth, n)[0], jobs=1, **OPTIONS).best
-                )
-            )
-        )
-        yield f"| {truth} | " + " | ".join(str(picks[mode]) for mode in modes) + " |"
+        sizes = f"{winter**0.5:.4f} | {summer**0.5:.4f} | {adjusted**0.5:.2f}"
+        yield f"| {name} | {sizes} | {false:.1f} |"
+    yield "\n| Simulated as | Recommended: additive, multiplicative, mixed | Lowest AICC |"
+    yield "|---|---|---|"
+    for truth in ("additive", "additive, half the day effect", "multiplicative", "mixed"):
+        picks = zip(*for_each_series(partial(choices, truth)), strict=True)
+        counts = (", ".join(str(picked.count(mode)) for mode in MODES) for picked in picks)
+        yield f"| {truth} | {' | '.join(counts)} |"

@@ -80,9 +80,10 @@ class ModeComparison(Choice):
         if not self._has_figure(kind):
             raise InputError(f"These fits have no {kind} to plot. Choose another kind.")
         if kind == "adjusted":
-            series.lines(
-                figure, {mode: fit.adjusted for mode, fit in fits.items()}, "Adjusted series"
-            )
+            recent = {
+                mode: fit.adjusted.iloc[-6 * fit._data.period :] for mode, fit in fits.items()
+            }
+            series.lines(figure, recent, "The last six years")
         elif kind == "scatter":
             checks.scatter(figure, first.trend, first.observed)
         elif kind == "day-effect":

@@ -48,12 +48,14 @@ def svg_figure(draw: Callable[[Figure], None]) -> str:
     )
 
 
-def panels(figure: Figure, titles: list[str], height: float, across: bool = False) -> list[Any]:
+def panels(
+    figure: Figure, titles: list[str], height: float, across: bool = False, left: float = 0.08
+) -> list[Any]:
     """Axes with these titles. Fixed margins cost half the time of an automatic layout."""
     rows, columns = (1, len(titles)) if across else (len(titles), 1)
     total = rows * height
     figure.set_size_inches(WIDTH, total)
-    margins = {"left": 0.08, "right": 0.985, "top": 1 - 0.36 / total, "bottom": 0.5 / total}
+    margins = {"left": left, "right": 0.985, "top": 1 - 0.36 / total, "bottom": 0.5 / total}
     grid = figure.subplots(
         rows,
         columns,

@@ -46,13 +46,10 @@ def scatter(figure: Figure, trend: pd.Series, observed: pd.Series) -> None:
 
 
 def ranking(figure: Figure, values: pd.Series, best: object, title: str) -> None:
-    (axes,) = panels(figure, [title], 1.1 + 0.24 * len(values))
-    axes.get_subplotspec().get_gridspec().update(left=0.25)
-    axes.barh(
-        range(len(values)),
-        values,
-        color=[ORANGE if name == best else BLUE for name in values.index],
-    )
+    (axes,) = panels(figure, [title], 1.1 + 0.24 * len(values), left=0.25)
+    colours = [ORANGE if name == best else BLUE for name in values.index]
+    axes.hlines(range(len(values)), 0, values, GREY, linewidth=1)
+    axes.scatter(values, range(len(values)), color=colours, zorder=3, clip_on=False)
     axes.set_yticks(range(len(values)), [str(name)[:30] for name in values.index], parse_math=False)
     axes.invert_yaxis()
     axes.grid(False)

@@ -75,12 +75,14 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
 
     def _lines(self) -> list[str]:
         counts = Counter(diagnostics.overall(result._checks)[0] for result in self.values())
-        tally = [
-            f"{counts[diagnostics.GOOD]} pass their checks",
-            f"{counts[diagnostics.WARNING]} have reservations",
-        ]
-        tally += [f"{counts[diagnostics.BAD]} need review", f"{len(self.failures)} failed"]
-        return [f"{len(self) + len(self.failures)} series", ", ".join(tally) + "."]
+        tally = {
+            "good": counts[diagnostics.GOOD],
+            "with reservations": counts[diagnostics.WARNING],
+            "to review": counts[diagnostics.BAD],
+            FAILED: len(self.failures),
+        }
+        said = ", ".join(f"{count} {words}" for words, count in tally.items() if count)
+        return [f"{sum(tally.values())} series", f"{said}."]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
         return {"Series, worst first": self.table}

@@ -69,9 +69,7 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         "observed": "observed, on the year",
         "calendar_adjusted": "calendar-adjusted, on the year",
     }
-    rates = rates.round(1 if unit == "%" else 6).rename(
-        columns={key: f"{text}, {unit}" for key, text in labels.items()}
-    )
+    rates = rates.rename(columns={key: f"{text}, {unit}" for key, text in labels.items()})
     recent = (
         frame[["observed", "calendar_adjusted", "adjusted", "trend"]]
         .join(rates)

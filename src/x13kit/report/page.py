@@ -44,6 +44,7 @@ class Cell(NamedTuple):
 class Table(NamedTuple):
     header: list[Cell]
     rows: list[list[Cell]]
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ def _number_format(label: str, values: pd.Series) -> Callable[[float], str]:
     sizes = values[np.isfinite(values)].abs()
     if label == "p":
         return lambda value: "<0.001" if value < 0.001 else f"{value:.3f}"
+    if label.endswith("%"):
+        return lambda value: f"{round(value, 1) + 0.0:,.1f}"
     if (sizes % 1 == 0).all():
         return "{:,.0f}".format
     if label == "max_difference" or not 1e-4 < sizes.max() < 1e12:
@@ -124,6 +127,9 @@ def _cells(label: str, values: pd.Series) -> list[Cell]:
 def table(frame: pd.DataFrame, links: Mapping[Any, str] | None = None) -> Table:
     """Columns with nothing in them are left out. ``links`` go from the index to other pages."""
     data = flat(frame)
+    # Long remarks get a line of their own below their row.
+    remarks = data.pop("note") if "note" in data else data.pop("error") if "error" in data else None
+    notes = [""] * len(data) if remarks is None else remarks.fillna("").tolist()
     columns = {str(label): _cells(str(label), values) for label, values in data.items()}
     columns = {label: cells for label, cells in columns.items() if any(cell.text for cell in cells)}
     header = [
@@ -138,7 +144,7 @@ def table(frame: pd.DataFrame, links: Mapping[Any, str] | None = None) -> Table:
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     for row, name in zip(rows, frame.index, strict=False):
         row[0] = row[0]._replace(link=(links or {}).get(name, ""))
-    return Table(header, rows)
+    return Table(header, rows, notes)
 
 
 @cache
