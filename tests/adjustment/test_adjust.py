@@ -131,6 +131,20 @@ def test_ends_are_trimmed_and_gaps_estimated(engine, cafe, options):
     assert fit.to_frame().abs().max().max() < 5 and fit.to_frame().isna().sum().sum() == 1
 
 
+def test_a_gap_in_a_series_of_tiny_values(cafe):
+    y = cafe.mask(cafe.index == "2010-05")
+    with pytest.warns(x13.DataWarning):
+        tiny, usual = (x13.adjust(y * scale, mode="additive", **TD) for scale in (1e-8, 1))
+    assert_close(tiny.adjusted * 1e8, usual.adjusted, 1e-5)
+
+
+@pytest.mark.parametrize("mode", ["multiplicative", "mixed"])
+def test_no_factor_is_projected_without_the_regressors_values(cafe, mode):
+    x = noise(["x"], "2005-01", 144)
+    fit = x13.adjust(cafe, mode=mode, regressors=x, spec={"forecast": {"maxlead": 0}}, **GIVEN)
+    assert fit.projected_factors.empty and fit.forecast.empty
+
+
 def test_a_last_value_of_minus_999_is_kept(engine, cafe):
     y = (1000 * cafe - 4800).mask(cafe.index == "2016-12", -999.0)
     last = x13.adjust(y, engine=engine, **TD).to_frame().iloc[-1]
@@ -256,6 +270,23 @@ def test_seats_warns_when_it_swaps_the_model(engine, cafe):
         x13.adjust(cafe, spec=spec, engine=engine, regressors=[], **GIVEN)
 
 
+@pytest.mark.parametrize("mode", ["multiplicative", "additive"])
+def test_the_stochastic_trading_day_effect_of_seats(reference_frame, mode):
+    y = reference_frame("panel_de_industry_nsa")["de025"]
+    fit = x13.adjust(
+        y,
+        mode=mode,
+        method="seats",
+        regressors=["td1coef", "easter[1]"],
+        arima="(2 1 0)(0 1 1)",
+        outliers=False,
+    )
+    combine = np.add if mode == "additive" else np.multiply
+    assert_close(combine(fit.adjusted, fit.seasonal), fit.calendar_adjusted, 1e-9)
+    assert_close(fit.adjusted, fit.runs[0].table("s11")[: len(y)], 0)
+    assert len(fit.projected_factors) == 12
+
+
 def test_a_country_keeps_what_aicc_prefers(cafe):
     days = x13.regressor_table(x13.WorkingDays("HR"), "2005", "2016")["working_days"]
     plain = x13.adjust(
@@ -317,6 +348,7 @@ def long_series(periods, freq="M"):
         (lambda y: long_series(15, "Q"), {"method": "seats"}, "16 quarters"),
         (lambda y: long_series(1021), {}, "too long.*Start in 1940-02"),
         (lambda y: long_series(901), {}, "900 observations"),
+        (lambda y: long_series(781), {"method": "seats"}, "too long for SEATS.*Start in 1930-02"),
         (lambda y: long_series(337, "Q"), {}, "too long"),
         (lambda y: y.drop(y.index[20]), {}, "gap.*2006-09"),
         (lambda y: pd.concat([y, y[-1:]]), {}, "duplicate date 2016-12"),
@@ -351,7 +383,7 @@ def long_series(periods, freq="M"):
         (None, {"estimator": "joint"}, "mixed model"),
         (None, {"spec": {"x11": {"seasonlma": "s3x5"}}}, "Did you mean"),
         (None, {"spec": {"regression": {"centeruser": "seasonal"}}}, "would move"),
-        (None, {"spec": {"series": {"saveprecision": 17}}}, "1 to 16"),
+        (None, {"spec": {"series": {"saveprecision": 17}}}, "Use run"),
         (None, {"timeout": 0}, "seconds"),
     ],
 )

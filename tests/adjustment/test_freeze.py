@@ -24,7 +24,7 @@ MANY = [
         {"method": "seats", "arima": None, "regressors": "td"},
         {
             "mode": "log-additive",
-            "regressors": ["const", "td1coef/2010.1/", "rp2008.1-2008.6", "ao2007.3"],
+            "regressors": ["const", "td1coef/2010.1/", "rp2008.1-2008.6", "aos2007.3-2007.4"],
             "arima": AIRLINE,
         },
         {

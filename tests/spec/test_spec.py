@@ -99,6 +99,12 @@ def test_faults_are_caught_before_the_run(text, words):
         check_spec(Spec.parse("series{}" + text))
 
 
+@pytest.mark.parametrize("digits", [0, 17])
+def test_a_precision_on_which_x13_fails(digits):
+    with pytest.raises(SpecError, match="1 to 16"):
+        check_spec(Spec({"series": {"saveprecision": digits}}))
+
+
 def test_numbers_and_dates_are_written_exactly():
     spec = Spec(
         {

@@ -16,14 +16,15 @@ from x13kit.spec.document import Spec, argument, keyword
 
 _MAIN_TABLES = {
     "x11": "d10 d11 d12 d13 d18",
-    "seats": "s10 s11 s12 s13 s16",
+    "seats": "s10 s11 s12 s13 s14 s16",
     "force": "saa rnd",
     "forecast": "fct",
     "estimate": "est lks",
 }
 _X11_MODES = {"add": "additive", "logadd": "log-additive", "pseudoadd": "pseudo-additive"}
-# With these, X-13 takes more or less out of a series than its season and calendar.
+# With these, X-13's tables are rounded, or it takes out more or less than season and calendar.
 _OTHER_EFFECTS = {
+    "series": ("saveprecision",),
     "transform": ("data", "file", "constant"),
     "x11": ("final", "keepholiday", "type", "x11easter"),
     "x11regression": ("variables", "user", "tdprior"),
@@ -126,9 +127,9 @@ def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:
             seasonal = remove(seasonal[: len(calendar)], calendar[: len(seasonal)])
         if x11 and "adjust" in run.spec.get("transform", ()):
             calendar = remove(_needed(run, "d16", data), seasonal)
-        if "user" in run.spec.get("regression", ()) and calendar is not None:
-            # Beyond the forecasts, X-13 has no values of the user's regressors.
-            calendar = calendar[: count + argument(run.spec, "forecast", "maxlead", data.period)]
+    if "user" in runs[0].spec.get("regression", ()) and calendar is not None:
+        # Beyond the forecasts, X-13 has no values of the user's regressors.
+        calendar = calendar[: count + argument(run.spec, "forecast", "maxlead", data.period)]
     if calendar is None:
         calendar = np.full(len(seasonal), 0.0 if mode == "additive" else 1.0)
     filled = data.values
@@ -138,6 +139,16 @@ def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:
             np.isnan(filled), source * calendar[:count] if runs[1:] else source, filled
         )
     free = filled - calendar[:count] if mode == "additive" else filled / calendar[:count]
+    transitory = None if x11 else column(run, "s14", data)
+    if transitory is not None:
+        # SEATS also takes out a transitory component that cycles at the trading-day frequency.
+        left = remove(free, seasonal[:count])
+        if (
+            np.abs(remove(left, transitory[:count]) - unforced).max()
+            < np.abs(left - unforced).max()
+        ):
+            join = np.add if remove is np.subtract else np.multiply
+            seasonal = join(seasonal[: len(transitory)], transitory[: len(seasonal)])
     forced = [column(run, short, data) for short in ("rnd", "saa")]
     adjusted = next((values[:count] for values in forced if values is not None), unforced)
     parts = Components(filled, adjusted, free, trend, seasonal, calendar, remove(unforced, trend))

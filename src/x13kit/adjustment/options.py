@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from x13kit.adjustment.frozen import FrozenModel
 from x13kit.adjustment.overrides import Overrides, gather_files, merged, read_overrides, take
 from x13kit.adjustment.stage import OUTLIER_TYPES
@@ -163,7 +165,7 @@ def _arima(given: object, in_spec: object) -> str | None:
 
 
 def _outlier_types(given: Any) -> tuple[str, ...]:
-    if given is None or given is True or given is False:
+    if given is None or isinstance(given, bool | np.bool_) or given == "all":
         return OUTLIER_TYPES if given else ()
     types = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else as_list(given)
     for name in types:

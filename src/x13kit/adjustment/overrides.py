@@ -49,6 +49,12 @@ def read_overrides(given: object) -> Overrides:
             "centeruser averages over every row of the regressor file, so results would move as "
             "it grows. Centre the regressor over stated years, with Measured(centre=...)."
         )
+    for name, argument in (("series", "divpower"), ("series", "saveprecision"), ("x11", "type")):
+        if argument in (overrides.get(name) or ()):
+            raise SpecError(f"With {name}.{argument} the tables are not the components. Use run().")
+    for name in ("series", "estimate"):
+        if overrides.get(name, {}) is None:
+            raise SpecError(f"An adjustment needs its {name} spec. Use run() for one without.")
     if "composite" in overrides:
         raise SpecError("A composite needs its components. Use run_metafile().")
     return overrides

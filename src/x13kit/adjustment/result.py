@@ -19,7 +19,7 @@ from x13kit.adjustment.frozen import FrozenModel
 from x13kit.adjustment.likelihood import Likelihood, likelihood_of, mixed_likelihood
 from x13kit.adjustment.options import Options
 from x13kit.adjustment.stage import arima_of
-from x13kit.adjustment.terms import Estimate, UserColumn, estimates, read_outlier, user_columns
+from x13kit.adjustment.terms import Estimate, UserColumn, estimates, is_outlier, user_columns
 from x13kit.adjustment.viewing import view_run
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, OverAdjustmentWarning
@@ -175,7 +175,7 @@ class Adjustment(Presentable):
 
     @property
     def _outlier_names(self) -> list[str]:
-        return [row.key for row in self._estimates if read_outlier(row.key, self._data.period)]
+        return [row.key for row in self._estimates if is_outlier(row.key)]
 
     @property
     def arma(self) -> pd.DataFrame:

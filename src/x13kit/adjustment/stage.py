@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from x13kit.adjustment.terms import USER_KEY, estimates, outlier_name, read_outlier
+from x13kit.adjustment.terms import USER_KEY, estimates, is_outlier, outlier_name, read_outlier
 from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
@@ -112,4 +112,7 @@ def with_fixed_coefficients(stage: Stage) -> Stage:
         tuple(coefficient._replace(fixed=True) for coefficient in group)
         for group in (stage.ar, stage.ma, stage.b)
     )
-    return replace(stage, ar=ar, ma=ma, b=b)
+    # X-13 misapplies fixed values to a sequence such as aos2020.3-2020.5, so each stands alone.
+    undated = [name for name in stage.variables if not is_outlier(name)]
+    variables = (*undated, *(c.key for c in b if is_outlier(c.key)))
+    return replace(stage, variables=variables, ar=ar, ma=ma, b=b)

@@ -18,6 +18,8 @@ from x13kit.calendars.table import columns_of
 from x13kit.errors import InputError, ModelWarning
 from x13kit.spec.arima import read_model
 
+_SEATS_OBSERVATIONS = 780  # beyond this it finishes without tables
+
 
 def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     """One stage, or the calendar stage and the one that decomposes."""
@@ -151,6 +153,11 @@ def _check_first(data: Data, options: Options, stage: Stage, alone: bool) -> Non
 def _check_seats(data: Data, stage: Stage) -> None:
     if len(data.values) < 16:
         raise InputError(f"{data.title} is too short for SEATS, which needs 16 quarters. Use X-11.")
+    if len(data.values) > _SEATS_OBSERVATIONS:
+        raise InputError(
+            f"{data.title} is too long for SEATS, which takes {_SEATS_OBSERVATIONS} observations. "
+            f"Start in {data.periods[-_SEATS_OBSERVATIONS]} or later, or use X-11."
+        )
     for factor in read_model(stage.arima) if stage.arima else ():
         if any(
             len(lags) > 3 or lags != tuple(range(1, len(lags) + 1))

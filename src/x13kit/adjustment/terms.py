@@ -37,6 +37,10 @@ def is_calendar_variable(name: str) -> bool:
     return bool(_CALENDAR.fullmatch(name))
 
 
+def is_outlier(name: str) -> bool:
+    return bool(_OUTLIER.fullmatch(name))
+
+
 def is_variable(name: str) -> bool:
     """Whether ``name`` is one of X-13's own regression variables."""
     return any(pattern.fullmatch(name) for pattern in (_CALENDAR, _OUTLIER, _OTHER))

@@ -19,7 +19,9 @@ _ECHO = re.compile(r"^ *(?:Line +\d+:|Reading |Storing |Execution |Error message
 _ROUTINE = re.compile(r"(?i)visually significant|Fixed values have|diagnostic file")
 
 _REMEDIES = {
+    "arma parameters": "Give a simple model with arima=, such as (0 1 1)(0 1 1).",
     "singular": "A regressor is zero, constant, seasonal or a mix of the others: leave it out.",
+    "already": "Two regressors stand for the same effect: leave one out.",
     "converge": "Give a simpler model with arima=, or raise estimate.maxiter.",
     "annihilated": "Nothing is left to model in a series that repeats exactly. Check the data.",
     "decomposition": "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",

@@ -89,7 +89,12 @@ def _regressor_digest(regressors: tuple[Regressor, ...], start: pd.Period, count
 
 def _frozen_options(options: Options, model: FrozenModel, action: str) -> Options:
     model = replace(model, search=action == FROZEN_OUTLIERS and bool(options.outliers))
-    current = Options(regressors=options.regressors, engine=options.engine, timeout=options.timeout)
+    current = Options(
+        regressors=options.regressors,
+        model_span=options.model_span,
+        engine=options.engine,
+        timeout=options.timeout,
+    )
     return with_model(current, model)
 
 
