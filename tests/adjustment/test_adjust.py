@@ -134,7 +134,10 @@ def test_ends_are_trimmed_and_gaps_estimated(engine, cafe, options):
 def test_a_gap_in_a_series_of_tiny_values(cafe):
     y = cafe.mask(cafe.index == "2010-05")
     with pytest.warns(x13.DataWarning):
-        tiny, usual = (x13.adjust(y * scale, mode="additive", **TD) for scale in (1e-8, 1))
+        tiny, usual = (
+            x13.adjust(y * scale, mode="additive", spec="estimate{tol=1e-10}", **TD)
+            for scale in (1e-8, 1)
+        )
     assert_close(tiny.adjusted * 1e8, usual.adjusted, 1e-5)
 
 
