@@ -131,14 +131,12 @@ def test_ends_are_trimmed_and_gaps_estimated(engine, cafe, options):
     assert fit.to_frame().abs().max().max() < 5 and fit.to_frame().isna().sum().sum() == 1
 
 
-def test_a_gap_in_a_series_of_tiny_values(cafe):
+@pytest.mark.parametrize("scale", [1e-6, 0.003, 0.1])
+def test_a_gap_in_a_series_of_small_values(cafe, scale):
     y = cafe.mask(cafe.index == "2010-05")
     with pytest.warns(x13.DataWarning):
-        tiny, usual = (
-            x13.adjust(y * scale, mode="additive", spec="estimate{tol=1e-10}", **TD)
-            for scale in (1e-8, 1)
-        )
-    assert_close(tiny.adjusted * 1e8, usual.adjusted, 1e-5)
+        small, usual = (x13.adjust(y * s, mode="additive", **TD) for s in (scale, 100))
+    assert_close(small.adjusted / scale, usual.adjusted / 100, 1e-6)
 
 
 @pytest.mark.parametrize("mode", ["multiplicative", "mixed"])

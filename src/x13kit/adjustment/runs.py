@@ -170,7 +170,7 @@ def _with_overrides(spec: Spec, job: Job) -> Spec:
             overrides, {"series": {"modelspan": _model_span(job.data, ends)}}
         )
     largest = np.nanmax(np.abs(job.data.values))
-    if largest < 0.01 and np.isnan(job.data.values).any():
+    if largest < 1 and np.isnan(job.data.values).any():
         # X-13 fills a gap with 1e9 before it estimates it, which would swamp such small values.
         overrides = settings.merged({"series": {"missingval": 1000 * largest}}, overrides)
     if not overrides:

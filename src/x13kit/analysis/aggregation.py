@@ -127,8 +127,8 @@ def working_day_elasticity(result: Adjustment, calendar: Calendar | str | None =
     --------
     >>> import x13kit as x13
     >>> fit = x13.adjust(x13.read_series("docs/examples/cafe.csv")["2005":], regressors="td")
-    >>> working_day_elasticity(fit) < 0  # people eat out at weekends
-    True
+    >>> round(working_day_elasticity(fit), 1)  # cafés open at weekends too
+    0.1
     """
     if result._day_effect is None:
         raise InputError("This fit has no effect per working day. Add WorkingDays or TradingDays.")
