@@ -272,7 +272,7 @@ def test_seats_warns_when_it_swaps_the_model(engine, cafe):
 
 
 @pytest.mark.parametrize("mode", ["multiplicative", "additive"])
-def test_the_stochastic_trading_day_effect_of_seats(reference_frame, mode):
+def test_the_stochastic_trading_day_effect_of_seats(reference_frame, engine, mode):
     y = reference_frame("panel_de_industry_nsa")["de025"]
     fit = x13.adjust(
         y,
@@ -281,6 +281,7 @@ def test_the_stochastic_trading_day_effect_of_seats(reference_frame, mode):
         regressors=["td1coef", "easter[1]"],
         arima="(2 1 0)(0 1 1)",
         outliers=False,
+        engine=engine,
     )
     combine = np.add if mode == "additive" else np.multiply
     assert_close(combine(fit.adjusted, fit.seasonal), fit.calendar_adjusted, 1e-9)

@@ -53,7 +53,7 @@ SPECS = {
 
 
 @pytest.fixture(scope="module")
-def runs(tmp_path_factory, examples):
+def folder(tmp_path_factory, examples):
     folder = tmp_path_factory.mktemp("tables")
     y = 100 * x13.read_series(examples / "cafe.csv")
     noise = np.random.default_rng(1).normal(size=(16 * 12, 3))
@@ -70,6 +70,11 @@ def runs(tmp_path_factory, examples):
         wanted = [t for t in vocabulary.tables() if t.savable and t.spec in spec]
         (folder / f"{name}.spc").write_text(str(vocabulary.with_saved(spec, wanted)))
     (folder / "all.mta").write_text("\n".join(SPECS))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def runs(folder):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         outcomes = x13.run_metafile(folder / "all.mta")
@@ -83,9 +88,10 @@ def test_every_spec_is_used():
     }
 
 
-def test_every_table_is_parsed_or_explained(runs):
+def test_every_table_is_parsed_or_explained(folder, runs):
     made = set()
-    for run in runs.values():
+    only_in_61 = [x13.run(folder / f"{name}.spc", engine=61) for name in ("seats", "finite")]
+    for run in [*runs.values(), *only_in_61]:
         for table in vocabulary.tables():
             if table.savable and table.spec in run.spec and table.short in run.tables:
                 parsed = run.table(f"{table.spec}.{table.name}")

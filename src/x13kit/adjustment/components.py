@@ -139,21 +139,37 @@ def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:
             np.isnan(filled), source * calendar[:count] if runs[1:] else source, filled
         )
     free = filled - calendar[:count] if mode == "additive" else filled / calendar[:count]
-    transitory = None if x11 else column(run, "s14", data)
-    if transitory is not None:
-        # SEATS also takes out a transitory component that cycles at the trading-day frequency.
-        left = remove(free, seasonal[:count])
-        if (
-            np.abs(remove(left, transitory[:count]) - unforced).max()
-            < np.abs(left - unforced).max()
-        ):
-            join = np.add if remove is np.subtract else np.multiply
-            seasonal = join(seasonal[: len(transitory)], transitory[: len(seasonal)])
+    if not x11:
+        seasonal = _with_transitory(run, data, seasonal, free, unforced, remove is np.subtract)
     forced = [column(run, short, data) for short in ("rnd", "saa")]
     adjusted = next((values[:count] for values in forced if values is not None), unforced)
     parts = Components(filled, adjusted, free, trend, seasonal, calendar, remove(unforced, trend))
     _check_identity(run, parts, unforced, mode)
     return parts
+
+
+def _with_transitory(
+    run: Run,
+    data: Data,
+    seasonal: np.ndarray,
+    free: np.ndarray,
+    adjusted: np.ndarray,
+    additive: bool,
+) -> np.ndarray:
+    """``seasonal``, with the transitory component if SEATS took that out of ``free`` too.
+
+    It does so when the component cycles at the trading-day frequency.
+    """
+    transitory, count = column(run, "s14", data), len(free)
+    if transitory is None:
+        return seasonal
+    join, remove = (np.add, np.subtract) if additive else (np.multiply, np.divide)
+    readings = [transitory]
+    if (days := column(run, "td", data)) is not None:
+        # Build 61 may include the regression's trading days in s14, though not in its forecasts.
+        readings.append(np.append(remove(transitory[:count], days[:count]), transitory[count:]))
+    candidates = [seasonal, *(join(seasonal[: len(r)], r[: len(seasonal)]) for r in readings)]
+    return min(candidates, key=lambda s: np.abs(remove(free, s[:count]) - adjusted).max())
 
 
 def _check_identity(run: Run, parts: Components, adjusted: np.ndarray, mode: str) -> None:
