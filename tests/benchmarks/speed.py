@@ -57,10 +57,27 @@ def bare_seconds(batch, build):
         )
 
 
+def against_bare(work, target, **options):
+    """Three rounds in turn, since a shared machine's speed drifts within minutes."""
+    frame, pairs, own, engine = panel(), [], 0, 0
+    for _ in range(3):
+        before = os.times()
+        ours, batch = timed(x13.adjust_many, frame, **options)
+        after = os.times()
+        own += sum(after[:2]) - sum(before[:2])
+        engine += sum(after[2:4]) - sum(before[2:4])
+        pairs.append((ours, bare_seconds(batch, 62)))
+    pairs.sort(key=lambda pair: pair[1] / pair[0])
+    low, middle, high = (theirs / ours for ours, theirs in pairs)
+    measured = (
+        f"{middle:.2f} times faster ({low:.2f} to {high:.2f}); "
+        f"{engine / (own + engine):.1%} of the processor time is X-13's"
+    )
+    return row(f"{work}, {len(batch)} series", "Bare build 62", target, measured, *pairs[1])
+
+
 def automatic():
-    ours, batch = timed(x13.adjust_many, panel(), engine=62)
-    work = f"Automatic modelling, {len(batch)} series"
-    yield faster(work, "Bare build 62", "1.8 times faster", ours, bare_seconds(batch, 62))
+    yield against_bare("Automatic modelling", "1.8 times faster", engine=62)
 
 
 def others():
@@ -80,12 +97,7 @@ def others():
 
 
 def given():
-    frame, pairs = panel(), []
-    for _ in range(3):
-        ours, batch = timed(x13.adjust_many, frame, **GIVEN)
-        pairs.append((ours, bare_seconds(batch, 62)))
-    work = f"Given models, {len(batch)} series"
-    yield faster(work, "Bare build 62", "1.3 times faster", *map(median, zip(*pairs, strict=True)))
+    yield against_bare("Given models", "1.3 times faster", **GIVEN)
 
 
 def single():

@@ -141,6 +141,7 @@ SPELLINGS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:.*holds numbers but no date")
 @given(
     st.sampled_from([start("%Y-%m"), start("%d.%m.%Y"), named("de"), named("hr")]),
     st.sampled_from(SPELLINGS),
