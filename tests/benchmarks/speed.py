@@ -69,9 +69,10 @@ def against_bare(work, target, **options):
         pairs.append((ours, bare_seconds(batch, 62)))
     pairs.sort(key=lambda pair: pair[1] / pair[0])
     low, middle, high = (theirs / ours for ours, theirs in pairs)
+    elapsed = sum(ours for ours, _ in pairs)
     measured = (
         f"{middle:.2f} times faster ({low:.2f} to {high:.2f}); "
-        f"{engine / (own + engine):.1%} of the processor time is X-13's"
+        f"X-13 keeps {engine / elapsed:.2f} cores busy, and x13kit {own / elapsed:.2f}"
     )
     return row(f"{work}, {len(batch)} series", "Bare build 62", target, measured, *pairs[1])
 
