@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import x13kit
+from x13kit.engine.builds import find_engine
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "x13kit"
@@ -75,5 +76,8 @@ def test_installed_outside_the_checkout(tmp_path, examples, source):
     paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
     command = [sys.executable, "-S", "-m", "x13kit", "adjust", examples / "construction.csv"]
     command += ["--mode", "mixed", "--regressors", "de-construction", "--out", "out"]
-    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": paths}, check=True)
+    env = {**os.environ, "PYTHONPATH": paths}
+    if "X13KIT_ENGINE" in env:  # -S also hides the scripts folder, where build 61 lies
+        env["X13KIT_ENGINE"] = str(find_engine().path)
+    subprocess.run(command, cwd=tmp_path, env=env, check=True)
     assert (tmp_path / "out" / "report.html").is_file()
