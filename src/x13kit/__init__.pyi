@@ -1,6 +1,3 @@
-from .adjustment.frozen import FrozenModel as FrozenModel
-from .adjustment.result import Adjustment as Adjustment
-from .adjustment.workflow import adjust as adjust
 from .analysis.aggregation import aggregate as aggregate
 from .analysis.aggregation import compare_aggregation as compare_aggregation
 from .analysis.aggregation import quarterly_factors as quarterly_factors
@@ -42,12 +39,15 @@ from .errors import X13Error as X13Error
 from .errors import X13Warning as X13Warning
 from .files.reading import read_frame as read_frame
 from .files.reading import read_series as read_series
+from .fitting.batch import adjust_many as adjust_many
+from .fitting.workflow import adjust as adjust
+from .model.frozen import FrozenModel as FrozenModel
 from .native.comparing import compare as compare
 from .native.data import read_x13_data as read_x13_data
 from .native.running import run as run
 from .native.running import run_metafile as run_metafile
-from .production.batch import adjust_many as adjust_many
 from .production.updating import update as update
 from .production.vintage import Vintage as Vintage
 from .report.writing import write_report as write_report
+from .results.adjustment import Adjustment as Adjustment
 from .spec.document import Spec as Spec

@@ -6,16 +6,16 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.data import series_by_name
-from x13kit.adjustment.options import read_options
-from x13kit.adjustment.result import Adjustment
-from x13kit.adjustment.workflow import fit
 from x13kit.analysis.choice import Choice, Fits, fit_all
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import OnCalendar, WorkingDays
 from x13kit.calendars.periods import as_periods
 from x13kit.calendars.table import values_of
 from x13kit.errors import InputError
+from x13kit.fitting.workflow import fit
+from x13kit.model.data import series_by_name
+from x13kit.model.options import read_options
+from x13kit.results.adjustment import Adjustment
 from x13kit.settings import check_keys
 
 Weights: TypeAlias = Mapping[Any, Any] | pd.Series | pd.DataFrame | None

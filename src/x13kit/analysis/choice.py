@@ -6,14 +6,14 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.options import Options, read_options
-from x13kit.adjustment.result import Adjustment
-from x13kit.adjustment.workflow import fit
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
+from x13kit.fitting.workflow import fit
+from x13kit.model import overrides as settings
+from x13kit.model.options import Options, read_options
+from x13kit.results.adjustment import Adjustment
 
 Fits = Outcomes[Any, Adjustment]
 

@@ -7,11 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.country import with_chosen_calendar
-from x13kit.adjustment.data import data_for
-from x13kit.adjustment.effects import day_bound
-from x13kit.adjustment.options import Options, one_of
-from x13kit.adjustment.result import Adjustment
 from x13kit.analysis.choice import (
     Choice,
     Fits,
@@ -26,6 +21,11 @@ from x13kit.analysis.choice import (
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.table import columns_of, values_of
 from x13kit.errors import InputError
+from x13kit.fitting.calendar_choice import with_chosen_calendar
+from x13kit.model.data import data_for
+from x13kit.model.options import Options, one_of
+from x13kit.results.adjustment import Adjustment
+from x13kit.results.effects import day_bound
 from x13kit.spec.arima import AIRLINE
 
 if TYPE_CHECKING:
@@ -72,8 +72,8 @@ class ModeComparison(Choice):
         return shown_figure(lambda figure: self._draw(figure, one_of("kind", kind, KINDS)))
 
     def _draw(self, figure: "Figure", kind: str) -> None:
-        from x13kit.adjustment.figures import spectra_of
         from x13kit.plots import checks, series
+        from x13kit.results.figures import spectra_of
 
         fits = {mode.capitalize(): fit for mode, fit in self.fits.items()}
         first = next(iter(fits.values()))

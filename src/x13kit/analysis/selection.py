@@ -7,12 +7,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.options import Options
-from x13kit.adjustment.result import Adjustment
-from x13kit.adjustment.stage import transform_of
-from x13kit.adjustment.terms import estimates
-from x13kit.adjustment.workflow import fit
 from x13kit.analysis.candidates import EASTER_WINDOWS, read_candidates
 from x13kit.analysis.choice import (
     Choice,
@@ -28,6 +22,12 @@ from x13kit.analysis.choice import (
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.windows import Easter
 from x13kit.errors import InputError, X13Error
+from x13kit.fitting.workflow import fit
+from x13kit.model import overrides as settings
+from x13kit.model.options import Options
+from x13kit.results.adjustment import Adjustment
+from x13kit.results.estimates import estimates
+from x13kit.results.found_model import transform_of
 from x13kit.spec.arima import differencing
 from x13kit.spec.values import as_list
 

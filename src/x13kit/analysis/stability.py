@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.options import Options, with_model
-from x13kit.adjustment.result import Adjustment
 from x13kit.analysis.choice import Fits, fail_if_empty, fit_all
 from x13kit.calendars.fields import whole
 from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
+from x13kit.model import overrides as settings
+from x13kit.model.options import Options, with_model
+from x13kit.results.adjustment import Adjustment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

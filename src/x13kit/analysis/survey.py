@@ -5,8 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from x13kit.adjustment.data import series_by_name
-from x13kit.adjustment.workflow import fit
 from x13kit.analysis.choice import (
     fail_if_empty,
     options_without,
@@ -21,6 +19,8 @@ from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
+from x13kit.fitting.workflow import fit
+from x13kit.model.data import series_by_name
 from x13kit.spec.arima import AIRLINE
 
 _MONTHS = [name.lower() for name in MONTH_NAMES]

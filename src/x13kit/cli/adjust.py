@@ -56,7 +56,7 @@ def command(
 def _adjust_all(
     source: Input, options: dict[str, Any], jobs: int | None, scheduler: str | None, output: Output
 ) -> None:
-    from x13kit.production.batch import run_batch
+    from x13kit.fitting.batch import run_batch
 
     with cluster(scheduler) as executor:
         batch = run_batch(source.every_series(), options, {}, jobs, executor, progress=True)

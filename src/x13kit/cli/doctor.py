@@ -12,8 +12,8 @@ def command(engine: EngineOption = None) -> None:
     """Show the X-13 builds found, and test each."""
     from importlib import metadata
 
-    from x13kit.adjustment.self_test import self_test
     from x13kit.engine.builds import find_engine, installed_engines
+    from x13kit.fitting.self_test import self_test
 
     print(
         f"x13kit {metadata.version('x13kit')}, Python {platform.python_version()}, "

@@ -42,7 +42,7 @@ def command(
         raise InputError("Name a set or --country, with --start and --end. --list shows the sets.")
     table = regressor_table(regressors, start, end, freq)
     if x13_file:
-        from x13kit.adjustment.export import export_regressors
+        from x13kit.fitting.regressor_file import export_regressors
 
         sys.stdout.write(str(export_regressors(regressors, table.index, x13_file)))
     elif format is Format.table:

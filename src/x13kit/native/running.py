@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from x13kit.adjustment.components import with_main_tables
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
@@ -21,6 +20,7 @@ from x13kit.native.paths import locate
 from x13kit.native.process import Member, run_members
 from x13kit.native.schedule import run_invocation
 from x13kit.native.staging import Staged, stage, with_notes
+from x13kit.results.components import with_main_tables
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec, read_spec
 from x13kit.spec.values import as_list

@@ -1,1 +1,1 @@
-"""Many series, every month: batches, projects, revision policies, vintages."""
+"""Many series, every month: projects, revision policies, vintages."""

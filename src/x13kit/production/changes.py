@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.diagnostics import RANKS
 from x13kit.errors import X13Error
 from x13kit.files.presenting import Presentable
-from x13kit.production.batch import FAILED
+from x13kit.fitting.batch import FAILED
 from x13kit.production.results import ADJUSTED, OBSERVED, Results
 from x13kit.production.steps import Stored
 from x13kit.production.vintage import Vintage
+from x13kit.results.diagnostics import RANKS
 
 
 class Change(NamedTuple):

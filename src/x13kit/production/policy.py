@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from x13kit.adjustment.options import one_of
 from x13kit.calendars import fields
 from x13kit.errors import InputError
+from x13kit.model.options import one_of
 from x13kit.settings import check_keys
 
 PROJECTED, FROZEN, FROZEN_OUTLIERS, CONCURRENT = ACTIONS = (

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from x13kit.adjustment.options import DEFAULTS, Options
 from x13kit.calendars import fields
 from x13kit.calendars.definitions import is_path, read_regressor
 from x13kit.calendars.table import flatten
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
 from x13kit.files.reading import Reading, Table, read_series
-from x13kit.production.batch import options_for
+from x13kit.fitting.batch import options_for
+from x13kit.model.options import DEFAULTS, Options
 from x13kit.production.policy import CONCURRENT, Policy, read_policy
 from x13kit.settings import check_keys, check_version, read_toml
 from x13kit.spec.values import FILE_ARGUMENTS

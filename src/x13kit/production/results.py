@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.data import Data
-from x13kit.adjustment.result import COLUMNS, Adjustment
+from x13kit.model.data import Data
+from x13kit.results.adjustment import COLUMNS, Adjustment
 
 OBSERVED, ADJUSTED, CALENDAR_ADJUSTED, TREND, SEASONAL, CALENDAR, IRREGULAR = range(len(COLUMNS))
 

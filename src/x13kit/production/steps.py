@@ -8,12 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment import diagnostics
-from x13kit.adjustment.data import Data, data_for
-from x13kit.adjustment.export import run_files
-from x13kit.adjustment.frozen import FrozenModel, model_data
-from x13kit.adjustment.options import Options, with_model
-from x13kit.adjustment.workflow import fit
 from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.calendars.regressor import Regressor
 from x13kit.calendars.special import Measured
@@ -22,10 +16,16 @@ from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError
 from x13kit.files.names import file_stem
 from x13kit.files.writing import plain
+from x13kit.fitting.workflow import fit
+from x13kit.model.data import Data, data_for
+from x13kit.model.frozen import FrozenModel, model_data
+from x13kit.model.options import Options, with_model
 from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, Policy
 from x13kit.production.results import Results, csv_bytes, fitted_results, observed_part, projected
 from x13kit.production.store import digest
 from x13kit.production.vintage import FIT, MODEL, RESULTS, SPECS, Vintage
+from x13kit.results import diagnostics
+from x13kit.results.export import run_files
 
 UNCHANGED = "unchanged"
 

@@ -8,15 +8,15 @@ from concurrent.futures import Executor
 from importlib.metadata import version
 from pathlib import Path
 
-from x13kit.adjustment.options import one_of
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning, did_you_mean
 from x13kit.files.reading import Table
 from x13kit.files.writing import csv_text
+from x13kit.fitting.batch import FAILED
+from x13kit.model.options import one_of
 from x13kit.production import store
-from x13kit.production.batch import FAILED
 from x13kit.production.changes import Change, Update, change_of, change_table
 from x13kit.production.policy import ACTIONS
 from x13kit.production.project import Project, read_project

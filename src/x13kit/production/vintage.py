@@ -8,16 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from x13kit.adjustment.components import read_components
-from x13kit.adjustment.data import Data
-from x13kit.adjustment.frozen import FrozenModel, read_model_data
-from x13kit.adjustment.options import Options, with_model
-from x13kit.adjustment.result import COLUMNS, Adjustment
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineNotFoundError, InputError, X13Error, did_you_mean
+from x13kit.model.data import Data
+from x13kit.model.frozen import FrozenModel, read_model_data
+from x13kit.model.options import Options, with_model
 from x13kit.native.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
 from x13kit.native.differences import gap_between
 from x13kit.production.results import (
@@ -30,6 +28,8 @@ from x13kit.production.results import (
     read_results,
 )
 from x13kit.production.store import digest, vintage_folders
+from x13kit.results.adjustment import COLUMNS, Adjustment
+from x13kit.results.components import read_components
 from x13kit.settings import check_version, read_json
 from x13kit.spec.document import Spec
 

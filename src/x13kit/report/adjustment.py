@@ -6,12 +6,12 @@ from functools import partial
 import pandas as pd
 from markupsafe import Markup
 
-from x13kit.adjustment import diagnostics
-from x13kit.adjustment.figures import draw, has_figure
-from x13kit.adjustment.result import Adjustment
 from x13kit.analysis.stability import Stability
 from x13kit.plots.series import changes
 from x13kit.report.page import Page, Section, figure, table
+from x13kit.results import diagnostics
+from x13kit.results.adjustment import Adjustment
+from x13kit.results.figures import draw, has_figure
 
 _EQUATIONS = {
     "additive": "Y = C + D + S + I",

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.diagnostics import BAD, GOOD, WARNING
 from x13kit.analysis.choice import Choice
 from x13kit.analysis.modes import ModeComparison
 from x13kit.analysis.selection import Selection
 from x13kit.files.presenting import Presentable
+from x13kit.fitting.batch import FAILED
 from x13kit.native.comparison import SAME, Comparison
-from x13kit.production.batch import FAILED
 from x13kit.report.page import Page, Section, figure, sparkline, table
+from x13kit.results.diagnostics import BAD, GOOD, WARNING
 
 _SPARK_PERIODS = 60
 _MODE_FIGURES = {

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from x13kit.adjustment.result import Adjustment
 from x13kit.analysis.stability import Stability
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
@@ -15,13 +14,14 @@ from x13kit.errors import InputError
 from x13kit.files.atomic import write_file
 from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable
+from x13kit.fitting.batch import Batch
 from x13kit.native.comparison import Comparison
-from x13kit.production.batch import Batch
 from x13kit.production.changes import Update
 from x13kit.production.results import ADJUSTED
 from x13kit.report.adjustment import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, question_page
 from x13kit.report.page import Page, html_of
+from x13kit.results.adjustment import Adjustment
 
 
 def write_report(

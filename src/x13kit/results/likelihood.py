@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.adjustment.data import Data
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_likelihood
+from x13kit.model.data import Data
 
 
 class Likelihood(NamedTuple):

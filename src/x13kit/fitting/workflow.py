@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.components import mode_of, read_components
-from x13kit.adjustment.country import with_chosen_calendar
-from x13kit.adjustment.data import Data, data_for
-from x13kit.adjustment.frozen import FrozenModel
-from x13kit.adjustment.joint import estimate_jointly
-from x13kit.adjustment.options import DEFAULTS, Options, read_options
-from x13kit.adjustment.result import Adjustment
-from x13kit.adjustment.runs import Job, run_stage
-from x13kit.adjustment.stage import Stage
-from x13kit.adjustment.stages import planned_stages
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run
 from x13kit.errors import DataWarning, ModelWarning
+from x13kit.fitting.calendar_choice import with_chosen_calendar
+from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.joint import estimate_jointly
+from x13kit.fitting.plan import planned_stages
+from x13kit.model import overrides as settings
+from x13kit.model.data import Data, data_for
+from x13kit.model.frozen import FrozenModel
+from x13kit.model.options import DEFAULTS, Options, read_options
+from x13kit.model.stage import Stage
+from x13kit.results.adjustment import Adjustment
+from x13kit.results.components import mode_of, read_components
 from x13kit.spec.document import Spec, argument
 from x13kit.spec.templates import CALENDAR_STAGE
 

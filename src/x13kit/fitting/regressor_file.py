@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.terms import user_columns
 from x13kit.calendars.periods import periods_a_year, shifted
 from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import values_of
+from x13kit.calendars.table import columns_of, values_of
 from x13kit.errors import InputError
+from x13kit.files.atomic import write_file
 from x13kit.files.x13data import UNSET, write_datevalue, x13_positions
+from x13kit.model.terms import USER_TYPES, user_columns
+from x13kit.spec.document import Spec
 
 MOST_USER_REGRESSORS = 52
 
@@ -77,3 +80,22 @@ def _partners(columns: np.ndarray) -> list[int]:
     weights = np.linalg.lstsq(columns[:, :-1], columns[:, -1], rcond=None)[0]
     exact = np.linalg.norm(columns[:, :-1] @ weights - columns[:, -1]) < 1e-7
     return np.flatnonzero(np.abs(weights) > 1e-6).tolist() if exact else []
+
+
+def export_regressors(regressors: Sequence[Regressor], index: pd.PeriodIndex, path: Path) -> Spec:
+    """Write X-13's regressor file, and return the regression spec that reads it."""
+    columns = sorted(user_columns(regressors), key=lambda column: USER_TYPES.index(column.usertype))
+    if len(columns) < len(columns_of(regressors)):
+        raise InputError("A prior leap-year factor is no regressor. Use transform{adjust=lpyear}.")
+    if not path.as_posix().isascii():
+        raise InputError(f"X-13 cannot open {path}. Choose a name in plain ASCII.")
+    arguments = {
+        "user": [column.engine_name for column in columns],
+        "usertype": [column.usertype for column in columns],
+        "file": path.as_posix(),
+        "format": "datevalue",
+    }
+    spec = Spec({"regression": arguments})
+    values = values_of(regressors, index)[:, [column.position for column in columns]]
+    write_file(path, columns_file(index, values))
+    return spec

@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-from x13kit.adjustment.data import Data, check_positive
-from x13kit.adjustment.frozen import stages_to_run
-from x13kit.adjustment.options import MODES, TWO_STAGE_MODES, Options
-from x13kit.adjustment.stage import Stage
-from x13kit.adjustment.terms import (
+from x13kit.calendars.periods import follows_calendar_quarters
+from x13kit.calendars.table import columns_of
+from x13kit.errors import InputError, ModelWarning
+from x13kit.model.data import Data, check_positive
+from x13kit.model.frozen import stages_to_run
+from x13kit.model.options import MODES, TWO_STAGE_MODES, Options
+from x13kit.model.stage import Stage
+from x13kit.model.terms import (
     Outlier,
     is_calendar_variable,
     outlier_name,
     read_outlier,
     user_columns,
 )
-from x13kit.calendars.periods import follows_calendar_quarters
-from x13kit.calendars.table import columns_of
-from x13kit.errors import InputError, ModelWarning
 from x13kit.spec.arima import read_model
 
 _SEATS_OBSERVATIONS = 780  # beyond this it finishes without tables

@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.components import column
-from x13kit.adjustment.runs import Job, run_stage
-from x13kit.adjustment.stage import Coefficient, Stage, as_found
-from x13kit.adjustment.terms import USER_KEY, estimates
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.errors import EngineError
+from x13kit.fitting.job import Job, run_stage
+from x13kit.model import overrides as settings
+from x13kit.model.stage import Coefficient, Stage
+from x13kit.model.terms import USER_KEY
+from x13kit.results.components import column
+from x13kit.results.estimates import estimates
+from x13kit.results.found_model import as_found
 from x13kit.spec.templates import MODEL_ONLY
 
 _TOLERANCE = 1e-5

@@ -8,10 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from x13kit.adjustment.frozen import FrozenModel
-from x13kit.adjustment.overrides import Overrides, gather_files, merged, read_overrides, take
-from x13kit.adjustment.stage import OUTLIER_TYPES
-from x13kit.adjustment.terms import is_variable
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.definitions import is_path, shipped_sets
 from x13kit.calendars.regressor import Regressor
@@ -19,6 +15,10 @@ from x13kit.calendars.table import as_regressors, columns_of, flatten
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, did_you_mean
+from x13kit.model.frozen import FrozenModel
+from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take
+from x13kit.model.stage import OUTLIER_TYPES
+from x13kit.model.terms import is_variable
 from x13kit.settings import check_keys
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import keyword

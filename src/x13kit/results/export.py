@@ -1,20 +1,13 @@
 """Writing runs out as files that the bare executable reruns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
-import pandas as pd
-
-from x13kit.adjustment.design import columns_file
-from x13kit.adjustment.terms import USER_TYPES, user_columns
-from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import columns_of, values_of
 from x13kit.engine.run import Run, input_files
-from x13kit.errors import InputError, OutputError
+from x13kit.errors import OutputError
 from x13kit.files.atomic import reporting_write_errors, write_file
 from x13kit.spec import templates
 from x13kit.spec.checks import engine_text
-from x13kit.spec.document import Spec
 
 _MARK = b"# Written by x13kit."
 
@@ -47,22 +40,3 @@ def export_runs(runs: tuple[Run, ...], folder: Path, own_templates: Mapping[str,
     for name in sorted(files, key=lambda name: name != main.name):
         write_file(folder / name, files[name])
     return main.with_name(f"{runs[-1].name}.mta")
-
-
-def export_regressors(regressors: Sequence[Regressor], index: pd.PeriodIndex, path: Path) -> Spec:
-    """Write X-13's regressor file, and return the regression spec that reads it."""
-    columns = sorted(user_columns(regressors), key=lambda column: USER_TYPES.index(column.usertype))
-    if len(columns) < len(columns_of(regressors)):
-        raise InputError("A prior leap-year factor is no regressor. Use transform{adjust=lpyear}.")
-    if not path.as_posix().isascii():
-        raise InputError(f"X-13 cannot open {path}. Choose a name in plain ASCII.")
-    arguments = {
-        "user": [column.engine_name for column in columns],
-        "usertype": [column.usertype for column in columns],
-        "file": path.as_posix(),
-        "format": "datevalue",
-    }
-    spec = Spec({"regression": arguments})
-    values = values_of(regressors, index)[:, [column.position for column in columns]]
-    write_file(path, columns_file(index, values))
-    return spec

@@ -5,12 +5,13 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.components import Components
-from x13kit.adjustment.data import Data
-from x13kit.adjustment.likelihood import Likelihood
-from x13kit.adjustment.terms import USER_KEY, Estimate, UserColumn, outlier_name, read_outlier
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_values
+from x13kit.model.data import Data
+from x13kit.model.terms import USER_KEY, UserColumn, outlier_name, read_outlier
+from x13kit.results.components import Components
+from x13kit.results.estimates import Estimate
+from x13kit.results.likelihood import Likelihood
 
 RECORDED = (
     *("mode", "method", "arima", "aicc", "verdict", "warnings"),

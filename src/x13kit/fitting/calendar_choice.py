@@ -3,17 +3,17 @@
 from dataclasses import replace
 from itertools import product
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.data import Data
-from x13kit.adjustment.likelihood import likelihood_of
-from x13kit.adjustment.options import Options
-from x13kit.adjustment.runs import Job, run_stage
-from x13kit.adjustment.stage import as_found
-from x13kit.adjustment.stages import planned_stages
-from x13kit.adjustment.terms import user_columns
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.table import calendar_regressors
 from x13kit.errors import EngineError, EngineTimeoutError, InputError
+from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.plan import planned_stages
+from x13kit.model import overrides as settings
+from x13kit.model.data import Data
+from x13kit.model.options import Options
+from x13kit.model.terms import user_columns
+from x13kit.results.found_model import as_found
+from x13kit.results.likelihood import likelihood_of
 from x13kit.spec.arima import AIRLINE
 from x13kit.spec.templates import MODEL_ONLY
 

@@ -10,17 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-from x13kit.adjustment import diagnostics
-from x13kit.adjustment.data import series_by_name
-from x13kit.adjustment.options import Options, one_of, read_options
-from x13kit.adjustment.overrides import merged, read_overrides
-from x13kit.adjustment.result import COLUMNS, Adjustment
-from x13kit.adjustment.workflow import fit
 from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable
+from x13kit.fitting.workflow import fit
+from x13kit.model.data import series_by_name
+from x13kit.model.options import Options, one_of, read_options
+from x13kit.model.overrides import merged, read_overrides
+from x13kit.results import diagnostics
+from x13kit.results.adjustment import COLUMNS, Adjustment
 from x13kit.settings import check_keys
 
 FAILED = "failed"

@@ -5,9 +5,10 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from x13kit.adjustment.data import Data
-from x13kit.adjustment.terms import USER_KEY, Estimate, UserColumn
 from x13kit.calendars.periods import first_months
+from x13kit.model.data import Data
+from x13kit.model.terms import USER_KEY, UserColumn
+from x13kit.results.estimates import Estimate
 
 # With about 20 working days a month, one day cannot add more than 5 % (Arz 2006, section 3.2).
 _MONTHLY_BOUND = 5.0

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.adjustment.data import Data
 from x13kit.calendars.days import LeapYear
 from x13kit.calendars.periods import shifted
 from x13kit.calendars.table import values_of
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.errors import EngineError
+from x13kit.model.data import Data
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec, argument, keyword
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment.options import Options
 from x13kit.calendars.periods import as_periods, periods_a_year, shifted
 from x13kit.errors import InputError, X13Error
 from x13kit.files.names import file_stem
 from x13kit.files.x13data import MISSING, x13_positions
+from x13kit.model.options import Options
 from x13kit.spec.document import argument
 from x13kit.spec.values import read_date
 

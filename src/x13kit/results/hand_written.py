@@ -1,9 +1,9 @@
 """Seeing the run of a hand-written spec as an adjustment."""
 
-from x13kit.adjustment.components import Components, mode_of, read_components
-from x13kit.adjustment.data import Data
 from x13kit.engine.run import Run, period_of
 from x13kit.errors import InputError
+from x13kit.model.data import Data
+from x13kit.results.components import Components, mode_of, read_components
 from x13kit.spec.document import argument
 
 

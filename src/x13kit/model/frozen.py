@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from x13kit.adjustment.overrides import Overrides, read_overrides
-from x13kit.adjustment.stage import Coefficient, Stage, with_fixed_coefficients
 from x13kit.calendars.definitions import as_data, read_regressor
 from x13kit.calendars.regressor import Regressor
 from x13kit.errors import InputError
 from x13kit.files.atomic import write_file
 from x13kit.files.writing import json_text, plain
+from x13kit.model.overrides import Overrides, read_overrides
+from x13kit.model.stage import Coefficient, Stage, with_fixed_coefficients
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
 

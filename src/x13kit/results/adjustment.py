@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment import diagnostics, effects, frames
-from x13kit.adjustment.components import Components
-from x13kit.adjustment.data import Data
-from x13kit.adjustment.export import export_runs
-from x13kit.adjustment.freezing import freeze_runs
-from x13kit.adjustment.frozen import FrozenModel
-from x13kit.adjustment.likelihood import Likelihood, likelihood_of, mixed_likelihood
-from x13kit.adjustment.options import Options
-from x13kit.adjustment.stage import arima_of
-from x13kit.adjustment.terms import Estimate, UserColumn, estimates, is_outlier, user_columns
-from x13kit.adjustment.viewing import view_run
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, OverAdjustmentWarning
 from x13kit.files.presenting import Presentable
+from x13kit.model.data import Data
+from x13kit.model.frozen import FrozenModel
+from x13kit.model.options import Options
+from x13kit.model.terms import UserColumn, is_outlier, user_columns
+from x13kit.results import diagnostics, effects, frames
+from x13kit.results.components import Components
+from x13kit.results.estimates import Estimate, estimates
+from x13kit.results.export import export_runs
+from x13kit.results.found_model import arima_of, freeze_runs
+from x13kit.results.hand_written import view_run
+from x13kit.results.likelihood import Likelihood, likelihood_of, mixed_likelihood
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -254,8 +254,8 @@ class Adjustment(Presentable):
 
     def plot(self, kind: str = "series") -> "Figure":
         """A matplotlib figure: series, rates, seasonal, calendar, spectrum or residuals."""
-        from x13kit.adjustment.figures import draw
         from x13kit.plots.canvas import shown_figure
+        from x13kit.results.figures import draw
 
         return shown_figure(lambda figure: draw(figure, self, kind))
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.adjustment.effects import day_bound
 from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.engine.udg import read_number
+from x13kit.results.effects import day_bound
 
 GOOD, WARNING, BAD = "good", "warning", "bad"
 RANKS = {GOOD: 0, WARNING: 1, BAD: 2}

@@ -8,19 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.adjustment import overrides as settings
-from x13kit.adjustment.components import with_main_tables
-from x13kit.adjustment.data import Data, check_length
-from x13kit.adjustment.design import columns_file, regressor_file
-from x13kit.adjustment.options import MODES, Options
-from x13kit.adjustment.stage import Coefficient, Stage, chooses_variables
-from x13kit.adjustment.terms import USER_TYPES, date_text, estimates, user_columns
 from x13kit.calendars.periods import read_span
 from x13kit.calendars.table import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineError, InputError, SpecError, SpecSyntaxError
 from x13kit.files.x13data import MISSING, UNSET, write_datevalue, x13_positions
+from x13kit.fitting.regressor_file import columns_file, regressor_file
+from x13kit.model import overrides as settings
+from x13kit.model.data import Data, check_length
+from x13kit.model.options import MODES, Options
+from x13kit.model.stage import Coefficient, Stage
+from x13kit.model.terms import USER_TYPES, date_text, user_columns
+from x13kit.results.components import with_main_tables
+from x13kit.results.estimates import estimates
+from x13kit.results.found_model import chooses_variables
 from x13kit.spec import templates, vocabulary
 from x13kit.spec.arima import AIRLINE, differencing
 from x13kit.spec.document import Spec, argument

@@ -3,12 +3,10 @@
 import itertools
 import re
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from x13kit.calendars.regressor import Column, Regressor
 from x13kit.calendars.table import columns_of
-from x13kit.engine.run import Run, raw_table
-from x13kit.engine.tables import read_estimates
 from x13kit.errors import InputError
 from x13kit.spec.values import read_date
 
@@ -21,7 +19,6 @@ _CALENDAR = re.compile(
     re.I,
 )
 _OTHER = re.compile(rf"const|(?:seasonal|sincos\[[\d, ]+\]){_REGIME}", re.I)
-_CALENDAR_GROUP = re.compile(r"Trading Day|Leap Year|Easter|Labor|Thanks|Length-of|Holiday")
 # X-13 refuses a user's column with the label of one of its own.
 _X13_LABEL = re.compile(
     "Mon|Tue|Wed|Thu|Fri|Sat|Sun|Weekday|Constant|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
@@ -98,49 +95,6 @@ def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
         if column.kind != "leap-year-prior":
             found.append(UserColumn(name, position, column))
     return found
-
-
-class Estimate(NamedTuple):
-    """A row of X-13's estimates. ``key`` identifies it in any run of the same model."""
-
-    key: str
-    group: str
-    variable: str
-    value: float
-    stderr: float
-    fixed: bool
-
-    @property
-    def is_calendar(self) -> bool:
-        return bool(_CALENDAR_GROUP.search(self.group))
-
-    @property
-    def is_found(self) -> bool:
-        return self.group.startswith("Automatically")
-
-    @property
-    def is_missing_value(self) -> bool:
-        return self.group.startswith("Missing")
-
-
-def estimates(run: Run, period: int, section: str = "regression") -> list[Estimate]:
-    rows = read_estimates((raw_table(run, "est") or b"").decode("latin-1"))
-    return [
-        Estimate(
-            _key(row, period),
-            *(row[k] for k in ("group", "variable", "estimate", "stderr", "fixed")),
-        )
-        for row in rows
-        if row["section"] == section
-    ]
-
-
-def _key(row: dict[str, Any], period: int) -> str:
-    if row["group"].startswith("User-defined"):
-        return USER_KEY + str(row["variable"])
-    if outlier := read_outlier(row["variable"], period):
-        return outlier_name(outlier, period)
-    return str(row["variable"])
 
 
 def outlier_name(outlier: Outlier, period: int) -> str:

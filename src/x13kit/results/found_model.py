@@ -1,46 +1,20 @@
-"""`Stage`: the RegARIMA model of one run, as asked for or as found."""
+"""The model that X-13 ended with: as a `Stage` for each run, and as a `FrozenModel`."""
 
 import re
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Collection
+from dataclasses import replace
 
-from x13kit.adjustment.terms import USER_KEY, estimates, is_outlier, outlier_name, read_outlier
 from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
+from x13kit.model import overrides as settings
+from x13kit.model.frozen import FrozenModel
+from x13kit.model.options import Options
+from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage
+from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
+from x13kit.results.estimates import estimates
 from x13kit.spec.document import Spec, keyword
 from x13kit.spec.values import as_list
-
-OUTLIER_TYPES = ("ao", "ls", "tc")
-
-
-class Coefficient(NamedTuple):
-    """A value to start from, or to keep if ``fixed``."""
-
-    key: str
-    value: float
-    fixed: bool
-
-
-@dataclass(frozen=True)
-class Stage:
-    """``transform`` is '' where the spec gives a power; ``arima`` is None to have it identified.
-
-    ``columns`` are the user's regressors, by the names that X-13 gets. ``outliers`` are the types
-    to search for.
-    """
-
-    transform: str
-    arima: str | None
-    variables: tuple[str, ...] = ()
-    columns: tuple[str, ...] = ()
-    aictest: tuple[str, ...] = ()
-    outliers: tuple[str, ...] = ()
-    critical: tuple[float | None, ...] = ()
-    last_year_only: bool = False
-    ar: tuple[Coefficient, ...] = ()
-    ma: tuple[Coefficient, ...] = ()
-    b: tuple[Coefficient, ...] = ()
 
 
 def chooses_variables(spec: Spec) -> bool:
@@ -89,7 +63,7 @@ def as_found(run: Run) -> Stage:
         for kind in ("AR", "MA")
     )
     # X-13 takes b= in the order of its regression matrix, which has outliers by date and the
-    # user's columns last. `runs.run_stage` checks that each value arrived.
+    # user's columns last. `run_stage` checks that each value arrived.
     place = {name: at for at, name in enumerate(variables) if read_outlier(name, period)}
     rows.sort(key=lambda row: (row.key.startswith(USER_KEY), place.get(row.key, -1)))
     critical = [
@@ -107,12 +81,52 @@ def as_found(run: Run) -> Stage:
     )
 
 
-def with_fixed_coefficients(stage: Stage) -> Stage:
-    ar, ma, b = (
-        tuple(coefficient._replace(fixed=True) for coefficient in group)
-        for group in (stage.ar, stage.ma, stage.b)
+def freeze_runs(
+    runs: tuple[Run, ...], options: Options, mode: str, estimated_jointly: Collection[str]
+) -> FrozenModel:
+    """A model that re-estimates its coefficients and looks for no outliers."""
+    last, earlier = runs[-1], options.model
+    stages = [as_found(run) for run in runs]
+    # Stage 1 holds joint estimates as fixed values, but they are free in the model.
+    free = tuple(c._replace(fixed=c.fixed and c.key not in estimated_jointly) for c in stages[0].b)
+    stages[0] = replace(stages[0], b=free)
+    kept = settings.settled(options.overrides)
+    for block, name in (("series", "modelspan"), ("seats", "noadmiss")):
+        if name in last.spec.get(block, ()):
+            kept = settings.merged(kept, {block: {name: last.spec[block][name]}})
+    if options.span:
+        kept = settings.merged(kept, {"series": {"span": options.span}})
+    if "x11" in last.spec and "sigmalim" not in last.spec["x11"]:
+        kept = settings.merged(kept, {"x11": {"sigmalim": last.udg["siglim"]}})
+    searched = [str(kind).lower() for kind in as_list(last.spec.get("outlier", {}).get("types"))]
+    types = tuple(kind for kind in OUTLIER_TYPES if kind in searched) or options.outliers
+    seasonal, trend = last.udg.text("sfmsr") or None, last.udg.get("finaltrendma")
+    if earlier:  # what was frozen before stays, though this run no longer shows it
+        seasonal, trend, types = (
+            earlier.seasonal_filter,
+            earlier.trend_filter,
+            earlier._outlier_types,
+        )
+        for at, (stage, before) in enumerate(zip(stages, earlier._stages, strict=True)):
+            held = {c.key for c in before.ar + before.ma + before.b if c.fixed}
+            ar, ma, b = (
+                tuple(c._replace(fixed=c.key in held) for c in group)
+                for group in (stage.ar, stage.ma, stage.b)
+            )
+            stages[at] = replace(stage, critical=before.critical, ar=ar, ma=ma, b=b)
+    return FrozenModel(
+        mode,
+        options.method,
+        options.estimator,
+        options.regressors,
+        seasonal,
+        trend,
+        False,
+        False,
+        period_of(last),
+        tuple(stages),
+        types or OUTLIER_TYPES,
+        kept,
+        dict(options.files),
+        dict(options.templates),
     )
-    # X-13 misapplies fixed values to a sequence such as aos2020.3-2020.5, so each stands alone.
-    undated = [name for name in stage.variables if not is_outlier(name)]
-    variables = (*undated, *(c.key for c in b if is_outlier(c.key)))
-    return replace(stage, variables=variables, ar=ar, ma=ma, b=b)

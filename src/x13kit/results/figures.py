@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from matplotlib.figure import Figure
 
-from x13kit.adjustment.components import column
-from x13kit.adjustment.options import one_of
 from x13kit.engine.run import Run
 from x13kit.errors import InputError
+from x13kit.model.options import one_of
 from x13kit.plots import checks, series
+from x13kit.results.components import column
 
 if TYPE_CHECKING:
-    from x13kit.adjustment.result import Adjustment
+    from x13kit.results.adjustment import Adjustment
 
 KINDS = ("series", "rates", "seasonal", "calendar", "spectrum", "residuals")
 _SPECTRA = {"Observed": ("sp0",), "Adjusted": ("sp1", "s1s"), "Irregular": ("sp2", "s2s")}

@@ -1,1 +1,0 @@
-"""One series: the one-stage and two-stage workflows, and their result."""

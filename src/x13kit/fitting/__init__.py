@@ -1,0 +1,1 @@
+"""From a model to runs: specs and regressor files, one and two stages, batches."""

@@ -1,0 +1,1 @@
+"""What to fit, as data: the series, options, stages, terms and the frozen model."""

@@ -1,0 +1,1 @@
+"""From runs to an `Adjustment`: components, their checks, diagnostics, export, freezing."""
