@@ -9,7 +9,8 @@ import pytest
 
 import x13kit as x13
 from oracle import AIRLINE, run_bare, write_data
-from x13kit.native import comparing, data
+from x13kit.harness import both_sides
+from x13kit.native import data_files
 
 INDEX = (
     Path(os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
@@ -68,13 +69,13 @@ def test_every_import_gives_the_same_numbers(reference, cli):
 
 
 def test_one_changed_observation_is_different(office, monkeypatch):
-    read = data.series_of
+    read = data_files.series_of
 
     def nudged(*arguments):
         y = read(*arguments)
         return y.mask(y.index == "2010-05", y + 1e-6)
 
-    monkeypatch.setattr(data, "series_of", nudged)
+    monkeypatch.setattr(data_files, "series_of", nudged)
     result = x13.compare("a.spc")
     assert result.cases["status"].item() == "different"
     assert result.table.set_index("table").loc["a1", "date"] == "2010-05"
@@ -82,7 +83,7 @@ def test_one_changed_observation_is_different(office, monkeypatch):
 
 
 def test_one_changed_option_is_different(office, monkeypatch):
-    write = comparing.with_tables
+    write = both_sides.with_tables
 
     def changed(staged, *arguments, **options):
         return write(
@@ -91,7 +92,7 @@ def test_one_changed_option_is_different(office, monkeypatch):
             **options,
         )
 
-    monkeypatch.setattr(comparing, "with_tables", changed)
+    monkeypatch.setattr(both_sides, "with_tables", changed)
     status = x13.compare("a.spc").table.set_index("table")["status"]
     assert (status["a1"], status["d11"]) == ("same", "different")
 

@@ -28,7 +28,7 @@ def run(
     from x13kit.engine.builds import find_engine
     from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
     from x13kit.native.entries import read_command_line
-    from x13kit.native.publishing import check_destinations, publish
+    from x13kit.native.output_files import check_destinations, publish
     from x13kit.native.schedule import run_invocation
 
     call = read_command_line(arguments, Path())
@@ -82,6 +82,6 @@ def import_spec(
     file: Annotated[Path, Argument(metavar="FILE.spc")], engine: EngineOption = None
 ) -> None:
     """Print a Python script that gives the same numbers as a spec file."""
-    from x13kit.native.importing import script_for
+    from x13kit.importing.script import script_for
 
     sys.stdout.write(script_for(file, engine))

@@ -57,7 +57,7 @@ class Output:
             write_file(self.out / table_name, csv_text(table))
             write_file(self.out / "summary.json", json_text(record))
             if self.report:
-                from x13kit.report.writing import write_report
+                from x13kit.report.write_report import write_report
 
                 write_report(result, self.out / "report.html", *stability)
         if self.xlsx:

@@ -1,1 +1,1 @@
-"""Hand-written spec files: run, import, compare."""
+"""Hand-written spec files, run in place of the executable."""

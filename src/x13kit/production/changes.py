@@ -10,7 +10,7 @@ import pandas as pd
 from x13kit.errors import X13Error
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import FAILED
-from x13kit.production.results import ADJUSTED, OBSERVED, Results
+from x13kit.production.published import ADJUSTED, OBSERVED, Results
 from x13kit.production.steps import Stored
 from x13kit.production.vintage import Vintage
 from x13kit.results.diagnostics import RANKS

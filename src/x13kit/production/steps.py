@@ -21,7 +21,7 @@ from x13kit.model.data import Data, data_for
 from x13kit.model.frozen import FrozenModel, model_data
 from x13kit.model.options import Options, with_model
 from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, Policy
-from x13kit.production.results import Results, csv_bytes, fitted_results, observed_part, projected
+from x13kit.production.published import Results, csv_bytes, fitted_results, observed_part, projected
 from x13kit.production.store import digest
 from x13kit.production.vintage import FIT, MODEL, RESULTS, SPECS, Vintage
 from x13kit.results import diagnostics

@@ -13,12 +13,12 @@ from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineNotFoundError, InputError, X13Error, did_you_mean
+from x13kit.harness.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
+from x13kit.harness.differences import gap_between
 from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel, read_model_data
 from x13kit.model.options import Options, with_model
-from x13kit.native.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
-from x13kit.native.differences import gap_between
-from x13kit.production.results import (
+from x13kit.production.published import (
     ADJUSTED,
     OBSERVED,
     Results,

@@ -12,7 +12,7 @@ from x13kit.analysis.modes import ModeComparison
 from x13kit.analysis.selection import Selection
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import FAILED
-from x13kit.native.comparison import SAME, Comparison
+from x13kit.harness.comparison import SAME, Comparison
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
 

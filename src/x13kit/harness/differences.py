@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.native.bare import Rows
+from x13kit.harness.bare import Rows
 
 # What X-13 writes into an empty cell, and x13kit reads as NaN.
 _BLANKS = (-999.0, 0.0, 1e9)

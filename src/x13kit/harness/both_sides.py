@@ -13,15 +13,15 @@ from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.files.names import file_stem
 from x13kit.files.x13data import MISSING
-from x13kit.native import data
-from x13kit.native.bare import Reference, Tables, run_bare, tables_at
-from x13kit.native.cases import Case, find_cases, invocation_of
-from x13kit.native.comparison import DIFFERENT, ERROR, NO_REFERENCE, SAME, Comparison, Row
-from x13kit.native.differences import Difference, difference
+from x13kit.harness.bare import Reference, Tables, run_bare, tables_at
+from x13kit.harness.cases import Case, find_cases, invocation_of
+from x13kit.harness.comparison import DIFFERENT, ERROR, NO_REFERENCE, SAME, Comparison, Row
+from x13kit.harness.differences import Difference, difference
+from x13kit.native import data_files
 from x13kit.native.entries import Invocation
+from x13kit.native.from_python import with_tables
+from x13kit.native.members import Member
 from x13kit.native.paths import parts_of
-from x13kit.native.process import Member
-from x13kit.native.running import with_tables
 from x13kit.native.schedule import run_invocation
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec
@@ -119,7 +119,7 @@ def _rewritten(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
         spec = staged.spec.update(series={"file": "listed.dat"})
         staged = replace(staged, spec=spec, files={**staged.files, "listed.dat": member.data})
     if "series" in staged.spec:
-        y = data.series_of(staged, engine)
+        y = data_files.series_of(staged, engine)
         if "data" in staged.spec["series"]:
             # X-13 reads inline numbers a few bits off, so from a file it would get other data.
             code = staged.spec["series"].get("missingcode", MISSING)
@@ -127,7 +127,9 @@ def _rewritten(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
                 staged, spec=staged.spec.update(series={"data": y.fillna(code).tolist()})
             )
         else:
-            staged = data.with_series(staged, y, f"{file_stem(member.entry.output)}_series.dat")
+            staged = data_files.with_series(
+                staged, y, f"{file_stem(member.entry.output)}_series.dat"
+            )
     return Member(member.entry, with_tables(staged, tables, strict=False))
 
 

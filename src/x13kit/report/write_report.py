@@ -15,10 +15,10 @@ from x13kit.files.atomic import write_file
 from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import Batch
-from x13kit.native.comparison import Comparison
+from x13kit.harness.comparison import Comparison
 from x13kit.production.changes import Update
-from x13kit.production.results import ADJUSTED
-from x13kit.report.adjustment import adjustment_page
+from x13kit.production.published import ADJUSTED
+from x13kit.report.adjustment_page import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, question_page
 from x13kit.report.page import Page, html_of
 from x13kit.results.adjustment import Adjustment

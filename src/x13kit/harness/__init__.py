@@ -1,0 +1,1 @@
+"""`compare`: the proof that x13kit agrees with the bare executable."""
