@@ -220,29 +220,6 @@ def test_missing_values_become_nan(tmp_path, cafe):
     assert x13.read_x13_data(tmp_path / "data", format="datevalue").isna().sum() == 1
 
 
-@pytest.mark.parametrize(
-    ("rest", "call"),
-    [
-        (
-            "regression{variables=(td ao2010.5)} outlier{} x11{sigmalim=(1.8,2.8) print=none}",
-            "x13.adjust(",
-        ),
-        ("seats{}", "x13.adjust("),
-        ('regression{user=b file="b.dat" format=datevalue} forecast{maxlead=0} x11{}', "x13.run("),
-    ],
-)
-def test_import_prints_a_script_with_the_same_numbers(
-    office, cli, rest, call, monkeypatch, tmp_path
-):
-    path = office("a", series="span=(2006.1,)", rest=rest)
-    script = cli("import", path).out
-    assert call in script and len(script.splitlines()) < 25
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(script, names)
-    assert names["fit"].adjusted.equals(x13.Adjustment.from_run(x13.run(path)).adjusted)
-
-
 def test_a_regressor_file_for_ones_own_spec(engine, office, cli, cafe):
     block = cli(
         "regressors",

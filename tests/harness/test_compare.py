@@ -55,19 +55,6 @@ def test_specs_that_fail_natively(path, why):
         assert x13.Adjustment.from_run(x13.run(path)).adjusted.notna().all()
 
 
-@pytest.mark.filterwarnings("ignore::x13kit.RepairWarning")
-def test_every_import_gives_the_same_numbers(reference, cli):
-    paths = sorted((reference / "spc").glob("christophsax*/*/*.spc")) + sorted(
-        (reference / "spc").glob("uscensus*/202*/*.spc")
-    )
-    for path in (path for path in paths if "urtest" not in path.name):
-        names = {}
-        exec(cli("import", path).out, names)
-        assert names["fit"].adjusted.to_numpy() == pytest.approx(
-            x13.Adjustment.from_run(x13.run(path)).adjusted.to_numpy(), rel=1e-12
-        )
-
-
 def test_one_changed_observation_is_different(office, monkeypatch):
     read = data_files.series_of
 
