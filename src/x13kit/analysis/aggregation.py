@@ -15,7 +15,7 @@ from x13kit.errors import InputError
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
 from x13kit.model.options import read_options
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.settings import check_keys
 
 Weights: TypeAlias = Mapping[Any, Any] | pd.Series | pd.DataFrame | None
@@ -24,7 +24,7 @@ Weights: TypeAlias = Mapping[Any, Any] | pd.Series | pd.DataFrame | None
 def _levels(source: Adjustment | pd.DataFrame) -> pd.DataFrame:
     """The observed and adjusted levels by period, with gaps filled by their estimates."""
     if isinstance(source, Adjustment):
-        frame = source.to_frame().assign(observed=source._parts.filled)
+        frame = source.to_frame().assign(observed=fit_record(source).parts.filled)
     elif (
         isinstance(source, pd.DataFrame)
         and "observed" in source
@@ -130,17 +130,12 @@ def working_day_elasticity(result: Adjustment, calendar: Calendar | str | None =
     >>> round(working_day_elasticity(fit), 1)  # cafés open at weekends too
     0.1
     """
-    if result._day_effect is None:
+    record = fit_record(result)
+    if record.day_effect is None:
         raise InputError("This fit has no effect per working day. Add WorkingDays or TradingDays.")
-    own = (
-        r.calendar
-        for r in (result._options.regressors if result._options else ())
-        if isinstance(r, OnCalendar)
-    )
+    own = (r.calendar for r in record.regressors if isinstance(r, OnCalendar))
     counted = WorkingDays(as_calendar(calendar or next(own, None)), centre=None)
-    return float(
-        result._day_effect.mean() / 100 * values_of([counted], result._data.periods).mean()
-    )
+    return float(record.day_effect.mean() / 100 * values_of([counted], record.data.periods).mean())
 
 
 class Aggregation(Choice):
@@ -149,7 +144,7 @@ class Aggregation(Choice):
     def __init__(self, direct: Adjustment, indirect: pd.Series, fits: Fits) -> None:
         series = pd.DataFrame({"direct": direct.adjusted, "indirect": indirect})
         changes = series.diff()
-        last = changes.iloc[-3 * direct._data.period :]
+        last = changes.iloc[-3 * fit_record(direct).data.period :]
         table = pd.DataFrame(
             {"roughness": (changes**2).mean() ** 0.5, "recent_roughness": (last**2).mean() ** 0.5}
         )

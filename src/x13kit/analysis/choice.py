@@ -13,7 +13,7 @@ from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
 from x13kit.model.options import Options, read_options
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 
 Fits = Outcomes[Any, Adjustment]
 
@@ -52,7 +52,7 @@ def with_outliers(options: Options, names: list[str]) -> Options:
 
 
 def found_outliers(result: Adjustment) -> list[str]:
-    return [row.key for row in result._estimates if row.is_found]
+    return [row.key for row in fit_record(result).estimates if row.is_found]
 
 
 class Choice(Presentable):

@@ -24,7 +24,7 @@ from x13kit.errors import InputError
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.model.data import data_for
 from x13kit.model.options import Options, one_of
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.effects import day_bound
 from x13kit.spec.arima import AIRLINE
 
@@ -52,9 +52,11 @@ class ModeComparison(Choice):
         """Arz's Table 1: what one more working day is worth in each period, in percent."""
         additive = self._fit("additive")
         table = additive.day_effects.rename(columns={"day_effect": "additive"})
-        regressors = additive._options.regressors if additive._options else ()
+        regressors = fit_record(additive).regressors
         counting = [column.working_day == 1 for column in columns_of(regressors)]
-        days = values_of(regressors, additive._data.periods)[:, np.array(counting, dtype=bool)]
+        days = values_of(regressors, fit_record(additive).data.periods)[
+            :, np.array(counting, dtype=bool)
+        ]
         table.insert(3, "working_days", days.sum(axis=1) if any(counting) else np.nan)
         for mode in (mode for mode in self.fits if mode != "additive"):
             table[mode] = self.fits[mode].day_effects["day_effect"]
@@ -81,7 +83,8 @@ class ModeComparison(Choice):
             raise InputError(f"These fits have no {kind} to plot. Choose another kind.")
         if kind == "adjusted":
             recent = {
-                mode: fit.adjusted.iloc[-6 * fit._data.period :] for mode, fit in fits.items()
+                mode: fit.adjusted.iloc[-6 * fit_record(fit).data.period :]
+                for mode, fit in fits.items()
             }
             series.lines(figure, recent, "The last six years")
         elif kind == "scatter":
@@ -93,7 +96,9 @@ class ModeComparison(Choice):
                 for m, f in fits.items()
                 if m != "Mixed" or "Multiplicative" not in fits
             }
-            series.lines(figure, effects, "One more working day, %", day_bound(first._data.period))
+            series.lines(
+                figure, effects, "One more working day, %", day_bound(fit_record(first).data.period)
+            )
         else:
             checks.spectra(
                 figure, {mode: spectra_of(fit.runs[-1])["Adjusted"] for mode, fit in fits.items()}
@@ -102,8 +107,8 @@ class ModeComparison(Choice):
     def _has_figure(self, kind: str) -> bool:
         first = next(iter(self.fits.values()))
         return {
-            "day-effect": first._day_effect is not None,
-            "spectrum": first._data.period == 12,
+            "day-effect": fit_record(first).day_effect is not None,
+            "spectrum": fit_record(first).data.period == 12,
         }.get(kind, True)
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
@@ -114,7 +119,9 @@ class ModeComparison(Choice):
 
 def _row(fit: Adjustment) -> dict[str, Any]:
     effects = fit.day_effects
-    peaks = [check.statistic for check in fit._checks if check.name == "trading_day_peaks"]
+    peaks = [
+        check.statistic for check in fit_record(fit).checks if check.name == "trading_day_peaks"
+    ]
     return {
         "aicc": fit.aicc,
         "max_day_effect": effects["day_effect"].max(),
@@ -144,7 +151,7 @@ def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
         reason += (
             " The additive mode over-adjusts: it puts a working day at up to "
             f"{row['max_day_effect']:.1f} %, "
-            f"above the bound of {day_bound(fit._data.period):.2g} % in "
+            f"above the bound of {day_bound(fit_record(fit).data.period):.2g} % in "
             f"{row['periods_above_bound']:.0f} periods."
         )
     failed = table.index[table["error"] != ""]

@@ -25,7 +25,7 @@ from x13kit.errors import InputError, X13Error
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
 from x13kit.model.options import Options
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import transform_of
 from x13kit.spec.arima import differencing
@@ -108,8 +108,11 @@ def _row(result: Adjustment, best: Adjustment) -> dict[str, Any]:
         "arima": result.arima,
         "outliers": " ".join(found_outliers(result)),
         "log": transform_of(result.runs[0]) == "log",
-        "constant": any(row.group == "Constant" for row in result._estimates),
-        **{name: getattr(result._likelihood, name) for name in ("aic", "aicc", "bic", "bicc")},
+        "constant": any(row.group == "Constant" for row in fit_record(result).estimates),
+        **{
+            name: getattr(fit_record(result).likelihood, name)
+            for name in ("aic", "aicc", "bic", "bicc")
+        },
         "comparable": _footing(result) == _footing(best),
     }
 
@@ -118,7 +121,7 @@ def _f_test(result: Adjustment) -> Test | None:
     from scipy.special import fdtrc
 
     run = result.runs[0]
-    rows = [row for row in estimates(run, result._data.period) if not row.fixed]
+    rows = [row for row in estimates(run, fit_record(result).data.period) if not row.fixed]
     chosen = [at for at, row in enumerate(rows) if row.is_calendar]
     if not chosen:
         return None
@@ -145,12 +148,12 @@ def _easter_test(y: pd.Series, result: Adjustment, options: Options) -> Test:
     """Equation 30, against the same model without Easter, so that the two are nested."""
     from scipy.special import chdtrc
 
-    constant = ["const"] * any(row.group == "Constant" for row in result._estimates)
+    constant = ["const"] * any(row.group == "Constant" for row in fit_record(result).estimates)
     twin = with_outliers(_less_easter(options), constant + found_outliers(result))
     twin = replace(
         twin, mode=result.mode, arima=result.arima, overrides=settings.settled(twin.overrides)
     )
-    full, reduced = result._likelihood, fit(y, twin)._likelihood
+    full, reduced = fit_record(result).likelihood, fit_record(fit(y, twin)).likelihood
     statistic, freedom = 2 * (full.value - reduced.value), full.parameters - reduced.parameters
     return Test(statistic, (freedom,), float(chdtrc(freedom, max(statistic, 0))))
 

@@ -17,7 +17,7 @@ from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
 from x13kit.model import overrides as settings
 from x13kit.model.options import Options, with_model
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,14 +31,15 @@ _TOO_MANY = {"seasonal": 25.0, "adjusted": 25.0, "change": 40.0}
 def _rerun(fit: Adjustment, cuts: dict[Any, slice], coefficients: bool, jobs: int | None) -> Fits:
     """As in X-13, model and outliers stay, and X-11 chooses its filters anew."""
     model = replace(fit.freeze(coefficients=coefficients), seasonal_filter=None, trend_filter=None)
-    assert fit._options is not None
-    options = with_model(Options(engine=fit._options.engine, timeout=fit._options.timeout), model)
+    asked = fit_record(fit).options
+    assert asked is not None
+    options = with_model(Options(engine=asked.engine, timeout=asked.timeout), model)
     dropped = [
         "history",
         "slidingspans",
-        *(["series.modelspan"] if coefficients or fit._options.model_span else []),
+        *(["series.modelspan"] if coefficients or asked.model_span else []),
     ]
-    span = None if coefficients else fit._options.model_span
+    span = None if coefficients else asked.model_span
     options = replace(
         options, span=None, model_span=span, overrides=settings.without(options.overrides, dropped)
     )
@@ -141,7 +142,7 @@ def revision_history(fit: Adjustment, years: int = 4, *, jobs: int | None = None
     12
     """
     _check_fit(fit)
-    data = fit._data
+    data = fit_record(fit).data
     count = len(data.values)
     start = count - 1 - whole("years", years, 1, 80) * data.period
     if start + 1 < 3 * data.period:
@@ -201,7 +202,7 @@ def sliding_spans(
     ['seasonal', 'adjusted', 'change']
     """
     _check_fit(fit)
-    data, udg = fit._data, fit.runs[-1].udg
+    data, udg = fit_record(fit).data, fit.runs[-1].udg
     chosen = udg.text("sfmsr") or (udg.text("seasonalma").split() or [""])[0]
     length = _SPAN_YEARS.get(chosen, 8) if years is None else whole("years", years, 3, 80)
     size = length * data.period + (data.last + 1) % data.period  # each span starts a year

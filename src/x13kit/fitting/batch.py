@@ -20,7 +20,8 @@ from x13kit.model.data import series_by_name
 from x13kit.model.options import Options, one_of, read_options
 from x13kit.model.overrides import merged, read_overrides
 from x13kit.results import diagnostics
-from x13kit.results.adjustment import COLUMNS, Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.record import COLUMNS
 from x13kit.settings import check_keys
 
 FAILED = "failed"
@@ -36,27 +37,12 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
             (name, FAILED, None, None, None, None, None, str(error))
             for name, error in self.failures.items()
         ]
-        for name, result in sorted(
-            self.items(), key=lambda item: -diagnostics.severity(item[1]._checks)
-        ):
-            grade, quality = (
-                diagnostics.overall(result._checks)[0],
-                diagnostics.quality(result._checks),
-            )
-            outliers = len(result._outlier_names)
-            notes = dict.fromkeys([*diagnostics.complaints(result._checks), *result.warnings])
-            rows.append(
-                (
-                    name,
-                    grade,
-                    result.mode,
-                    result.arima,
-                    result.aicc,
-                    quality,
-                    outliers,
-                    " ".join(notes),
-                )
-            )
+        fits = {name: fit_record(result) for name, result in self.items()}
+        for name in sorted(fits, key=lambda name: -diagnostics.severity(fits[name].checks)):
+            record, result = fits[name], self[name]
+            model = (result.mode, result.arima, result.aicc)
+            quality, outliers = diagnostics.quality(record.checks), len(record.outlier_names)
+            rows.append((name, record.grade, *model, quality, outliers, " ".join(record.remarks)))
         columns = ["series", "status", "mode", "arima", "aicc", "q", "outliers", "note"]
         table = pd.DataFrame(rows, columns=columns).astype(
             {"aicc": float, "q": float, "outliers": "Int64"}
@@ -74,7 +60,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
         return [result.export(Path(folder) / file_stem(name)) for name, result in self.items()]
 
     def _lines(self) -> list[str]:
-        counts = Counter(diagnostics.overall(result._checks)[0] for result in self.values())
+        counts = Counter(fit_record(result).grade for result in self.values())
         tally = {
             "good": counts[diagnostics.GOOD],
             "with reservations": counts[diagnostics.WARNING],
@@ -176,7 +162,7 @@ def run_batch(
             outcomes[name] = error
     outcomes |= run_tasks(_fit, tasks, jobs, executor, progress)
     batch = Batch({name: outcomes[name] for name in series})
-    notes = [(name, note) for name, result in batch.items() for note in result._notes]
+    notes = [(name, note) for name, result in batch.items() for note in fit_record(result).notes]
     for kind, count in Counter(type(note) for _, note in notes).items():  # one warning of each kind
         name, note = next(pair for pair in notes if type(pair[1]) is kind)
         more = f" {count - 1} more series have such a warning." if count > 1 else ""

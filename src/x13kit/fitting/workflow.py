@@ -24,8 +24,9 @@ from x13kit.model.data import Data, data_for
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.options import DEFAULTS, Options, read_options
 from x13kit.model.stage import Stage
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
+from x13kit.results.record import FitRecord
 from x13kit.spec.document import Spec, argument
 from x13kit.spec.templates import CALENDAR_STAGE
 
@@ -93,7 +94,7 @@ def adjust(
     """
     given = locals()
     result = fit(y, read_options({name: given[name] for name in DEFAULTS}))
-    for note in result._notes:
+    for note in fit_record(result).notes:
         warnings.warn(note, stacklevel=2)
     return result
 
@@ -112,7 +113,9 @@ def fit(y: pd.Series, options: Options) -> Adjustment:
     mode = mode_of(runs[0]) if options.mode == "auto" else options.mode
     parts = read_components(runs, data, mode)
     notes += _notes(data, runs[-1])
-    return Adjustment(mode, runs, data, parts, options, tuple(notes), stderr)._with_day_warning()
+    return Adjustment(
+        FitRecord(mode, runs, data, parts, options, tuple(notes), stderr).with_day_warning()
+    )
 
 
 def _for_last_stage(options: Options, second: bool) -> Options:

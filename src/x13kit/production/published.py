@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.model.data import Data
-from x13kit.results.adjustment import COLUMNS, Adjustment
+from x13kit.results.record import COLUMNS, FitRecord
 
 OBSERVED, ADJUSTED, CALENDAR_ADJUSTED, TREND, SEASONAL, CALENDAR, IRREGULAR = range(len(COLUMNS))
 
@@ -44,15 +44,15 @@ def read_results(content: bytes, freq: str) -> Results:
     return Results(pd.Period(rows[0][0], freq=freq), values)
 
 
-def fitted_results(fit: Adjustment) -> Results:
+def fitted_results(fit: FitRecord) -> Results:
     """The results, followed by the year ahead, whose rows hold only the projected factors."""
-    parts, count = fit._parts, len(fit._data.values)
-    ahead = min(len(parts.seasonal), len(parts.calendar), count + fit._data.period)
+    parts, count = fit.parts, len(fit.data.values)
+    ahead = min(len(parts.seasonal), len(parts.calendar), count + fit.data.period)
     values = np.full((ahead, len(COLUMNS)), np.nan)
     for at, name in enumerate(COLUMNS):
-        column = (fit._data.values if at == OBSERVED else getattr(parts, name))[:ahead]
+        column = (fit.data.values if at == OBSERVED else getattr(parts, name))[:ahead]
         values[: len(column), at] = column
-    return Results(fit._data.periods[0], values)
+    return Results(fit.data.periods[0], values)
 
 
 def observed_part(fitted: Results) -> Results:

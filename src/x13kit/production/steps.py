@@ -24,7 +24,7 @@ from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJEC
 from x13kit.production.published import Results, csv_bytes, fitted_results, observed_part, projected
 from x13kit.production.store import digest
 from x13kit.production.vintage import FIT, MODEL, RESULTS, SPECS, Vintage
-from x13kit.results import diagnostics
+from x13kit.results.adjustment import fit_record
 from x13kit.results.export import run_files
 
 UNCHANGED = "unchanged"
@@ -154,7 +154,8 @@ def _stored(
 
 def refit(task: Refit) -> Stored:
     result = fit(task.y, task.options)
-    data, model, fitted = result._data, result.freeze(), fitted_results(result)
+    record = fit_record(result)
+    data, model, fitted = record.data, result.freeze(), fitted_results(record)
     engine, table = find_engine(task.options.engine), csv_bytes(fitted)
     count = len(data.values)
     files = {
@@ -174,12 +175,12 @@ def refit(task: Refit) -> Stored:
         "fitted": count,
         "mode": result.mode,
         "arima": result.arima,
-        "outliers": result._outlier_names,
-        "checks": {c.name: c.verdict for c in result._checks if c.counts},
-        "status": diagnostics.overall(result._checks)[0],
-        "notes": list(dict.fromkeys([*diagnostics.complaints(result._checks), *result.warnings])),
+        "outliers": record.outlier_names,
+        "checks": {c.name: c.verdict for c in record.checks if c.counts},
+        "status": record.grade,
+        "notes": record.remarks,
         "stages": [run.name for run in result.runs],
-        "joint_stderr": dict(result._joint_stderr),
+        "joint_stderr": dict(record.joint_stderr),
         "engine": {"build": engine.build, "sha256": engine.fingerprint},
         "settings": task.settings,
         "regressors": _regressor_digest(model.regressors, data.periods[0], count),

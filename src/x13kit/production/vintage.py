@@ -28,8 +28,9 @@ from x13kit.production.published import (
     read_results,
 )
 from x13kit.production.store import digest, vintage_folders
-from x13kit.results.adjustment import COLUMNS, Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import read_components
+from x13kit.results.record import COLUMNS, FitRecord
 from x13kit.settings import check_version, read_json
 from x13kit.spec.document import Spec
 
@@ -153,7 +154,9 @@ class Vintage:
         model, data = self.model(name), _as_data(name, observed_part(self._fitted(name)))
         parts = read_components(tuple(runs), data, model.mode)
         options = with_model(Options(engine=chosen.choice), model)
-        return Adjustment(model.mode, tuple(runs), data, parts, options, (), entry["joint_stderr"])
+        return Adjustment(
+            FitRecord(model.mode, tuple(runs), data, parts, options, (), entry["joint_stderr"])
+        )
 
     def verify(
         self, *, tolerance: float = 1e-10, engine: EngineChoice = None, jobs: int | None = None
@@ -183,9 +186,9 @@ class Vintage:
 
     def _rows(self, name: str, tolerance: float, engine: EngineChoice) -> Iterator[Row]:
         stored, fit = self._published(name), self.rerun(name, engine)
-        again: Results | str = observed_part(fitted_results(fit))
+        again: Results | str = observed_part(fitted_results(fit_record(fit)))
         if self._entry(name)["action"] == "projected":
-            again = projected(fitted_results(fit), _as_data(name, stored), fit.mode)
+            again = projected(fitted_results(fit_record(fit)), _as_data(name, stored), fit.mode)
         if isinstance(again, str) or again.values.shape != stored.values.shape:
             raise X13Error(f"The rerun does not cover the stored periods of {name}.")
         build, made_on = fit.runs[-1].build, self._entry(name)["engine"]["build"]

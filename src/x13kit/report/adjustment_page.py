@@ -10,8 +10,9 @@ from x13kit.analysis.stability import Stability
 from x13kit.plots.series import changes
 from x13kit.report.page import Page, Section, figure, table
 from x13kit.results import diagnostics
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.figures import draw, has_figure
+from x13kit.results.record import FitRecord
 
 _EQUATIONS = {
     "additive": "Y = C + D + S + I",
@@ -21,17 +22,12 @@ _EQUATIONS = {
 
 
 def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: str = "") -> Page:
-    periods = fit._data.periods
-    grade = diagnostics.overall(fit._checks)[0]
-    complaints = diagnostics.complaints(fit._checks)
-    lead = fit.verdict.removesuffix(" ".join(complaints)).strip()
+    record = fit_record(fit)
+    periods = record.data.periods
+    method = "SEATS" if fit.method == "seats" else "X-11"
     facts = [
         ("Mode", f"{fit.mode}: {_EQUATIONS.get(fit.mode, 'Y = C · D · S · I')}"),
-        (
-            "Method",
-            ("SEATS" if fit.method == "seats" else "X-11")
-            + ", joint estimate" * bool(fit._joint_stderr),
-        ),
+        ("Method", f"{method}, joint estimate" if record.joint_stderr else method),
         *([("ARIMA", fit.arima), ("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []),
         ("Outliers", str(len(fit.outliers))),
         ("Engine", f"build {fit.runs[-1].build}"),
@@ -39,8 +35,8 @@ def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: 
     return Page(
         "Seasonal adjustment" if fit.name is None else str(fit.name),
         f"Seasonal and calendar adjustment, {periods[0]} to {periods[-1]}. {note}",
-        grade,
-        [lead, *dict.fromkeys([*complaints, *fit.warnings]), _latest(fit)],
+        record.grade,
+        [diagnostics.opening(record.checks), *record.remarks, _latest(fit)],
         list(_sections(fit, stability)),
         facts,
     )
@@ -48,21 +44,22 @@ def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: 
 
 def _latest(fit: Adjustment) -> str:
     rates, unit = changes(fit.to_frame())
-    last, sign = rates.iloc[-1], " %" * (unit == "%")
+    last, sign = rates.iloc[-1], " %" if unit == "%" else ""
     return (
-        f"In {fit._data.periods[-1]} the adjusted series changed by "
+        f"In {fit_record(fit).data.periods[-1]} the adjusted series changed by "
         f"{last['adjusted']:+,.1f}{sign} on the period "
         f"before, and the calendar-adjusted one by {last['calendar_adjusted']:+,.1f}{sign} on "
         "the year."
     )
 
 
-def _figures(fit: Adjustment, kind: str) -> list[Markup]:
+def _figures(fit: FitRecord, kind: str) -> list[Markup]:
     return [figure(partial(draw, fit=fit, kind=kind))] if has_figure(fit, kind) else []
 
 
 def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Section]:
-    frame, period = fit.to_frame().set_axis(fit._data.periods.rename("date")), fit._data.period
+    record = fit_record(fit)
+    frame, period = fit.to_frame().set_axis(record.data.periods.rename("date")), record.data.period
     rates, unit = changes(frame)
     labels = {
         "adjusted": "adjusted, on the period",
@@ -75,27 +72,27 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         .join(rates)
         .iloc[-max(period // 2, 4) :]
     )
-    yield Section("The series", figures=_figures(fit, "series"))
-    yield Section("Rates of change", figures=_figures(fit, "rates"), tables=[table(recent)])
+    yield Section("The series", figures=_figures(record, "series"))
+    yield Section("Rates of change", figures=_figures(record, "rates"), tables=[table(recent)])
     dots = (
         " Dots are the SI ratios, the series less its trend, from which X-11 smooths the factors."
     )
     yield Section(
         "The season",
         "Within each month or quarter, the years run from left to right."
-        + dots * (fit.method == "x11"),
-        _figures(fit, "seasonal"),
+        + (dots if fit.method == "x11" else ""),
+        _figures(record, "seasonal"),
     )
     per_day = fit.semi_elasticities
     coefficients = fit.coefficients
     coefficients["semi_elasticity"] = coefficients.index.map(per_day.to_dict()).astype(float)
     text = "Percent per day is the effect of one more such day on the period's value."
-    if not has_figure(fit, "calendar"):
+    if not has_figure(record, "calendar"):
         text = "No calendar effect was removed."
-    yield Section("Calendar effects", text, _figures(fit, "calendar"), [table(coefficients)])
+    yield Section("Calendar effects", text, _figures(record, "calendar"), [table(coefficients)])
     outliers = fit.outliers
     outliers = outliers.assign(
-        date=[str(fit._data.periods[fit._data.index.get_loc(d)]) for d in outliers["date"]]
+        date=[str(record.data.periods[record.data.index.get_loc(d)]) for d in outliers["date"]]
     ).reset_index(drop=True)
     text = (
         "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and "
@@ -104,16 +101,16 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
     yield Section(
         "Outliers", text if len(outliers) else "There are none.", tables=[table(outliers)]
     )
-    if has_figure(fit, "spectrum"):
+    if has_figure(record, "spectrum"):
         text = (
             "In decibels. After adjustment no peak should be left at the seasonal (grey) or "
             "trading-day (dashed) frequencies."
         )
-        yield Section("Spectra", text, _figures(fit, "spectrum"))
+        yield Section("Spectra", text, _figures(record, "spectrum"))
     checks = fit.diagnostics.rename(index=_check_name)
     yield Section(
         "Residuals and checks",
-        figures=_figures(fit, "residuals"),
+        figures=_figures(record, "residuals"),
         tables=[table(checks), table(fit.arma.rename_axis("ARMA term"))],
     )
     for result in stability:

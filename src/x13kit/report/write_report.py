@@ -21,7 +21,7 @@ from x13kit.production.published import ADJUSTED
 from x13kit.report.adjustment_page import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, question_page
 from x13kit.report.page import Page, html_of
-from x13kit.results.adjustment import Adjustment
+from x13kit.results.adjustment import Adjustment, fit_record
 
 
 def write_report(
@@ -60,7 +60,7 @@ def write_report(
     if isinstance(result, Adjustment):
         page = adjustment_page(result, stability)
     elif isinstance(result, Batch):
-        adjusted = {name: fit._parts.adjusted for name, fit in result.items()}
+        adjusted = {name: fit_record(fit).parts.adjusted for name, fit in result.items()}
         links = _write_pages(
             target, lambda name: adjustment_page(result[name]), adjusted if pages else {}
         )

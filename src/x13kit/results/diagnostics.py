@@ -141,11 +141,14 @@ def complaints(checks: Sequence[Check]) -> list[str]:
     return [check.explanation for check in sorted(flagged, key=lambda c: -RANKS[c.verdict])]
 
 
-def overall(checks: Sequence[Check]) -> tuple[str, str]:
-    """The worst verdict, and what to tell a reader first."""
-    worst = max((c.verdict for c in checks if c.counts), key=RANKS.__getitem__, default=GOOD)
-    opening = _OPENINGS[worst] if checks else "X-13 reported no checks."
-    return worst, " ".join([opening, *complaints(checks)])
+def grade(checks: Sequence[Check]) -> str:
+    """The worst verdict."""
+    return max((c.verdict for c in checks if c.counts), key=RANKS.__getitem__, default=GOOD)
+
+
+def opening(checks: Sequence[Check]) -> str:
+    """What to tell a reader first."""
+    return _OPENINGS[grade(checks)] if checks else "X-13 reported no checks."
 
 
 def quality(checks: Sequence[Check]) -> float:

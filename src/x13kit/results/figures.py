@@ -1,7 +1,5 @@
 """Which tables of an adjustment go into which figure."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -10,9 +8,8 @@ from x13kit.errors import InputError
 from x13kit.model.options import one_of
 from x13kit.plots import checks, series
 from x13kit.results.components import column
-
-if TYPE_CHECKING:
-    from x13kit.results.adjustment import Adjustment
+from x13kit.results.frames import outliers
+from x13kit.results.record import FitRecord
 
 KINDS = ("series", "rates", "seasonal", "calendar", "spectrum", "residuals")
 _SPECTRA = {"Observed": ("sp0",), "Adjusted": ("sp1", "s1s"), "Irregular": ("sp2", "s2s")}
@@ -27,35 +24,41 @@ def spectra_of(run: Run) -> dict[str, pd.Series]:
     }
 
 
-def has_figure(fit: "Adjustment", kind: str) -> bool:
+def has_figure(fit: FitRecord, kind: str) -> bool:
     tables = fit.runs[-1].tables
     needs = {
-        "calendar": fit.calendar.nunique() > 1,
+        "calendar": fit.series("calendar").nunique() > 1,
         "spectrum": any(short in tables for names in _SPECTRA.values() for short in names),
         "residuals": "rsd" in tables and "acf" in tables,
     }
     return needs.get(kind, True)
 
 
-def draw(figure: Figure, fit: "Adjustment", kind: str) -> None:
+def draw(figure: Figure, fit: FitRecord, kind: str) -> None:
     kind, run = one_of("kind", kind, KINDS), fit.runs[-1]
     if not has_figure(fit, kind):
         raise InputError(f"This adjustment has no {kind} to plot. Choose another kind.")
     if kind == "series":
-        title = "The whole series" if fit.name is None else str(fit.name)
-        series.components(figure, fit.to_frame(), pd.Index(fit.outliers["date"]), title[:48])
+        title = "The whole series" if fit.data.name is None else str(fit.data.name)
+        series.components(
+            figure, fit.to_frame(), pd.Index(outliers(fit.estimates, fit.data)["date"]), title[:48]
+        )
     elif kind == "rates":
         series.rates(figure, fit.to_frame())
     elif kind == "seasonal":
-        values, factors = column(run, "d8", fit._data), fit.seasonal
+        values, factors = column(run, "d8", fit.data), fit.series("seasonal")
         series.seasonal(
             figure, factors, None if values is None else pd.Series(values[: len(factors)])
         )
     elif kind == "calendar":
         if fit.mode == "additive":
-            series.lines(figure, {"Calendar": fit.calendar}, "Calendar effect, in the series' unit")
+            series.lines(
+                figure, {"Calendar": fit.series("calendar")}, "Calendar effect, in the series' unit"
+            )
         else:
-            series.lines(figure, {"Calendar": 100 * (fit.calendar - 1)}, "Calendar effect, %")
+            series.lines(
+                figure, {"Calendar": 100 * (fit.series("calendar") - 1)}, "Calendar effect, %"
+            )
     elif kind == "spectrum":
         checks.spectra(figure, spectra_of(run))
     else:

@@ -1,0 +1,114 @@
+"""`FitRecord`: everything that is known of one fit, as the packages share it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars.regressor import Regressor
+from x13kit.engine.run import Run
+from x13kit.errors import OverAdjustmentWarning
+from x13kit.model.data import Data
+from x13kit.model.options import Options
+from x13kit.model.terms import UserColumn, is_outlier, user_columns
+from x13kit.results import diagnostics, effects
+from x13kit.results.components import Components
+from x13kit.results.estimates import Estimate, estimates
+from x13kit.results.likelihood import Likelihood, likelihood_of, mixed_likelihood
+
+COLUMNS = (
+    "observed",
+    "adjusted",
+    "calendar_adjusted",
+    "trend",
+    "seasonal",
+    "calendar",
+    "irregular",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FitRecord:
+    """``options`` is None for the run of a hand-written spec.
+
+    ``joint_stderr`` has the errors of the coefficients that were estimated jointly, by key.
+    """
+
+    mode: str
+    runs: tuple[Run, ...]
+    data: Data
+    parts: Components
+    options: Options | None = None
+    notes: tuple[Warning, ...] = ()
+    joint_stderr: Mapping[str, float] = field(default_factory=dict)
+
+    def series(self, name: str) -> pd.Series:
+        values = self.data.values if name == "observed" else getattr(self.parts, name)
+        return pd.Series(values[: len(self.data.values)], self.data.index, name=name, copy=True)
+
+    @cached_property
+    def columns(self) -> list[UserColumn]:
+        return user_columns(self.regressors)
+
+    @cached_property
+    def estimates(self) -> list[Estimate]:
+        """The calendar terms of the first run, and all others of the last."""
+        first, last = (estimates(run, self.data.period) for run in (self.runs[0], self.runs[-1]))
+        if len(self.runs) == 1:
+            return last
+        joint = self.joint_stderr
+        calendar = [row for row in first if row.is_calendar]
+        return [
+            r._replace(stderr=joint[r.key], fixed=False) if r.key in joint else r for r in calendar
+        ] + last
+
+    @property
+    def outlier_names(self) -> list[str]:
+        return [row.key for row in self.estimates if is_outlier(row.key)]
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        if len(self.runs) == 1:
+            return likelihood_of(self.runs[0])
+        free = sum(row.is_calendar and not row.fixed for row in self.estimates)
+        return mixed_likelihood(self.runs[1], self.data, self.parts.calendar, free)
+
+    @cached_property
+    def day_effect(self) -> np.ndarray | None:
+        effect = effects.working_day_effect(self.estimates, self.columns, self.data)
+        if effect is None or self.mode != "additive":
+            return None if effect is None else 100 * effect
+        level = self.parts.calendar_adjusted
+        return 100 * effect / level if (level > 0).all() else None
+
+    @cached_property
+    def checks(self) -> list[diagnostics.Check]:
+        effect = self.day_effect if self.mode == "additive" else None
+        return diagnostics.run_checks(self.runs[-1], effect)
+
+    @property
+    def regressors(self) -> tuple[Regressor, ...]:
+        return self.options.regressors if self.options else ()
+
+    @property
+    def grade(self) -> str:
+        return diagnostics.grade(self.checks)
+
+    @property
+    def remarks(self) -> list[str]:
+        """The complaints of the checks, then the warnings."""
+        return list(dict.fromkeys([*diagnostics.complaints(self.checks), *map(str, self.notes)]))
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {name: self.series(name).to_numpy() for name in COLUMNS}, self.data.index
+        )
+
+    def with_day_warning(self) -> "FitRecord":
+        if self.mode == "additive" and self.day_effect is not None:
+            check = diagnostics.over_adjustment(self.day_effect, self.data.period)
+            if check.verdict != diagnostics.GOOD:
+                return replace(self, notes=(*self.notes, OverAdjustmentWarning(check.explanation)))
+        return self
