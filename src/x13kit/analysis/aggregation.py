@@ -10,7 +10,7 @@ from x13kit.analysis.choice import Choice, Fits, fit_all
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import OnCalendar, WorkingDays
 from x13kit.calendars.periods import as_periods
-from x13kit.calendars.table import values_of
+from x13kit.calendars.regressor import values_of
 from x13kit.errors import InputError
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name

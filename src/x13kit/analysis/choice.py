@@ -78,7 +78,7 @@ class Choice(Presentable):
     def _shown(self) -> dict[str, pd.DataFrame]:
         return {"Comparison": without_empty_errors(self.table)}
 
-    def _record(self) -> dict[str, Any]:
+    def _json(self) -> dict[str, Any]:
         return {"best": self.best, "reason": self.reason, "table": self.table}
 
 

@@ -19,7 +19,7 @@ from x13kit.analysis.choice import (
     with_outliers,
 )
 from x13kit.calendars.calendar import Calendar
-from x13kit.calendars.table import columns_of, values_of
+from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.errors import InputError
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.model.data import data_for
@@ -71,15 +71,15 @@ class ModeComparison(Choice):
         """A matplotlib figure: adjusted, day-effect, scatter or spectrum."""
         from x13kit.plots.canvas import shown_figure
 
-        return shown_figure(lambda figure: self._draw(figure, one_of("kind", kind, KINDS)))
+        return shown_figure(lambda figure: self.draw(figure, one_of("kind", kind, KINDS)))
 
-    def _draw(self, figure: "Figure", kind: str) -> None:
+    def draw(self, figure: "Figure", kind: str) -> None:
         from x13kit.plots import checks, series
         from x13kit.results.figures import spectra_of
 
         fits = {mode.capitalize(): fit for mode, fit in self.fits.items()}
         first = next(iter(fits.values()))
-        if not self._has_figure(kind):
+        if not self.has_figure(kind):
             raise InputError(f"These fits have no {kind} to plot. Choose another kind.")
         if kind == "adjusted":
             recent = {
@@ -104,7 +104,7 @@ class ModeComparison(Choice):
                 figure, {mode: spectra_of(fit.runs[-1])["Adjusted"] for mode, fit in fits.items()}
             )
 
-    def _has_figure(self, kind: str) -> bool:
+    def has_figure(self, kind: str) -> bool:
         first = next(iter(self.fits.values()))
         return {
             "day-effect": fit_record(first).day_effect is not None,

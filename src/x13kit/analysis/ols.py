@@ -10,8 +10,7 @@ from x13kit.analysis.choice import Choice, titled
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import HolidayCount, LeapYear, TradingDays, WorkingDayBalance
 from x13kit.calendars.fields import LONG_RUN, Centre
-from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import columns_of, values_of
+from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.model.data import read_data
 
 

@@ -81,9 +81,9 @@ class Selection(Choice):
         """The best models' AICC, above the lowest."""
         from x13kit.plots.canvas import shown_figure
 
-        return shown_figure(self._draw)
+        return shown_figure(self.draw)
 
-    def _draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Figure") -> None:
         from x13kit.plots.checks import ranking
 
         aicc = self._table["aicc"].dropna().sort_values()[:_PLOTTED]
@@ -93,10 +93,10 @@ class Selection(Choice):
         ranked = super()._shown()["Comparison"].sort_values("aicc")
         return {"Models, by AICC": ranked, f"Coefficients of {self.best}": self.fit.coefficients}
 
-    def _record(self) -> dict[str, Any]:
+    def _json(self) -> dict[str, Any]:
         tests = {"f_test": self.f_test, "easter_test": self.easter_test}
         named = {name: test and test._asdict() for name, test in tests.items()}
-        return super()._record() | named | {"coefficients": self.fit.coefficients}
+        return super()._json() | named | {"coefficients": self.fit.coefficients}
 
 
 def _footing(result: Adjustment) -> tuple[Any, ...]:

@@ -74,13 +74,13 @@ class Stability(Presentable):
     @abstractmethod
     def statistics(self) -> pd.Series: ...
 
-    def _record(self) -> dict[str, Any]:
+    def _json(self) -> dict[str, Any]:
         return {self._lines()[0].lower().replace(" ", "_"): self.statistics.to_dict()}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
         return self._shown() | {"By period": self.table}
 
-    def _draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Figure") -> None:
         from x13kit.plots.series import bars
 
         column, title = (
@@ -93,7 +93,7 @@ class Stability(Presentable):
     def plot(self) -> "Figure":
         from x13kit.plots.canvas import shown_figure
 
-        return shown_figure(self._draw)
+        return shown_figure(self.draw)
 
 
 class Revisions(Stability):

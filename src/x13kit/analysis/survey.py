@@ -48,7 +48,7 @@ class Survey(Presentable, Outcomes[Any, ModeComparison]):
     def _shown(self) -> dict[str, pd.DataFrame]:
         return {"Survey": without_empty_errors(self.table)}
 
-    def _record(self) -> pd.DataFrame:
+    def _json(self) -> pd.DataFrame:
         return self.table
 
 

@@ -1,7 +1,7 @@
 """What every regressor has in common: columns, centring and month groups."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
@@ -104,7 +104,21 @@ class Regressor(ABC):
 
 @lru_cache(maxsize=256)
 def _masked(regressor: Regressor, first: int, last: int) -> np.ndarray:
-    values = regressor._centred(first, last).reshape(12 * (last - first + 1), -1)
+    centred = regressor._centred(first, last)  # noqa: SLF001
+    values = centred.reshape(12 * (last - first + 1), -1)
     inside = np.tile(np.isin(np.arange(1, 13), regressor.months), last - first + 1)
     # Rounding clears the dust that sevenths leave, so that a zero is exactly zero.
     return np.where(inside[:, None], values.round(12), 0.0) + 0.0
+
+
+def columns_of(regressors: Iterable[Regressor]) -> list[Column]:
+    return [column for regressor in regressors for column in regressor._columns()]  # noqa: SLF001
+
+
+def values_of(
+    regressors: Sequence[Regressor], index: pd.PeriodIndex, known: int | None = None
+) -> np.ndarray:
+    """A row for each period of ``index``; those from position ``known`` on are forecasts."""
+    observed = len(index) if known is None else known
+    values = [regressor._values(index, observed) for regressor in regressors]  # noqa: SLF001
+    return np.hstack([np.empty((len(index), 0)), *values])

@@ -1,11 +1,10 @@
 """From whatever a user gives as regressors to a table of their values."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from x13kit.calendars.calendar import Calendar
@@ -14,7 +13,7 @@ from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.definitions import load_set
 from x13kit.calendars.fields import WEEKDAYS
 from x13kit.calendars.periods import read_period
-from x13kit.calendars.regressor import Column, Regressor
+from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.calendars.special import Measured
 from x13kit.calendars.windows import Easter
 from x13kit.errors import InputError
@@ -46,18 +45,6 @@ def as_regressors(given: Any) -> list[Regressor]:
                 f"A {type(item).__name__} is no regressor. Give a set's name, or {hint}."
             )
     return found
-
-
-def columns_of(regressors: Iterable[Regressor]) -> list[Column]:
-    return [column for regressor in regressors for column in regressor._columns()]
-
-
-def values_of(
-    regressors: Sequence[Regressor], index: pd.PeriodIndex, known: int | None = None
-) -> np.ndarray:
-    """A row for each period of ``index``; those from position ``known`` on are forecasts."""
-    observed = len(index) if known is None else known
-    return np.hstack([np.empty((len(index), 0)), *(r._values(index, observed) for r in regressors)])
 
 
 def calendar_regressors(calendar: Calendar) -> tuple[TradingDays, TradingDays, LeapYear, Easter]:

@@ -11,6 +11,7 @@ import typer
 from typer import Option
 
 from x13kit.errors import InputError
+from x13kit.files.presenting import json_of
 
 
 class Format(StrEnum):
@@ -50,9 +51,9 @@ class Output:
         from x13kit.files.atomic import write_file
         from x13kit.files.writing import csv_text, json_text
 
-        record = result._record()
+        record = json_of(result)
         for part in stability:
-            record |= part._record()
+            record |= json_of(part)
         if self.out:
             write_file(self.out / table_name, csv_text(table))
             write_file(self.out / "summary.json", json_text(record))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from x13kit.engine.builds import Engine
 from x13kit.engine.messages import Message, engine_error, failure, read_messages
@@ -21,6 +21,13 @@ _SAVABLE = frozenset(table.short for table in vocabulary.tables() if table.savab
 _WRONG_CONTENT = {"psi": "X-13 fills psi with the seasonal factors. Use 100 times s13."}
 _ENDING = re.compile(r"\.(\w+)|_(err|log|rog|sum|tbs)\.html")
 _PADDED_WITH_JUNK = ("cr", "rr", "cri", "rri")
+
+
+class RunFiles(NamedTuple):
+    """The data files by the names in the spec, and the output by extension."""
+
+    inputs: Mapping[str, bytes]
+    outputs: Mapping[str, bytes]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,14 +64,13 @@ class Run:
     messages: tuple[Message, ...]
     build: int
     seconds: float
-    _inputs: Mapping[str, bytes]
-    _outputs: Mapping[str, bytes]
+    _files: RunFiles
     repairs: tuple[str, ...] = field(default=())
 
     @cached_property
     def udg(self) -> Udg:
         """The diagnostics file as typed values."""
-        return Udg(self._outputs.get("udg", b"").decode("latin-1"))
+        return Udg(self._files.outputs.get("udg", b"").decode("latin-1"))
 
     @property
     def tables(self) -> Mapping[str, Any]:
@@ -74,7 +80,9 @@ class Run:
     @property
     def printout(self) -> str:
         """X-13's main output: text, or HTML from an HTML build."""
-        return (self._outputs.get("out") or self._outputs.get("html", b"")).decode("latin-1")
+        return (self._files.outputs.get("out") or self._files.outputs.get("html", b"")).decode(
+            "latin-1"
+        )
 
     def table(self, name: str) -> Any:
         """One saved table, by its short or long name, as a Series or DataFrame.
@@ -90,7 +98,7 @@ class Run:
             )
         if short in _WRONG_CONTENT:
             raise InputError(_WRONG_CONTENT[short])
-        table = read_table(short, self._outputs[short], period_of(self))
+        table = read_table(short, self._files.outputs[short], period_of(self))
         if short in _PADDED_WITH_JUNK:
             return table.iloc[: self.udg.get("nobs")]
         if short == "a1":
@@ -104,7 +112,7 @@ class Run:
 class _Tables(Mapping[str, Any]):
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._names = sorted(run._outputs.keys() & _SAVABLE - _WRONG_CONTENT.keys())
+        self._names = sorted(files_of(run).outputs.keys() & _SAVABLE - _WRONG_CONTENT.keys())
 
     def __getitem__(self, name: str) -> Any:
         if name not in self:
@@ -125,20 +133,19 @@ class _Tables(Mapping[str, Any]):
 
 
 def _short_name(run: Run, name: str) -> str | None:
-    if name in run._outputs and name in _SAVABLE:
+    if name in files_of(run).outputs and name in _SAVABLE:
         return name
     found = vocabulary.find_savable(name, [*run.spec, *vocabulary.arguments()])
-    return next((table.short for table in found if table.short in run._outputs), None)
+    return next((table.short for table in found if table.short in files_of(run).outputs), None)
 
 
 def raw_table(run: Run, short: str) -> bytes | None:
     """A saved table as X-13 wrote it."""
-    return run._outputs.get(short)
+    return files_of(run).outputs.get(short)
 
 
-def input_files(run: Run) -> Mapping[str, bytes]:
-    """The data files that the spec names."""
-    return run._inputs
+def files_of(run: Run) -> RunFiles:
+    return run._files  # noqa: SLF001
 
 
 def period_of(run: Run) -> int:
@@ -165,7 +172,7 @@ def record_run(
     messages = read_messages(outputs.pop("err", b"").decode("latin-1"))
     if error := failure(finished, messages, str(spec), complete):
         raise error
-    run = Run(name, spec, messages, engine.build, finished.seconds, inputs, outputs)
+    run = Run(name, spec, messages, engine.build, finished.seconds, RunFiles(inputs, outputs))
     absent = [short for short in expect if short not in outputs]
     # SEATS gives up without an ERROR, and still prints the completion line.
     if "seats" in spec and "udg" in outputs and run.udg.text("seatsadj") != "yes":

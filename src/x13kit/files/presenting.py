@@ -5,6 +5,7 @@ import os
 import textwrap
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -49,6 +50,10 @@ class Presentable(ABC):
     def _shown(self) -> dict[str, pd.DataFrame]:
         """The tables of the summary, by heading."""
 
+    @abstractmethod
+    def _json(self) -> Any:
+        """The content of ``summary.json``."""
+
     def _sheets(self) -> dict[str, pd.DataFrame]:
         return self._shown()
 
@@ -75,3 +80,20 @@ class Presentable(ABC):
                 )
                 parts.append(f"<h5>{html.escape(name)}</h5>{shown}")
         return "\n".join(parts)
+
+
+class Presentation(NamedTuple):
+    """What a result says of itself, for a page to show."""
+
+    title: str
+    findings: list[str]
+    tables: dict[str, pd.DataFrame]
+
+
+def presentation_of(result: Presentable) -> Presentation:
+    title, *findings = result._lines()  # noqa: SLF001
+    return Presentation(title, findings, result._shown())  # noqa: SLF001
+
+
+def json_of(result: Presentable) -> Any:
+    return result._json()  # noqa: SLF001

@@ -14,7 +14,7 @@ from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.files.names import file_stem
-from x13kit.files.presenting import Presentable
+from x13kit.files.presenting import Presentable, json_of
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
 from x13kit.model.options import Options, one_of, read_options
@@ -76,10 +76,10 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
     def _sheets(self) -> dict[str, pd.DataFrame]:
         return self._shown() | {name: self.to_frame(name).rename_axis("date") for name in COLUMNS}
 
-    def _record(self) -> dict[str, Any]:
+    def _json(self) -> dict[str, Any]:
         return {
             "version": 1,
-            "series": [result._record() for result in self.values()],
+            "series": [json_of(result) for result in self.values()],
             "failures": self.failures,
         }
 

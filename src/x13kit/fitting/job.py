@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.periods import read_span
-from x13kit.calendars.table import columns_of, values_of
+from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineError, InputError, SpecError, SpecSyntaxError

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from x13kit.calendars.periods import follows_calendar_quarters
-from x13kit.calendars.table import columns_of
+from x13kit.calendars.regressor import columns_of
 from x13kit.errors import InputError, ModelWarning
 from x13kit.model.data import Data, check_positive
-from x13kit.model.frozen import stages_to_run
+from x13kit.model.frozen import model_record, stages_to_run
 from x13kit.model.options import MODES, TWO_STAGE_MODES, Options
 from x13kit.model.stage import Stage
 from x13kit.model.terms import (
@@ -70,7 +70,7 @@ def _fresh(data: Data, options: Options) -> list[Stage]:
 
 def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     assert options.model is not None
-    if options.model._period != data.period:
+    if model_record(options.model).period != data.period:
         raise InputError("The frozen model is for another frequency. Fit and freeze anew.")
     stages = []
     for number, stage in enumerate(stages_to_run(options.model)):

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.periods import periods_a_year, shifted
-from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import columns_of, values_of
+from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.errors import InputError
 from x13kit.files.atomic import write_file
 from x13kit.files.x13data import UNSET, write_datevalue, x13_positions

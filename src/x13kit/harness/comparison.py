@@ -46,7 +46,7 @@ class Comparison(Presentable):
         """A row for each case, with its worst table and the number of tables compared."""
         records = [
             {**record, "tables": sum(bool(t["table"]) for t in record["tables"])}
-            for record in self._record()
+            for record in self._json()
         ]
         return pd.DataFrame(records).set_index("case")
 
@@ -55,7 +55,7 @@ class Comparison(Presentable):
         """True only if every case was compared and is the same."""
         return all(row.status == SAME for rows in self._rows.values() for row in rows)
 
-    def _record(self) -> list[dict[str, Any]]:
+    def _json(self) -> list[dict[str, Any]]:
         records = []
         for case, rows in self._rows.items():
             worst = min(rows, key=lambda row: (_WORST_FIRST.index(row.status), -row.max_difference))

@@ -20,6 +20,18 @@ FORMAT, VERSION = "x13kit-model", 1
 _STORED = ("transform", "arima", "variables", "columns", "critical", "ar", "ma", "b")
 
 
+@dataclass(frozen=True)
+class ModelRecord:
+    """What a `FrozenModel` holds beyond its public fields."""
+
+    period: int
+    stages: tuple[Stage, ...]
+    outlier_types: tuple[str, ...]
+    overrides: Overrides
+    files: Mapping[str, str]
+    templates: Mapping[str, str]
+
+
 @dataclass(frozen=True, repr=False)
 class FrozenModel:
     """A fitted model, to pass to ``adjust(y, model=...)``. `Adjustment.freeze` makes one.
@@ -54,16 +66,11 @@ class FrozenModel:
     trend_filter: int | None
     coefficients: bool
     search: bool
-    _period: int
-    _stages: tuple[Stage, ...]
-    _outlier_types: tuple[str, ...]
-    _overrides: Overrides
-    _files: Mapping[str, str]
-    _templates: Mapping[str, str]
+    _record: ModelRecord
 
     @property
     def arima(self) -> str | None:
-        return self._stages[-1].arima
+        return self._record.stages[-1].arima
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the model as JSON. The file needs no other."""
@@ -75,20 +82,29 @@ class FrozenModel:
         return read_model_data(read_json(Path(path)), str(path))
 
     def __repr__(self) -> str:
-        variables = " ".join(self._stages[0].variables + self._stages[0].columns)
+        variables = " ".join(self._record.stages[0].variables + self._record.stages[0].columns)
         return f"<FrozenModel {self.mode} {self.arima} {variables}>"
 
 
+def model_record(model: FrozenModel) -> ModelRecord:
+    return model._record  # noqa: SLF001
+
+
 def stages_to_run(model: FrozenModel) -> list[Stage]:
-    stages = [with_fixed_coefficients(s) if model.coefficients else s for s in model._stages]
-    types = model._outlier_types if model.search else ()
+    stages = [
+        with_fixed_coefficients(s) if model.coefficients else s for s in model_record(model).stages
+    ]
+    types = model_record(model).outlier_types if model.search else ()
     return [replace(stage, outliers=types, last_year_only=True) for stage in stages]
 
 
 def model_data(model: FrozenModel) -> dict[str, Any]:
-    data = {name.lstrip("_"): value for name, value in vars(model).items()}
+    public = {name: value for name, value in vars(model).items() if name != "_record"}
+    data = public | vars(model_record(model))
     data["regressors"] = as_data(model.regressors)
-    data["stages"] = [{key: asdict(stage)[key] for key in _STORED} for stage in model._stages]
+    data["stages"] = [
+        {key: asdict(stage)[key] for key in _STORED} for stage in model_record(model).stages
+    ]
     return {"format": FORMAT, "version": VERSION, **plain(data)}
 
 
@@ -108,12 +124,14 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
             data["trend_filter"],
             data["coefficients"],
             data["search"],
-            data["period"],
-            tuple(map(_read_stage, data["stages"])),
-            tuple(data["outlier_types"]),
-            read_overrides(data["overrides"]),
-            data["files"],
-            data["templates"],
+            ModelRecord(
+                data["period"],
+                tuple(map(_read_stage, data["stages"])),
+                tuple(data["outlier_types"]),
+                read_overrides(data["overrides"]),
+                data["files"],
+                data["templates"],
+            ),
         )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{place} is damaged ({error!r}). Freeze the model again.") from error

@@ -10,12 +10,12 @@ import numpy as np
 
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.definitions import is_path, shipped_sets
-from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import as_regressors, columns_of, flatten
+from x13kit.calendars.regressor import Regressor, columns_of
+from x13kit.calendars.table import as_regressors, flatten
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, did_you_mean
-from x13kit.model.frozen import FrozenModel
+from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.terms import is_variable
@@ -221,7 +221,7 @@ def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) ->
     regressors = [newer.pop(tuple(c.name for c in columns_of([r])), r) for r in model.regressors]
     for names in newer:
         raise InputError(f"The frozen model has no regressor {names[0]!r}. Fit and freeze anew.")
-    overrides = merged(model._overrides, options.overrides)
+    overrides = merged(model_record(model).overrides, options.overrides)
     frozen_span = take(overrides, "series", "span")
     return replace(
         options,
@@ -234,6 +234,6 @@ def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) ->
         country=None,
         model=model,
         overrides=overrides,
-        files={**model._files, **options.files},
-        templates=options.templates or model._templates,
+        files={**model_record(model).files, **options.files},
+        templates=options.templates or model_record(model).templates,
     )

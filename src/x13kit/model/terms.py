@@ -5,8 +5,7 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from x13kit.calendars.regressor import Column, Regressor
-from x13kit.calendars.table import columns_of
+from x13kit.calendars.regressor import Column, Regressor, columns_of
 from x13kit.errors import InputError
 from x13kit.spec.values import read_date
 

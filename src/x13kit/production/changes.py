@@ -145,5 +145,5 @@ class Update(Presentable):
     def _sheets(self) -> dict[str, pd.DataFrame]:
         return self._shown() | {"adjusted": self.vintage.adjusted}
 
-    def _record(self) -> dict[str, Any]:
+    def _json(self) -> dict[str, Any]:
         return {"vintage": self.vintage.path, "is_new": self.is_new, "series": self.table}

@@ -9,16 +9,15 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.periods import first_months, periods_a_year
-from x13kit.calendars.regressor import Regressor
+from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.calendars.special import Measured
-from x13kit.calendars.table import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError
 from x13kit.files.names import file_stem
 from x13kit.files.writing import plain
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import Data, data_for
-from x13kit.model.frozen import FrozenModel, model_data
+from x13kit.model.frozen import FrozenModel, model_data, model_record
 from x13kit.model.options import Options, with_model
 from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, Policy
 from x13kit.production.published import Results, csv_bytes, fitted_results, observed_part, projected
@@ -164,7 +163,7 @@ def refit(task: Refit) -> Stored:
         MODEL: json.dumps(model_data(model), indent=1).encode(),
         **{
             SPECS + file: content
-            for file, content in run_files(result.runs, model._templates).items()
+            for file, content in run_files(result.runs, model_record(model).templates).items()
         },
     }
     entry = {

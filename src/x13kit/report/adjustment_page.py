@@ -7,6 +7,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from x13kit.analysis.stability import Stability
+from x13kit.files.presenting import presentation_of
 from x13kit.plots.series import changes
 from x13kit.report.page import Page, Section, figure, table
 from x13kit.results import diagnostics
@@ -114,9 +115,9 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         tables=[table(checks), table(fit.arma.rename_axis("ARMA term"))],
     )
     for result in stability:
-        title, *findings = result._lines()
-        tables = [table(pd.DataFrame(shown)) for shown in result._shown().values()]
-        yield Section(title, " ".join(findings), [figure(result._draw)], tables)
+        title, findings, frames = presentation_of(result)
+        tables = [table(pd.DataFrame(shown)) for shown in frames.values()]
+        yield Section(title, " ".join(findings), [figure(result.draw)], tables)
     yield Section(
         "The specs",
         "Exactly as they were run.",

@@ -10,7 +10,7 @@ import pandas as pd
 from x13kit.analysis.choice import Choice
 from x13kit.analysis.modes import ModeComparison
 from x13kit.analysis.selection import Selection
-from x13kit.files.presenting import Presentable
+from x13kit.files.presenting import Presentable, presentation_of
 from x13kit.fitting.batch import FAILED
 from x13kit.harness.comparison import SAME, Comparison
 from x13kit.report.page import Page, Section, figure, sparkline, table
@@ -47,48 +47,44 @@ def overview_page(
     frame.insert(1, "adjusted", pd.Series(recent, frame.index, object))
     statuses = set(frame["status"])
     grade = BAD if statuses & {FAILED, BAD} else WARNING if WARNING in statuses else GOOD
-    subtitle, *verdict = result._lines()
+    subtitle, verdict, _ = presentation_of(result)
     note = f"Worst first. The small chart shows the last {_SPARK_PERIODS} adjusted values."
     return Page(
         title, subtitle, grade, verdict, [Section("The series", note, tables=[table(frame, links)])]
     )
 
 
-def _tables(result: Presentable) -> list[Section]:
+def _sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:
     return [
-        Section(name, tables=[table(frame)])
-        for name, frame in result._shown().items()
-        if not frame.empty
+        Section(name, tables=[table(frame)]) for name, frame in tables.items() if not frame.empty
     ]
 
 
 def comparison_page(result: Comparison) -> Page:
-    setting, verdict = result._lines()
+    setting, verdict, tables = presentation_of(result)
     cases = result.cases
     cases = pd.concat([cases[cases["status"] != SAME], cases[cases["status"] == SAME]])
     note = (
         "Differences are relative for values above 1, and absolute below. Cases that are not "
         "the same come first."
     )
-    sections = [Section("Cases", note, tables=[table(cases)]), *_tables(result)[1:]]
-    return Page(
-        "Comparison with X-13", setting, GOOD if result.passed else BAD, [verdict], sections
-    )
+    sections = [Section("Cases", note, tables=[table(cases)]), *_sections(tables)[1:]]
+    return Page("Comparison with X-13", setting, GOOD if result.passed else BAD, verdict, sections)
 
 
 def question_page(result: Presentable) -> Page:
-    title, *verdict = result._lines()
-    sections = _tables(result)
+    title, verdict, tables = presentation_of(result)
+    sections = _sections(tables)
     if isinstance(result, Choice):
         verdict = [f"Recommended: {result.best}", result.reason]
     if isinstance(result, Selection):
         sections.insert(
-            0, Section("The best models", "The recommended one is orange.", [figure(result._draw)])
+            0, Section("The best models", "The recommended one is orange.", [figure(result.draw)])
         )
     if isinstance(result, ModeComparison):
         sections += [
-            Section(heading, text, [figure(partial(result._draw, kind=kind))])
+            Section(heading, text, [figure(partial(result.draw, kind=kind))])
             for kind, (heading, text) in _MODE_FIGURES.items()
-            if result._has_figure(kind)
+            if result.has_figure(kind)
         ]
     return Page(title, "Choosing a model", "neutral", verdict, sections)

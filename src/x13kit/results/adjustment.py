@@ -218,8 +218,7 @@ class Adjustment(Presentable):
         model = freeze_runs(self.runs, self._fit.options, self.mode, self._fit.joint_stderr)
         return replace(model, coefficients=coefficients, search=search)
 
-    def _record(self) -> dict[str, Any]:
-        """The content of ``summary.json``."""
+    def _json(self) -> dict[str, Any]:
         return {
             "version": 1,
             "name": self.name,

@@ -6,7 +6,7 @@ import numpy as np
 
 from x13kit.calendars.days import LeapYear
 from x13kit.calendars.periods import shifted
-from x13kit.calendars.table import values_of
+from x13kit.calendars.regressor import values_of
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.errors import EngineError

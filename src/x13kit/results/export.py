@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from x13kit.engine.run import Run, input_files
+from x13kit.engine.run import Run, files_of
 from x13kit.errors import OutputError
 from x13kit.files.atomic import reporting_write_errors, write_file
 from x13kit.spec import templates
@@ -16,7 +16,7 @@ def run_files(runs: tuple[Run, ...], own_templates: Mapping[str, str]) -> dict[s
     """Data, specs and, last, the metafile. Stage 2's series is left for stage 1 to write."""
     files: dict[str, bytes] = {}
     for run in runs:
-        files |= input_files(run)
+        files |= files_of(run).inputs
         files[f"{run.name}.spc"] = _MARK + b"\n" + engine_text(run.spec).encode(errors="replace")
     if len(runs) == 2:
         files.pop(f"{runs[0].name}.b1", None)

@@ -8,7 +8,7 @@ from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
 from x13kit.model import overrides as settings
-from x13kit.model.frozen import FrozenModel
+from x13kit.model.frozen import FrozenModel, ModelRecord, model_record
 from x13kit.model.options import Options
 from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage
 from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
@@ -105,9 +105,11 @@ def freeze_runs(
         seasonal, trend, types = (
             earlier.seasonal_filter,
             earlier.trend_filter,
-            earlier._outlier_types,
+            model_record(earlier).outlier_types,
         )
-        for at, (stage, before) in enumerate(zip(stages, earlier._stages, strict=True)):
+        for at, (stage, before) in enumerate(
+            zip(stages, model_record(earlier).stages, strict=True)
+        ):
             held = {c.key for c in before.ar + before.ma + before.b if c.fixed}
             ar, ma, b = (
                 tuple(c._replace(fixed=c.key in held) for c in group)
@@ -123,10 +125,12 @@ def freeze_runs(
         trend,
         False,
         False,
-        period_of(last),
-        tuple(stages),
-        types or OUTLIER_TYPES,
-        kept,
-        dict(options.files),
-        dict(options.templates),
+        ModelRecord(
+            period_of(last),
+            tuple(stages),
+            types or OUTLIER_TYPES,
+            kept,
+            dict(options.files),
+            dict(options.templates),
+        ),
     )
