@@ -13,6 +13,7 @@ from x13kit.fitting.batch import FAILED
 from x13kit.production.published import ADJUSTED, OBSERVED, Results
 from x13kit.production.steps import Stored
 from x13kit.production.vintage import Vintage
+from x13kit.production.vintage_folder import VintageFolder
 from x13kit.results.diagnostics import RANKS
 
 
@@ -30,30 +31,31 @@ class Change(NamedTuple):
     note: str = ""
 
 
-def change_of(name: str, action: str, note: str, now: Stored, last: Vintage | None) -> Change:
+def change_of(name: str, action: str, note: str, now: Stored, last: VintageFolder | None) -> Change:
     entry = now.entry
     change = Change(
-        name, entry["status"], action, entry["end"], note=" ".join([note, *entry["notes"]]).strip()
+        name, entry.status, action, entry.end, note=" ".join([note, *entry.notes]).strip()
     )
-    if last is None or name not in last.names or last._entry(name)["freq"] != entry["freq"]:
+    if last is None or name not in last or last.entry(name).freq != entry.freq:
         return change
-    before = last._entry(name)
+    before = last.entry(name)
     size, date, corrected = _revision(
-        now.published if before is entry else last._published(name), now.published
+        now.published if before is entry else last.published(name), now.published
     )
     worse = [
         c
-        for c, verdict in entry["checks"].items()
-        if RANKS[verdict] > RANKS[before["checks"].get(c, verdict)]
+        for c, verdict in entry.checks.items()
+        if RANKS[verdict] > RANKS[before.checks.get(c, verdict)]
     ]
+    note = change.note
+    if corrected:
+        note = f"{corrected} earlier observations changed. {note}".strip()
     return change._replace(
         max_revision=size,
         revised_in=date,
-        new_outliers=" ".join(o for o in entry["outliers"] if o not in before["outliers"]),
+        new_outliers=" ".join(o for o in entry.outliers if o not in before.outliers),
         worsened=" ".join(worse),
-        note=(
-            f"{corrected} earlier observations changed. " * bool(corrected) + change.note
-        ).strip(),
+        note=note,
     )
 
 

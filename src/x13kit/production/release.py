@@ -1,7 +1,6 @@
 """`update`: release day."""
 
 import datetime
-import json
 import os
 import warnings
 from concurrent.futures import Executor
@@ -18,10 +17,12 @@ from x13kit.fitting.batch import FAILED
 from x13kit.model.options import one_of
 from x13kit.production import store
 from x13kit.production.changes import Change, Update, change_of, change_table
+from x13kit.production.manifest import MANIFEST, Manifest, manifest_bytes
 from x13kit.production.policy import ACTIONS
 from x13kit.production.project import Project, read_project
 from x13kit.production.steps import UNCHANGED, Plan, Refit, Stored, kept, plan, refit
-from x13kit.production.vintage import FORMAT, MANIFEST, VERSION, Vintage, side_by_side
+from x13kit.production.vintage import Vintage, side_by_side
+from x13kit.production.vintage_folder import VintageFolder, open_vintage
 
 
 def update(
@@ -57,7 +58,7 @@ def update(
     forced = None if action is None else one_of("action", action, ACTIONS)
     settings = read_project(Path(project), engine)
     with store.locked(settings.store):
-        last = Vintage(settings.store) if store.vintage_folders(settings.store) else None
+        last = open_vintage(settings.store) if store.vintage_folders(settings.store) else None
         plans = _plans(settings, settings.read_data(), last, forced)
         tasks = {name: p.outcome for name, p in plans.items() if isinstance(p.outcome, Refit)}
         fitted = Outcomes(run_tasks(refit, tasks, jobs, executor, progress=True))
@@ -69,11 +70,16 @@ def update(
                 stored[name] = outcome if isinstance(outcome, Stored) else fitted[name]
                 changes.append(change_of(name, done, note, stored[name], last))
         # A series that fails keeps its model and its last results.
-        stored |= {name: kept(name, last) for name in failures if last and name in last.names}
+        stored |= {name: kept(name, last) for name in failures if last and name in last}
         table, errors = change_table(changes), {name: str(e) for name, e in failures.items()}
         same = all(p.action == UNCHANGED for name, p in plans.items() if name not in failures)
-        if last and same and {*stored} == {*last.names} and errors == last._manifest["failures"]:
-            result = Update(last, False, table, failures)
+        if (
+            last
+            and same
+            and {*stored} == {*last.manifest.series}
+            and errors == last.manifest.failures
+        ):
+            result = Update(Vintage(last.path), False, table, failures)
         else:
             vintage = _store(settings, stored, errors, csv_text(table), jobs)
             result = Update(vintage, True, table, failures)
@@ -83,9 +89,9 @@ def update(
 
 
 def _plans(
-    project: Project, data: Table, last: Vintage | None, forced: str | None
+    project: Project, data: Table, last: VintageFolder | None, forced: str | None
 ) -> Outcomes[str, Plan]:
-    earlier = last.names if last else []
+    earlier = list(last.manifest.series) if last else []
     known = [*data.found, *earlier]
     for name in (*project.own, *(project.columns or ())):
         if name not in known:
@@ -114,7 +120,7 @@ def _store(
     jobs: int | None,
 ) -> Vintage:
     drafts = {
-        name: {f"{s.entry['folder']}/{file}": c for file, c in s.files.items()}
+        name: {f"{s.entry.folder}/{file}": c for file, c in s.files.items()}
         for name, s in stored.items()
     }
     written = Outcomes(
@@ -128,14 +134,12 @@ def _store(
         "adjusted.csv": csv_text(adjusted).encode(),
         "changes.csv": changes.encode(),
     }
-    manifest = {
-        "format": FORMAT,
-        "version": VERSION,
-        "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
-        "x13kit": version("x13kit"),
-        "files": {name: store.digest(content) for name, content in files.items()},
-        "failures": errors,
-        "series": {name: series.entry for name, series in stored.items()},
-    }
-    store.write_draft(project.store, files | {MANIFEST: json.dumps(manifest, indent=1).encode()})
+    manifest = Manifest(
+        created=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        x13kit=version("x13kit"),
+        files=store.checksums(files),
+        failures=errors,
+        series={name: series.entry for name, series in stored.items()},
+    )
+    store.write_draft(project.store, files | {MANIFEST: manifest_bytes(manifest)})
     return Vintage(store.publish_draft(project.store))

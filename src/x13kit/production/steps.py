@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,11 @@ from x13kit.fitting.workflow import fit
 from x13kit.model.data import Data, data_for
 from x13kit.model.frozen import FrozenModel, model_data, model_record
 from x13kit.model.options import Options, with_model
+from x13kit.production.manifest import FIT, MODEL, RESULTS, SPECS, EngineStamp, SeriesEntry
 from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, Policy
 from x13kit.production.published import Results, csv_bytes, fitted_results, observed_part, projected
-from x13kit.production.store import digest
-from x13kit.production.vintage import FIT, MODEL, RESULTS, SPECS, Vintage
+from x13kit.production.store import checksums, digest
+from x13kit.production.vintage_folder import VintageFolder
 from x13kit.results.adjustment import fit_record
 from x13kit.results.export import run_files
 
@@ -32,7 +33,7 @@ UNCHANGED = "unchanged"
 class Stored(NamedTuple):
     """A series' entry in the manifest, its files, and its published numbers."""
 
-    entry: dict[str, Any]
+    entry: SeriesEntry
     files: dict[str, bytes]
     published: Results
 
@@ -102,7 +103,7 @@ def plan(
     y: pd.Series,
     options: Options,
     policy: Policy,
-    last: Vintage | None,
+    last: VintageFolder | None,
     forced: str | None,
 ) -> Plan:
     settings = _settings_digest(options)
@@ -110,45 +111,44 @@ def plan(
     def review(note: str) -> Plan:
         return Plan(CONCURRENT, Refit(y, options, CONCURRENT, settings), note)
 
-    if last is None or name not in last.names:
+    if last is None or name not in last:
         return review("")
-    entry, data = last._entry(name), data_for(y, options)
-    if entry["settings"] != settings or entry["freq"] != data.periods.freqstr:
+    entry, data = last.entry(name), data_for(y, options)
+    if entry.settings != settings or entry.freq != data.periods.freqstr:
         return review("Its options changed, so its model was chosen anew.")
-    model, start = last.model(name), pd.Period(entry["start"], freq=entry["freq"])
+    model, start = last.model(name), pd.Period(entry.start, freq=entry.freq)
     regressors = _frozen_options(options, model, FROZEN).regressors
     moved = ""
-    if _regressor_digest(regressors, start, entry["fitted"]) != entry["regressors"]:
+    if _regressor_digest(regressors, start, entry.fitted) != entry.regressors:
         moved = "the values of its regressors changed"
-    elif find_engine(options.engine).fingerprint != entry["engine"]["sha256"]:
+    elif find_engine(options.engine).fingerprint != entry.engine.sha256:
         moved = "the engine changed"
-    if entry["data"] == _data_digest(data) and not moved and forced in (None, entry["action"]):
+    if entry.data == _data_digest(data) and not moved and forced in (None, entry.action):
         return Plan(UNCHANGED, kept(name, last))
-    end = pd.Period(entry["end"], freq=entry["freq"])
+    end = pd.Period(entry.end, freq=entry.freq)
     new = data.periods[data.periods > end] if data.periods[-1] > end else data.periods[-1:]
     months = (first_months(new)[:, None] + np.arange(12 // data.period)) % 12 + 1
     action, note = forced or policy.action(months.ravel().tolist()), ""
     if action == CONCURRENT:
         return review("")
     if action == PROJECTED:
-        results = moved or projected(last._fitted(name), data, model.mode)
+        results = moved or projected(last.fitted(name), data, model.mode)
         if not isinstance(results, str):
-            files = last._files(name) | {RESULTS: csv_bytes(results)}
-            return Plan(PROJECTED, _stored(entry | {"action": PROJECTED}, files, data, results))
+            files = last.files(name) | {RESULTS: csv_bytes(results)}
+            entry = replace(
+                entry,
+                action=PROJECTED,
+                end=str(data.periods[-1]),
+                data=_data_digest(data),
+                files=checksums(files),
+            )
+            return Plan(PROJECTED, Stored(entry, files, results))
         action, note = FROZEN, f"It was re-estimated, because {results}."
     return Plan(action, Refit(y, _frozen_options(options, model, action), action, settings), note)
 
 
-def kept(name: str, last: Vintage) -> Stored:
-    return Stored(last._entry(name), last._files(name), last._published(name))
-
-
-def _stored(
-    entry: dict[str, Any], files: dict[str, bytes], data: Data, published: Results
-) -> Stored:
-    checksums = {file: digest(content) for file, content in files.items()}
-    facts = {"end": str(data.periods[-1]), "data": _data_digest(data), "files": checksums}
-    return Stored(entry | facts, files, published)
+def kept(name: str, last: VintageFolder) -> Stored:
+    return Stored(last.entry(name), last.files(name), last.published(name))
 
 
 def refit(task: Refit) -> Stored:
@@ -166,22 +166,25 @@ def refit(task: Refit) -> Stored:
             for file, content in run_files(result.runs, model_record(model).templates).items()
         },
     }
-    entry = {
-        "folder": f"series/{file_stem(data.name)}",
-        "action": task.action,
-        "freq": data.periods.freqstr,
-        "start": str(data.periods[0]),
-        "fitted": count,
-        "mode": result.mode,
-        "arima": result.arima,
-        "outliers": record.outlier_names,
-        "checks": {c.name: c.verdict for c in record.checks if c.counts},
-        "status": record.grade,
-        "notes": record.remarks,
-        "stages": [run.name for run in result.runs],
-        "joint_stderr": dict(record.joint_stderr),
-        "engine": {"build": engine.build, "sha256": engine.fingerprint},
-        "settings": task.settings,
-        "regressors": _regressor_digest(model.regressors, data.periods[0], count),
-    }
-    return _stored(entry, files, data, observed_part(fitted))
+    entry = SeriesEntry(
+        folder=f"series/{file_stem(data.name)}",
+        action=task.action,
+        freq=data.periods.freqstr,
+        start=str(data.periods[0]),
+        fitted=count,
+        mode=result.mode,
+        arima=result.arima,
+        outliers=record.outlier_names,
+        checks={c.name: c.verdict for c in record.checks if c.counts},
+        status=record.grade,
+        notes=record.remarks,
+        stages=[run.name for run in result.runs],
+        joint_stderr=dict(record.joint_stderr),
+        engine=EngineStamp(engine.build, engine.fingerprint),
+        settings=task.settings,
+        regressors=_regressor_digest(model.regressors, data.periods[0], count),
+        end=str(data.periods[-1]),
+        data=_data_digest(data),
+        files=checksums(files),
+    )
+    return Stored(entry, files, observed_part(fitted))

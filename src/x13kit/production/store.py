@@ -19,6 +19,10 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: digest(content) for name, content in files.items()}
+
+
 def vintage_folders(store: Path) -> list[Path]:
     """Oldest first."""
     found = (

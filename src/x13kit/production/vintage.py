@@ -1,10 +1,8 @@
 """`Vintage`: what one update stored, to read, rerun and verify."""
 
-import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -12,12 +10,13 @@ from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run, raw_table, run_spec
-from x13kit.errors import EngineNotFoundError, InputError, X13Error, did_you_mean
+from x13kit.errors import EngineNotFoundError, InputError, X13Error
 from x13kit.harness.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
 from x13kit.harness.differences import gap_between
 from x13kit.model.data import Data
-from x13kit.model.frozen import FrozenModel, read_model_data
+from x13kit.model.frozen import FrozenModel
 from x13kit.model.options import Options, with_model
+from x13kit.production.manifest import SPECS
 from x13kit.production.published import (
     ADJUSTED,
     OBSERVED,
@@ -25,23 +24,12 @@ from x13kit.production.published import (
     fitted_results,
     observed_part,
     projected,
-    read_results,
 )
-from x13kit.production.store import digest, vintage_folders
+from x13kit.production.vintage_folder import open_vintage
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import read_components
 from x13kit.results.record import COLUMNS, FitRecord
-from x13kit.settings import check_version, read_json
 from x13kit.spec.document import Spec
-
-FORMAT, VERSION = "x13kit-vintage", 1
-MANIFEST, FIT, RESULTS, MODEL, SPECS = (
-    "vintage.json",
-    "fit.csv",
-    "results.csv",
-    "model.json",
-    "spc/",
-)
 
 
 class Vintage:
@@ -69,74 +57,31 @@ class Vintage:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
-        if not (self.path / MANIFEST).is_file():
-            self.path = (vintage_folders(self.path) or [self.path])[-1]
-        self._manifest = read_json(self.path / MANIFEST)
-        if self._manifest.get("format") != FORMAT or not isinstance(
-            self._manifest.get("series"), dict
-        ):
-            raise InputError(f"{self.path} is not a vintage. Name a folder that an update wrote.")
-        check_version(self._manifest, VERSION, f"{self.path}: ")
-        self._series: dict[str, dict[str, Any]] = self._manifest["series"]
-        self.created: str = self._manifest["created"]
-        self.names = list(self._series)
+        self._folder = open_vintage(Path(path))
+        self.path = self._folder.path
+        self.created = self._folder.manifest.created
+        self.names = list(self._folder.manifest.series)
 
     def __repr__(self) -> str:
         return f"<Vintage {self.path}: {len(self.names)} series>"
 
-    def _entry(self, name: str) -> dict[str, Any]:
-        if name not in self._series:
-            raise InputError(
-                f"The vintage has no series {name!r}.{did_you_mean(str(name), self.names)}"
-            )
-        return self._series[name]
-
-    def _checked(self, file: str, checksum: str) -> bytes:
-        path = self.path / file
-        try:
-            if (
-                ".." not in Path(file).parts
-                and not Path(file).is_absolute()
-                and digest(content := path.read_bytes()) == checksum
-            ):
-                return content
-        except OSError:
-            pass
-        raise InputError(
-            f"{path} is missing, or has changed since it was stored. Restore it from a copy."
-        )
-
-    def _file(self, name: str, file: str) -> bytes:
-        entry = self._entry(name)
-        return self._checked(f"{entry['folder']}/{file}", entry["files"][file])
-
-    def _files(self, name: str) -> dict[str, bytes]:
-        return {file: self._file(name, file) for file in self._entry(name)["files"]}
-
-    def _fitted(self, name: str) -> Results:
-        return read_results(self._file(name, FIT), self._entry(name)["freq"])
-
-    def _published(self, name: str) -> Results:
-        return read_results(self._file(name, RESULTS), self._entry(name)["freq"])
-
     def results(self, name: str) -> pd.DataFrame:
         """The published components of one series."""
-        return self._published(name).to_frame()
+        return self._folder.published(name).to_frame()
 
     @property
     def adjusted(self) -> pd.DataFrame:
         """Every adjusted series, side by side."""
-        return side_by_side({name: self._published(name) for name in self.names})
+        return side_by_side({name: self._folder.published(name) for name in self.names})
 
     def model(self, name: str) -> FrozenModel:
-        return read_model_data(json.loads(self._file(name, MODEL)), f"The model of {name}")
+        return self._folder.model(name)
 
     def rerun(self, name: str, engine: EngineChoice = None) -> Adjustment:
         """Run the stored specs of a series' last fit again, by default on the same build."""
-        entry, files = self._entry(name), self._files(name)
+        entry, files = self._folder.entry(name), self._folder.files(name)
         try:
-            chosen = find_engine(entry["engine"]["build"] if engine is None else engine)
+            chosen = find_engine(entry.engine.build if engine is None else engine)
         except EngineNotFoundError:
             if engine is not None:
                 raise
@@ -145,17 +90,17 @@ class Vintage:
             f.removeprefix(SPECS): content for f, content in files.items() if f.startswith(SPECS)
         }
         runs: list[Run] = []
-        for stem in entry["stages"]:
+        for stem in entry.stages:
             if runs:
                 inputs[f"{runs[0].name}.b1"] = raw_table(runs[0], "b1") or b""
             spec = Spec.parse(inputs[f"{stem}.spc"].decode().partition("\n")[2])
             data_files = {f: c for f, c in inputs.items() if not f.endswith((".spc", ".mta"))}
             runs.append(run_spec(stem, spec, data_files, chosen, DEFAULT_TIMEOUT))
-        model, data = self.model(name), _as_data(name, observed_part(self._fitted(name)))
+        model, data = self.model(name), _as_data(name, observed_part(self._folder.fitted(name)))
         parts = read_components(tuple(runs), data, model.mode)
         options = with_model(Options(engine=chosen.choice), model)
         return Adjustment(
-            FitRecord(model.mode, tuple(runs), data, parts, options, (), entry["joint_stderr"])
+            FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)
         )
 
     def verify(
@@ -173,9 +118,9 @@ class Vintage:
             n: [Row(n, "", ERROR, note=str(r))] if isinstance(r, X13Error) else r
             for n, r in found.items()
         }
-        for file, checksum in self._manifest["files"].items():
+        for file, checksum in self._folder.manifest.files.items():
             try:
-                self._checked(file, checksum)
+                self._folder.checked(file, checksum)
             except InputError as error:
                 rows[file] = [Row("", "", ERROR, note=str(error))]
         nothing = {str(self.path): [Row("", "", ERROR, note="It has no results to verify.")]}
@@ -185,13 +130,13 @@ class Vintage:
         )
 
     def _rows(self, name: str, tolerance: float, engine: EngineChoice) -> Iterator[Row]:
-        stored, fit = self._published(name), self.rerun(name, engine)
+        stored, fit = self._folder.published(name), self.rerun(name, engine)
         again: Results | str = observed_part(fitted_results(fit_record(fit)))
-        if self._entry(name)["action"] == "projected":
+        if self._folder.entry(name).action == "projected":
             again = projected(fitted_results(fit_record(fit)), _as_data(name, stored), fit.mode)
         if isinstance(again, str) or again.values.shape != stored.values.shape:
             raise X13Error(f"The rerun does not cover the stored periods of {name}.")
-        build, made_on = fit.runs[-1].build, self._entry(name)["engine"]["build"]
+        build, made_on = fit.runs[-1].build, self._folder.entry(name).engine.build
         note = "" if build == made_on else f"It was made on build {made_on}, and rerun on {build}."
         for at, column in enumerate(COLUMNS):
             size, row = gap_between(stored.values[:, [at]], again.values[:, [at]])

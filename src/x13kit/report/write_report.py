@@ -18,6 +18,7 @@ from x13kit.fitting.batch import Batch
 from x13kit.harness.comparison import Comparison
 from x13kit.production.changes import Update
 from x13kit.production.published import ADJUSTED
+from x13kit.production.vintage_folder import open_vintage
 from x13kit.report.adjustment_page import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, question_page
 from x13kit.report.page import Page, html_of
@@ -67,7 +68,8 @@ def write_report(
         page = overview_page(result, "Seasonal adjustment", adjusted, links)
     elif isinstance(result, Update):
         vintage = result.vintage
-        adjusted = {name: vintage._published(name).values[:, ADJUSTED] for name in vintage.names}
+        folder = open_vintage(vintage.path)
+        adjusted = {name: folder.published(name).values[:, ADJUSTED] for name in vintage.names}
         note = (
             f"This is the last fit in vintage {vintage.path.name}; any later values use its "
             "projected factors."
