@@ -1,8 +1,10 @@
 """The layers, the public names, and the installed package."""
 
 import ast
+import graphlib
 import inspect
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -22,17 +24,52 @@ LAYERS = (
 ).split()
 
 
+def nodes(path):
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    """Every module that ``path`` imports, also inside functions and for type checking."""
+    for node in nodes(path):
         if isinstance(node, ast.ImportFrom):
             yield node.module
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
 
 
+def test_every_package_has_its_layer():
+    found = {path.stem for path in SOURCE.iterdir() if not path.name.startswith(("_", "py."))}
+    assert found == set(LAYERS)
+
+
+def test_no_files_import_each_other_in_a_circle():
+    modules = {
+        ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts): path
+        for path in SOURCE.rglob("*.py")
+    }
+    graph = {name: {*imports(path)} & modules.keys() for name, path in modules.items()}
+    order = list(graphlib.TopologicalSorter(graph).static_order())  # it raises on a circle
+    assert order.index("x13kit.results.figures") < order.index("x13kit.results.adjustment")
+
+
+def test_a_private_member_is_used_only_in_the_file_that_defines_it():
+    """Ruff's SLF001 can be silenced; this says where."""
+    for path in SOURCE.rglob("*.py"):
+        found = nodes(path)
+        defined = {node.name for node in found if isinstance(node, ast.FunctionDef)}
+        defined |= {node.id for node in found if isinstance(node, ast.Name)}
+        members = [node for node in found if isinstance(node, ast.Attribute)]
+        defined |= {m.attr for m in members if ast.unparse(m.value) in ("self", "super()")}
+        used = {member.attr for member in members}
+        foreign = used - defined - {"_replace", "_asdict", "_fields"}  # those of a named tuple
+        imported = {name.rpartition(".")[2] for name in imports(path)}
+        assert not [name for name in foreign | imported if re.match("_[^_]", name)], path
+
+
 def test_a_package_imports_only_from_those_above_it():
     for rank, layer in enumerate(LAYERS):
-        for path in SOURCE.glob(f"{layer}/*.py"):
+        for path in [*SOURCE.glob(f"{layer}/*.py"), *SOURCE.glob(f"{layer}.py")]:
             own = [name.split(".") for name in imports(path) if name.split(".")[0] == "x13kit"]
             assert all(
                 parts[1] in LAYERS[: rank + 1] if parts[1:] else layer == "cli" for parts in own

@@ -163,7 +163,7 @@ def startup():
 
 def regressors():
     def uncached(name):
-        for cached in (regressor._masked, dates._easter, dates.easter_chances):
+        for cached in (regressor._masked, dates._easter, dates.easter_chances):  # noqa: SLF001
             cached.cache_clear()
         return timed(x13.regressor_table, name, "2000", "2099")[0]
 

@@ -67,8 +67,8 @@ def _weighted_sum(parts: Mapping[Any, Any], weights: Weights) -> Any:
     """The sum over the periods that all parts have."""
     given = dict.fromkeys(parts, 1.0) if weights is None else dict(weights.items())
     check_keys(given, list(parts), "Among the weights, ")
-    for name in parts.keys() - given.keys():
-        raise InputError(f"There is no weight for {name!r}. Give one for every series.")
+    if lacking := [name for name in parts if name not in given]:
+        raise InputError(f"There is no weight for {lacking[0]!r}. Give one for every series.")
     shared = None
     for part in parts.values():
         shared = part.index if shared is None else shared.intersection(part.index)
@@ -111,7 +111,8 @@ def aggregate(fits: Mapping[Any, Adjustment], weights: Weights = None) -> pd.Dat
     >>> list(aggregate({"cafes": fit}, {"cafes": 0.4}))
     ['observed', 'calendar_adjusted', 'adjusted', 'calendar']
     """
-    for name, error in getattr(fits, "failures", {}).items():
+    if failures := getattr(fits, "failures", None):
+        name, error = next(iter(failures.items()))
         raise InputError(f"The total would lack {name!r}, which failed: {error}")
     total = _weighted_sum({name: _levels(part) for name, part in fits.items()}, weights)
     return total.assign(calendar=total["observed"] / total["calendar_adjusted"])

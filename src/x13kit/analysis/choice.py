@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any
 
 import pandas as pd
 
@@ -25,19 +25,15 @@ def fit_all(tasks: Mapping[Any, tuple[pd.Series, Options]], jobs: int | None) ->
 def fail_if_empty(fits: Outcomes[Any, Any]) -> None:
     """With no result at all, the first fault is the answer."""
     if not fits:
-        raise next(iter(fits.failures.values()))
+        fits.raise_first_failure()
 
 
 def options_without(given: Mapping[str, Any], *settled: str, **own: Any) -> Options:
     """Check the options of `adjust`, except those that the question itself settles."""
     for name in (*settled, "model"):
         if name in given:
-            _refuse(name)
+            raise InputError(f"{name}= is what this comparison varies or fits. Leave it out.")
     return read_options({**given, **own})
-
-
-def _refuse(name: str) -> NoReturn:
-    raise InputError(f"{name}= is what this comparison varies or fits. Leave it out.")
 
 
 def with_outliers(options: Options, names: list[str]) -> Options:

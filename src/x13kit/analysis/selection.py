@@ -99,6 +99,10 @@ class Selection(Choice):
         return super()._json() | named | {"coefficients": self.fit.coefficients}
 
 
+def _has_constant(result: Adjustment) -> bool:
+    return any(row.group == "Constant" for row in fit_record(result).estimates)
+
+
 def _footing(result: Adjustment) -> tuple[Any, ...]:
     return differencing(result.arima or "(0 0 0)"), *result.outliers.index
 
@@ -108,7 +112,7 @@ def _row(result: Adjustment, best: Adjustment) -> dict[str, Any]:
         "arima": result.arima,
         "outliers": " ".join(found_outliers(result)),
         "log": transform_of(result.runs[0]) == "log",
-        "constant": any(row.group == "Constant" for row in fit_record(result).estimates),
+        "constant": _has_constant(result),
         **{
             name: getattr(fit_record(result).likelihood, name)
             for name in ("aic", "aicc", "bic", "bicc")
@@ -148,7 +152,7 @@ def _easter_test(y: pd.Series, result: Adjustment, options: Options) -> Test:
     """Equation 30, against the same model without Easter, so that the two are nested."""
     from scipy.special import chdtrc
 
-    constant = ["const"] * any(row.group == "Constant" for row in fit_record(result).estimates)
+    constant = ["const"] if _has_constant(result) else []
     twin = with_outliers(_less_easter(options), constant + found_outliers(result))
     twin = replace(
         twin, mode=result.mode, arima=result.arima, overrides=settings.settled(twin.overrides)

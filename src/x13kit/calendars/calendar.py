@@ -2,8 +2,11 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +14,21 @@ import pandas as pd
 from x13kit.calendars import fields
 from x13kit.calendars.countries import country_year, find_country
 from x13kit.calendars.rules import Holiday, days_of
-from x13kit.errors import InputError
+from x13kit.calendars.toml_files import (
+    NOTE_KEYS,
+    TOML_VERSION,
+    from_table,
+    is_path,
+    listed_tables,
+    shipped_files,
+    shipped_sets,
+    within,
+)
+from x13kit.errors import InputError, did_you_mean
+from x13kit.settings import check_keys, check_version, read_toml
+
+_CALENDAR_KEYS = ("name", "base", "country", "without", "workweek", "first_year", "last_year")
+_DEPTH = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,8 +75,6 @@ class Calendar:
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Calendar":
         """A calendar that ships with x13kit, such as ``"de"``, or one from a TOML file."""
-        from x13kit.calendars.definitions import load_calendar
-
         return load_calendar(name_or_path)
 
     @classmethod
@@ -169,3 +184,67 @@ def named_days(calendar: Calendar, first: int, last: int) -> list[tuple[str, flo
         (name, weight, days[(days >= start.astype(int)) & (days < end.astype(int))])
         for name, weight, days in found
     ]
+
+
+def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calendar:
+    """A calendar from its name, a country code, a TOML file, or a table within one."""
+    if depth > _DEPTH:
+        raise InputError("the calendars refer to each other in a circle. Remove one base.")
+    if isinstance(source, dict):
+        return _calendar(source, "calendar", folder, depth)
+    if is_path(source):
+        path = folder / source
+        data = read_toml(path)
+        with within(str(path)):
+            return _calendar(data, path.stem, path.parent, depth)
+    known = [name for name in shipped_files() if name not in shipped_sets()]
+    if fields.text("calendar", source) in known:
+        return _calendar(shipped_files()[source], source, folder, depth)
+    if re.fullmatch(r"[A-Z]{2,3}(-.+)?", source):
+        return Calendar.country(source)
+    raise InputError(
+        f"There is no calendar {source!r}.{did_you_mean(source, known)} Give one of "
+        f"{', '.join(known)}, a .toml file, or a country's ISO code in capitals."
+    )
+
+
+def _calendar(data: Mapping[str, Any], name: str, folder: Path, depth: int) -> Calendar:
+    check_version(data, TOML_VERSION)
+    check_keys(data, [*_CALENDAR_KEYS, "holiday", "region", *NOTE_KEYS])
+    if len({"base", "country", "region"} & data.keys()) > 1 or {"region", "holiday"} <= data.keys():
+        raise InputError(
+            "give only one of base, country and [[region]], and no holiday beside regions."
+        )
+    base = Calendar()
+    if "base" in data:
+        base = load_calendar(data["base"], folder, depth + 1)
+    elif "country" in data:
+        base = Calendar.country(data["country"])
+    elif "region" in data:
+        weights: dict[Calendar | str, float] = {}
+        for place, table in listed_tables("region", data):
+            with within(place):
+                check_keys(table, ["calendar", "weight"])
+                region = load_calendar(table.get("calendar"), folder, depth + 1)
+                weight = fields.share("weight", table.get("weight"), float("inf"))
+                weights[region] = weights.get(region, 0) + weight
+        base = Calendar.combine(weights)
+    without = fields.items("without", data.get("without", ()))
+    names = [holiday.name for holiday in base.holidays]
+    if unknown := [name for name in without if name not in names]:
+        raise InputError(
+            f"without: the base has no {unknown[0]!r}.{did_you_mean(str(unknown[0]), names)}"
+        )
+    holidays = [holiday for holiday in base.holidays if holiday.name not in without]
+    for place, table in listed_tables("holiday", data):
+        with within(place):
+            holidays.append(from_table(Holiday, table))
+    if base.regions and (holidays or data.get("workweek", base.workweek) != base.workweek):
+        raise InputError("holidays and workweek belong in the regions' own calendars. Move them.")
+    given = {key: data[key] for key in ("workweek", "first_year", "last_year") if key in data}
+    calendar = replace(base, name=data.get("name", name), holidays=tuple(holidays), **given)
+    if calendar.first_year < base.first_year or calendar.last_year > base.last_year:
+        raise InputError(
+            f"first_year and last_year must lie in {base.first_year} to {base.last_year}."
+        )
+    return calendar

@@ -89,7 +89,8 @@ def days_of(holiday: Holiday, first: int, last: int) -> np.ndarray:
     """The days on which ``holiday`` falls in the years ``first`` to ``last``."""
     years = np.arange(max(first, holiday.first_year), min(last, holiday.last_year) + 1)
     if holiday.date:
-        return np.array([dates.day_number(holiday.date)] * (holiday.date.year in years), "int64")
+        days = [dates.day_number(holiday.date)] if holiday.date.year in years else []
+        return np.array(days, "int64")
     return _by_rule(holiday, years)
 
 

@@ -109,10 +109,10 @@ class SchoolHolidays(OnCalendar):
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         listed = {start.year for start, _, _ in self.ranges}
-        for year in sorted(set(range(first, last + 1)) - listed):
+        if lacking := set(range(first, last + 1)) - listed:
             raise InputError(
                 f"The ranges of {self.name} run from {min(listed)} to {max(listed)} and have none "
-                f"in {year}, which is needed. Add that year's holidays."
+                f"in {min(lacking)}, which is needed. Add that year's holidays."
             )
         months = dates.months_of_years(first, last)
         total = np.zeros(len(months))

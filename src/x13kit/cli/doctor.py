@@ -25,5 +25,6 @@ def command(engine: EngineOption = None) -> None:
             outcome = f"build {found.build}, self-test passed in {1000 * self_test(found):.0f} ms"
         except X13Error as error:
             outcome, healthy = f"FAILED. {error}", False
-        print(f"\n{found.path}\n  from {found.origin}{', in use' * (found == chosen)}\n  {outcome}")
+        origin = f"{found.origin}, in use" if found == chosen else found.origin
+        print(f"\n{found.path}\n  from {origin}\n  {outcome}")
     raise typer.Exit(0 if healthy else 1)

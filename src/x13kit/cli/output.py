@@ -11,7 +11,6 @@ import typer
 from typer import Option
 
 from x13kit.errors import InputError
-from x13kit.files.presenting import json_of
 
 
 class Format(StrEnum):
@@ -49,6 +48,7 @@ class Output:
     ) -> None:
         """``table`` is what CSV means for this result."""
         from x13kit.files.atomic import write_file
+        from x13kit.files.presenting import json_of
         from x13kit.files.writing import csv_text, json_text
 
         record = json_of(result)

@@ -28,7 +28,7 @@ def modes(
     from x13kit.analysis.modes import MODES
 
     output.protect(source.file, "modes.csv")
-    options = fitting.options() | given(modes=[*MODES, *["joint"] * joint], jobs=jobs)
+    options = fitting.options() | given(modes=[*MODES, "joint"] if joint else MODES, jobs=jobs)
     if every:
         survey = x13.survey_modes(source.every_series(), **options)
         output.show(survey, survey.table, "modes.csv")

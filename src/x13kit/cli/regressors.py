@@ -29,8 +29,8 @@ def command(
     list_sets: Annotated[bool, Option("--list", help="Show the named sets.")] = False,
 ) -> None:
     """Print calendar regressors, or write them for your own specs."""
-    from x13kit.calendars.definitions import shipped_sets
     from x13kit.calendars.table import regressor_table, with_country
+    from x13kit.calendars.toml_files import shipped_sets
     from x13kit.files.presenting import table_text
     from x13kit.files.writing import csv_text, json_text
 

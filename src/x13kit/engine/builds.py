@@ -105,8 +105,8 @@ def installed_engines() -> list[Engine]:
 
 @cache
 def _default() -> Engine:
-    for engine in installed_engines():
-        return engine
+    if installed := installed_engines():
+        return installed[0]
     raise EngineNotFoundError(
         "No X-13 executable was found.",
         "Get one from the Census Bureau, and set X13KIT_ENGINE to its path.",

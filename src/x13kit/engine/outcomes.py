@@ -20,6 +20,10 @@ class Outcomes(Mapping[Key, Result], Generic[Key, Result]):
     def failures(self) -> dict[Key, X13Error]:
         return dict(self._failures)
 
+    def raise_first_failure(self) -> None:
+        if self._failures:
+            raise next(iter(self._failures.values()))
+
     def __getitem__(self, name: Key) -> Result:
         if name in self._failures:
             raise KeyError(f"{name} failed: {self._failures[name]}")

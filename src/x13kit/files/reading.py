@@ -222,8 +222,8 @@ def _only_table(source: Source, options: Reading) -> tuple[Grid, Layout]:
             f"{source_name(source)} has data on the sheets {', '.join(map(repr, tables))}. "
             "Choose one with sheet= (--sheet)."
         )
-    for table in tables.values():
-        return table
+    if tables:
+        return next(iter(tables.values()))
     empty = InputError(f"{source_name(source)} has no visible sheet. Name one with sheet=.")
     raise max(problems, key=lambda problem: problem[0], default=(0, empty))[1]
 

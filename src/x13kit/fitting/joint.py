@@ -60,8 +60,9 @@ def estimate_jointly(second: Job, first: Run) -> Joint | None:
         if max(abs(step.value) for step in steps) < _TOLERANCE:
             break
         if number < _SEARCHING_ROUNDS:
-            constant = ("const",) * ("const" in found.variables and "const" not in stage.variables)
-            stage = replace(stage, arima=found.arima, variables=constant + stage.variables)
+            stage = replace(stage, arima=found.arima)
+            if "const" in found.variables and "const" not in stage.variables:
+                stage = replace(stage, variables=("const", *stage.variables))
             overrides = settings.without(options.overrides, ["automdl", "pickmdl"])
         else:
             stage, overrides = found, settings.settled(options.overrides)

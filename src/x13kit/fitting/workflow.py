@@ -120,7 +120,9 @@ def fit(y: pd.Series, options: Options) -> Adjustment:
 
 def _for_last_stage(options: Options, second: bool) -> Options:
     dropped = ["outlier"] if options.mode == "pseudo-additive" else []
-    overrides = settings.without(options.overrides, dropped + ["transform", "regression"] * second)
+    if second:
+        dropped += ["transform", "regression"]
+    overrides = settings.without(options.overrides, dropped)
     if second and (rate := argument(options.overrides, "regression", "tcrate")):
         overrides = settings.merged(overrides, {"regression": {"tcrate": rate}})
     return replace(options, overrides=overrides)
@@ -130,7 +132,8 @@ def _two_stages(
     data: Data, options: Options, first: Stage, second: Stage
 ) -> tuple[tuple[Run, ...], dict[str, float]]:
     jointly = options.estimator == "joint"
-    calendar = run_stage(Job(data, options, first, CALENDAR_STAGE, save=("rmx",) * jointly))
+    save = ("rmx",) if jointly else ()
+    calendar = run_stage(Job(data, options, first, CALENDAR_STAGE, save=save))
     job = Job(data, _for_last_stage(options, True), second, after=calendar)
     joint = estimate_jointly(job, calendar) if jointly else None
     if joint:

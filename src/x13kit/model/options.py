@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from x13kit.calendars.calendar import Calendar
-from x13kit.calendars.definitions import is_path, shipped_sets
 from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.calendars.table import as_regressors, flatten
+from x13kit.calendars.toml_files import is_path, shipped_sets
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, did_you_mean
@@ -219,7 +219,8 @@ def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) ->
         raise InputError("model must come from freeze(), or be the path of a saved one.")
     newer = {tuple(c.name for c in columns_of([r])): r for r in options.regressors}
     regressors = [newer.pop(tuple(c.name for c in columns_of([r])), r) for r in model.regressors]
-    for names in newer:
+    if newer:
+        names = next(iter(newer))
         raise InputError(f"The frozen model has no regressor {names[0]!r}. Fit and freeze anew.")
     overrides = merged(model_record(model).overrides, options.overrides)
     frozen_span = take(overrides, "series", "span")

@@ -42,8 +42,8 @@ def read_overrides(given: object) -> Overrides:
     )
     check_names(checked)
     for name, (arguments, remedy) in _OURS.items():
-        for argument in set(arguments.split()) & set(overrides.get(name) or ()):
-            raise SpecError(f"{name}.{argument} cannot be set here. {remedy}, or use run().")
+        if ours := sorted(set(arguments.split()) & set(overrides.get(name) or ())):
+            raise SpecError(f"{name}.{ours[0]} cannot be set here. {remedy}, or use run().")
     if "centeruser" in (overrides.get("regression") or ()):
         raise SpecError(
             "centeruser averages over every row of the regressor file, so results would move as "

@@ -100,7 +100,8 @@ def _run(
     with fresh_folder(files) as folder:
         for inner in (inner for bases in places for inner in bases):
             (folder / inner).parent.mkdir(parents=True, exist_ok=True)
-        arguments += ["-s"] * extra_udg
+        if extra_udg:
+            arguments.append("-s")
         spec = str(members[0].staged.spec)
         finished = execute(engine.path, arguments, folder, timeout * len(members), spec)
         written = _written(folder, files)

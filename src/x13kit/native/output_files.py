@@ -14,9 +14,10 @@ from x13kit.native.schedule import Session
 def check_destinations(call: Invocation) -> list[str]:
     """Refuse a missing folder, as X-13 does. Returns notes on output that goes elsewhere."""
     notes = []
-    for name in [entry.output for entry in call.entries] + [f"{call.graphics}/*"] * bool(
-        call.graphics
-    ):
+    names = [entry.output for entry in call.entries]
+    if call.graphics:
+        names.append(f"{call.graphics}/*")
+    for name in names:
         place = destination(name, call.folder)
         if not place.parent.is_dir():
             raise InputError(f"The output folder {place.parent} does not exist. Create it.")

@@ -73,7 +73,9 @@ def stage(
             for name in names:
                 if made and name in made:
                     source, content = made[name]
-                    notes = [f"{name} is read from {source}, made in this run."] * (source != name)
+                    notes = []
+                    if source != name:
+                        notes.append(f"{name} is read from {source}, made in this run.")
                 else:
                     path, notes = locate(name, working, beside)
                     content = read_data_file(path)

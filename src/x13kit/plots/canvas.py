@@ -43,7 +43,7 @@ def svg_figure(draw: Callable[[Figure], None]) -> str:
     svg = text.getvalue()
     return re.sub(
         r' xmlns(?::xlink)?="[^"]*"|<g id="[^"]*"(?=>)',
-        lambda m: "<g" * (m[0][0] == "<"),
+        lambda m: "<g" if m[0].startswith("<") else "",
         svg[svg.index("<svg") :],
     )
 

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from x13kit.calendars import fields
-from x13kit.calendars.definitions import is_path, read_regressor
+from x13kit.calendars.definitions import read_regressor
 from x13kit.calendars.table import flatten
+from x13kit.calendars.toml_files import is_path
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
 from x13kit.files.reading import Reading, Table, read_series

@@ -126,8 +126,7 @@ def _store(
     written = Outcomes(
         run_tasks(lambda files: store.write_draft(project.store, files), drafts, jobs or 8)
     )
-    for error in written.failures.values():
-        raise error
+    written.raise_first_failure()
     adjusted = side_by_side({name: series.published for name, series in stored.items()})
     files = {
         "project.toml": project.text,

@@ -3,11 +3,18 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from x13kit.errors import InputError, did_you_mean
 from x13kit.model.frozen import FrozenModel, read_model_data
-from x13kit.production.manifest import FIT, MANIFEST, MODEL, RESULTS, Manifest, read_manifest
+from x13kit.production.manifest import (
+    FIT,
+    MANIFEST,
+    MODEL,
+    RESULTS,
+    Manifest,
+    SeriesEntry,
+    read_manifest,
+)
 from x13kit.production.published import Results, read_results
 from x13kit.production.store import digest, vintage_folders
 
@@ -20,11 +27,10 @@ class VintageFolder:
     def __contains__(self, name: str) -> bool:
         return name in self.manifest.series
 
-    def entry(self, name: str) -> dict[str, Any]:
+    def entry(self, name: str) -> SeriesEntry:
         if name not in self.manifest.series:
-            raise InputError(
-                f"The vintage has no series {name!r}.{did_you_mean(str(name), self.manifest.series)}"
-            )
+            hint = did_you_mean(str(name), self.manifest.series)
+            raise InputError(f"The vintage has no series {name!r}.{hint}")
         return self.manifest.series[name]
 
     def checked(self, file: str, checksum: str) -> bytes:

@@ -98,8 +98,6 @@ def _write_pages(
         )
 
     # One at a time, since matplotlib is not safe in threads.
-    for error in Outcomes(
-        run_tasks(write, {name: name for name in names}, 1, progress=True)
-    ).failures.values():
-        raise error
+    written = Outcomes(run_tasks(write, {name: name for name in names}, 1, progress=True))
+    written.raise_first_failure()
     return {name: quote(link) for name, link in links.items()}

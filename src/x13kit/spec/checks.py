@@ -75,7 +75,7 @@ def engine_text(spec: Spec) -> str:
             if "title" in arguments:
                 titles = [_shortened(str(title)) for title in as_list(arguments["title"])]
                 spec = spec.update({block: {"title": titles}})
-        for line in filter(is_too_long, str(spec).splitlines()):
+        if line := next(filter(is_too_long, str(spec).splitlines()), None):
             raise SpecError(
                 f"X-13 reads {LINE_BYTES} bytes of a line, and {line.strip()[:40]}... cannot be "
                 "broken. Shorten it."
