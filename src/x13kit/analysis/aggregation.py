@@ -9,6 +9,7 @@ import pandas as pd
 from x13kit.analysis.choice import Choice, Fits, fit_all
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import OnCalendar, WorkingDays
+from x13kit.calendars.frames import as_frame, as_series
 from x13kit.calendars.periods import as_periods
 from x13kit.calendars.regressor import values_of
 from x13kit.errors import InputError
@@ -23,6 +24,8 @@ Weights: TypeAlias = Mapping[Any, Any] | pd.Series | pd.DataFrame | None
 
 def _levels(source: Adjustment | pd.DataFrame) -> pd.DataFrame:
     """The observed and adjusted levels by period, with gaps filled by their estimates."""
+    if not isinstance(source, Adjustment):
+        source = as_frame(source)
     if isinstance(source, Adjustment):
         frame = source.to_frame().assign(observed=fit_record(source).parts.filled)
     elif (
@@ -65,6 +68,8 @@ def quarterly_factors(source: Adjustment | pd.DataFrame) -> pd.Series:
 
 def _weighted_sum(parts: Mapping[Any, Any], weights: Weights) -> Any:
     """The sum over the periods that all parts have."""
+    if (table := as_frame(weights)) is not None:
+        weights = table
     given = dict.fromkeys(parts, 1.0) if weights is None else dict(weights.items())
     check_keys(given, list(parts), "Among the weights, ")
     if lacking := [name for name in parts if name not in given]:
@@ -79,6 +84,8 @@ def _weighted_sum(parts: Mapping[Any, Any], weights: Weights) -> Any:
     total = 0
     for name, part in parts.items():
         weight = given[name]
+        if as_frame(weight) is not None:
+            weight = as_series(weight, f"The weight of {name!r}")
         if isinstance(weight, pd.Series):
             weight = weight.set_axis(as_periods(weight.index, f"The weight of {name!r}")).reindex(
                 shared

@@ -12,6 +12,7 @@ from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
+from x13kit.model.data import as_series
 from x13kit.model.options import Options, read_options
 from x13kit.results.adjustment import Adjustment, fit_record
 
@@ -92,4 +93,5 @@ def without_empty_errors(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def titled(question: str, y: pd.Series) -> str:
-    return question if y.name is None else f"{y.name}: {question[0].lower()}{question[1:]}"
+    name = as_series(y).name
+    return question if name is None else f"{name}: {question[0].lower()}{question[1:]}"

@@ -22,7 +22,7 @@ from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.errors import InputError
 from x13kit.fitting.calendar_choice import with_chosen_calendar
-from x13kit.model.data import data_for
+from x13kit.model.data import as_series, data_for
 from x13kit.model.options import Options, one_of
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.effects import day_bound
@@ -192,7 +192,7 @@ def compare_modes(
     >>> compare_modes(y, "td").best
     'multiplicative'
     """
-    return run_comparison(y, *read_question(regressors, modes, options), jobs)
+    return run_comparison(as_series(y), *read_question(regressors, modes, options), jobs)
 
 
 def read_question(

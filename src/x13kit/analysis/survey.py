@@ -20,7 +20,7 @@ from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
-from x13kit.model.data import series_by_name
+from x13kit.model.data import as_series, series_by_name
 from x13kit.spec.arima import AIRLINE
 
 _MONTHS = [name.lower() for name in MONTH_NAMES]
@@ -109,6 +109,7 @@ def monthly_coefficients(
     >>> list(monthly_coefficients(y, "AU", mode="multiplicative"))
     ['estimate', 'stderr', 't', 'p', 'semi_elasticity']
     """
+    y = as_series(y)
     if as_periods(y.index).freqstr != "M":
         raise InputError("Coefficients by month need a monthly series.")
     days = [WorkingDays(calendar, name=name, months=(n,)) for n, name in enumerate(_MONTHS, 1)]  # type: ignore[arg-type]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.stamps import home_zone, plain_dates, wall_clock
 from x13kit.errors import InputError
 
 MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
@@ -35,8 +36,12 @@ def shifted(index: pd.PeriodIndex, first: int, count: int) -> pd.PeriodIndex:
 
 
 def as_periods(index: pd.Index, what: str = "The series") -> pd.PeriodIndex:
-    """A monthly or quarterly index as periods. Dates may lie anywhere within their period."""
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+    """A monthly or quarterly index as periods. Dates may lie anywhere within their period.
+
+    Only the dates count, never ``index.freq``, which slicing loses and pandas guesses.
+    """
+    index = plain_dates(index)
+    if index is None:
         raise InputError(
             f"{what} has no dates in its index. Give it a monthly or quarterly PeriodIndex or "
             "DatetimeIndex, or read it with read_series."
@@ -47,7 +52,7 @@ def as_periods(index: pd.Index, what: str = "The series") -> pd.PeriodIndex:
         if index.freqstr == "M" or index.freqstr.startswith("Q"):
             return index
         raise _wrong_frequency(what, f"has the frequency {index.freqstr}")
-    dates = index.tz_localize(None)
+    dates = wall_clock(index, home_zone(index) if len(index) else None)
     months = dates.to_period("M")
     if months.nunique() < 0.7 * dates.nunique():
         raise _wrong_frequency(what, "has daily or weekly dates")
@@ -60,7 +65,7 @@ def as_periods(index: pd.Index, what: str = "The series") -> pd.PeriodIndex:
     month, day = dates[0].month, dates.day
     if (day >= 25).all():  # the end of a month closes its quarter
         last = month
-    elif (day <= 4).all() and (month % 3 or (dates.freqstr or "").startswith(("Q", "BQ"))):
+    elif (day <= 4).all() and month % 3:
         last = month + 2  # its start opens it, though offices also date by 1 March, 1 June, ...
     else:
         last = 12

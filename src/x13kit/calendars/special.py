@@ -5,6 +5,7 @@ Bundesbank Monthly Report, December 2012.
 
 import datetime
 import math
+import warnings
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
@@ -14,9 +15,11 @@ from x13kit.calendars import dates, fields
 from x13kit.calendars.calendar import check_years, parts
 from x13kit.calendars.counts import long_run_years, working_shares
 from x13kit.calendars.days import OnCalendar
+from x13kit.calendars.frames import as_series
 from x13kit.calendars.periods import as_periods, first_months, periods_a_year
 from x13kit.calendars.regressor import Column, Regressor
-from x13kit.errors import InputError
+from x13kit.calendars.stamps import date_doubt
+from x13kit.errors import DataWarning, InputError
 
 
 @dataclass(frozen=True)
@@ -137,7 +140,7 @@ class Measured(Regressor):
 
     Parameters
     ----------
-    series : Series
+    series : Series, or a table of dates and values
         Monthly or quarterly values. Months are summed for a quarterly series.
     centre : (int, int) or None
         The years over which each calendar month's mean is taken. A centred variable is taken
@@ -161,16 +164,17 @@ class Measured(Regressor):
     _content: tuple[str, bytes, bytes] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.series, pd.Series):
-            fields.refuse("series", type(self.series).__name__, "a pandas Series")
+        fields.settle(self, series=as_series(self.series, "series"))
         label = self.series.name
-        fields.settle(self, name=self.name or ("regressor" if label is None else str(label)))
+        fields.settle(self, name=self.name or ("" if label is None else str(label)) or "regressor")
         super().__post_init__()
         fields.flag("days", self.days)
         if self.centre == fields.LONG_RUN:
             self._long_run(0, 0)
         what = f"The regressor {self.name!r}"
         index = as_periods(self.series.index, what)
+        if doubt := date_doubt(self.series.index, what):
+            warnings.warn(doubt, DataWarning, stacklevel=3)
         if index.has_duplicates:
             raise InputError(f"{what} has {index[index.duplicated()][0]} twice. Keep one.")
         try:

@@ -12,6 +12,7 @@ from x13kit.calendars.counts import workweek
 from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.definitions import load_set
 from x13kit.calendars.fields import WEEKDAYS
+from x13kit.calendars.frames import as_frame
 from x13kit.calendars.periods import read_period
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.calendars.special import Measured
@@ -36,9 +37,10 @@ def as_regressors(given: Any) -> list[Regressor]:
             found.append(item)
         elif isinstance(item, str | os.PathLike):
             found += load_set(item)
-        elif isinstance(item, pd.Series | pd.DataFrame):
-            each = [item] if isinstance(item, pd.Series) else [c for _, c in item.items()]
-            found += [Measured(series, centre=None, remove=True) for series in each]
+        elif isinstance(item, pd.Series):
+            found.append(Measured(item, centre=None, remove=True))
+        elif (frame := as_frame(item)) is not None:
+            found += [Measured(series, centre=None, remove=True) for _, series in frame.items()]
         else:
             hint = "WorkingDays(calendar)" if isinstance(item, Calendar) else "a Series with dates"
             raise InputError(

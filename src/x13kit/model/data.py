@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars import frames
+from x13kit.calendars.date_rules import dates_after
 from x13kit.calendars.periods import as_periods, periods_a_year, shifted
+from x13kit.calendars.stamps import date_doubt, in_kind_of, plain_dates
 from x13kit.errors import InputError, X13Error
 from x13kit.files.names import file_stem
 from x13kit.files.x13data import MISSING, x13_positions
@@ -52,32 +55,44 @@ class Data:
     def title(self) -> str:
         return "The series" if self.name is None else f"The series {str(self.name)!r}"
 
+    @property
+    def date_doubt(self) -> str | None:
+        """A warning for the caller to raise, if the months depend on the time zone meant."""
+        return date_doubt(self.index, self.title)
+
     def ahead(self, count: int) -> pd.Index:
         """The ``count`` periods after the end, in the caller's kind of index."""
-        periods = shifted(self.periods, len(self.periods), count)
-        if isinstance(self.index, pd.PeriodIndex):
-            return periods
-        last = self.index[-1].tz_localize(None)
-        if self.index.is_month_end.all() and self.periods[-1].end_time.date() == last.date():
-            dates = periods.to_timestamp(how="end").normalize()
-        else:
-            step = 12 // self.period
-            dates = pd.DatetimeIndex(
-                [last + pd.DateOffset(months=step * (n + 1)) for n in range(count)]
-            )
-        return dates.tz_localize(self.index.tz).as_unit(self.index.unit).rename(self.index.name)
+        dates = plain_dates(self.index)
+        if isinstance(dates, pd.DatetimeIndex):
+            return in_kind_of(self.index, dates_after(dates, 12 // self.period, count))
+        return in_kind_of(self.index, shifted(self.periods, len(self.periods), count))
+
+
+def as_series(y: Any) -> pd.Series:
+    """Any accepted input as a Series: a Series, or a table of dates and one column of values."""
+    if isinstance(y, X13Error):  # a column of a file that could not be read
+        raise y
+    return frames.as_series(y)
 
 
 def series_by_name(frame: Any) -> dict[Any, pd.Series]:
-    """The columns of a DataFrame, or the series of a mapping, each under its name."""
-    if not isinstance(frame, pd.DataFrame | Mapping) or not len(frame.keys()):
+    """The columns of a table, or the series of a mapping, each under its name."""
+    named = frame if isinstance(frame, Mapping) else frames.as_frame(frame)
+    if named is None or not len(named.keys()):
         raise InputError("Give a DataFrame with a column for each series, or a mapping of Series.")
-    for name, count in Counter(map(str, frame.keys())).items():
+    for name, count in Counter(map(str, named.keys())).items():
         if count > 1:
             raise InputError(f"{count} series are named {name!r}. Rename them.")
-    if isinstance(frame, pd.DataFrame):
-        return dict(frame.items())
-    return {name: y.rename(name) if isinstance(y, pd.Series) else y for name, y in frame.items()}
+    if isinstance(named, pd.DataFrame):
+        return dict(named.items())
+    return {name: _renamed(y, name) for name, y in named.items()}
+
+
+def _renamed(y: Any, name: Hashable) -> Any:
+    try:
+        return frames.as_series(y).rename(name)
+    except InputError:  # it fails again when its turn comes, and the others go on
+        return y
 
 
 def data_for(y: Any, options: Options) -> Data:
@@ -86,17 +101,7 @@ def data_for(y: Any, options: Options) -> Data:
 
 def read_data(y: Any, span: Any = None, missing_code: float | None = None) -> Data:
     """Sort and trim ``y``. ``span`` and ``missing_code`` are as in X-13's series spec."""
-    if isinstance(y, X13Error):  # a column of a file that could not be read
-        raise y
-    if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
-        y = y.iloc[:, 0]
-    if not isinstance(y, pd.Series):
-        remedy = (
-            "Choose a column, or use adjust_many"
-            if isinstance(y, pd.DataFrame)
-            else "Give it dates"
-        )
-        raise InputError(f"y must be a pandas Series, not a {type(y).__name__}. {remedy}.")
+    y = as_series(y)
     what = "The series" if y.name is None else f"The series {str(y.name)!r}"
     periods = as_periods(y.index, what)
     try:

@@ -1,6 +1,7 @@
 """X-13's data files and inline data, to and from pandas."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.frames import as_series
 from x13kit.calendars.periods import as_periods, periods_a_year
+from x13kit.calendars.stamps import date_doubt
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import run_spec
-from x13kit.errors import InputError
+from x13kit.errors import DataWarning, InputError
 from x13kit.files.x13data import (
     MISSING,
     UNSET,
@@ -97,7 +100,7 @@ def _read_by_engine(staged: Staged, engine: Engine) -> pd.Series:
 
 def with_series(staged: Staged, y: pd.Series, file: str = _FILE) -> Staged:
     """``staged`` with ``y`` as the data of its series."""
-    spec = staged.spec
+    spec, y = staged.spec, as_series(y, "data")
     if isinstance(y.index, pd.MultiIndex) or (
         getattr(y.index, "freqstr", "") == "Y-DEC" and isinstance(y.index, pd.PeriodIndex)
     ):
@@ -108,6 +111,8 @@ def with_series(staged: Staged, y: pd.Series, file: str = _FILE) -> Staged:
         index = as_periods(y.index)
         if len(index) == 0 or (np.diff(index.asi8) != 1).any():
             raise InputError("The dates of data must be in order, without gap or duplicate.")
+        if doubt := date_doubt(y.index, "The series"):
+            warnings.warn(doubt, DataWarning, stacklevel=3)
         period, first = periods_a_year(index), int(x13_positions(index)[0])
     values = y.to_numpy(dtype=float, na_value=np.nan)
     if np.isinf(values).any() or values[-1] == UNSET:

@@ -21,6 +21,13 @@ DATE_ARGUMENTS = frozenset(
 TEXT_ARGUMENTS = FILE_ARGUMENTS | {
     "title", "name", "format", "umformat", "umname", "keys", "values", "tabtables"
 }  # fmt: skip
+# X-13 refuses 100000.0 where it wants a whole number, and 1e5 is a float in Python and TOML.
+INTEGER_ARGUMENTS = frozenset({
+    "bias", "decimals", "diff", "divpower", "exclude", "fstep", "length", "lsrun", "maxar",
+    "maxback", "maxdiff", "maxit", "maxiter", "maxlag", "maxlead", "maxorder", "numspans", "out",
+    "peakwidth", "period", "precision", "qmax", "sadjlags", "saveprecision", "sdiff", "trendlags",
+    "trendma", "umprecision", "firstar", "maxnliter", "outlierwin", "step",
+})  # fmt: skip
 _FIXABLE_ARGUMENTS = frozenset({"b", "ar", "ma"})
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
@@ -158,6 +165,8 @@ def _write_atom(name: str, value: Any) -> str:
             )
         if not math.isfinite(value):
             raise SpecError(f"{name} holds {value}. X-13 takes only finite numbers.")
+        if name in INTEGER_ARGUMENTS and float(value).is_integer():
+            return str(int(float(value)))
         return repr(float(value))
     if hasattr(value, "freqstr") and name in DATE_ARGUMENTS:
         return write_date(value)
