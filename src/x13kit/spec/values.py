@@ -26,7 +26,7 @@ INTEGER_ARGUMENTS = frozenset({
     "bias", "decimals", "diff", "divpower", "exclude", "fstep", "length", "lsrun", "maxar",
     "maxback", "maxdiff", "maxit", "maxiter", "maxlag", "maxlead", "maxorder", "numspans", "out",
     "peakwidth", "period", "precision", "qmax", "sadjlags", "saveprecision", "sdiff", "trendlags",
-    "trendma", "umprecision", "firstar", "maxnliter", "outlierwin", "step",
+    "trendma", "umprecision", "firstar", "maxnliter", "outlierwin",
 })  # fmt: skip
 _FIXABLE_ARGUMENTS = frozenset({"b", "ar", "ma"})
 
