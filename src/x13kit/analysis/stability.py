@@ -5,48 +5,28 @@ whole model.
 """
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.choice import Fits, fail_if_empty, fit_all
+from x13kit.analysis.reruns import own_spans, rerun
+from x13kit.analysis.span_layout import span_slices
 from x13kit.calendars.fields import whole
+from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
-from x13kit.model import overrides as settings
-from x13kit.model.options import Options, with_model
 from x13kit.results.adjustment import Adjustment, fit_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SPAN_YEARS = {"3x1": 6, "3x3": 7, "3x5": 8, "3x9": 11, "3x15": 17}
-# X-13's thresholds: a period is unstable above 3 %, and these shares of such periods are too many.
+# X-13's thresholds: a period is unstable above 3 %, and these shares of such periods are too high
+# and much too high.
 _UNSTABLE = 3.0
-_TOO_MANY = {"seasonal": 25.0, "adjusted": 25.0, "change": 40.0}
-
-
-def _rerun(fit: Adjustment, cuts: dict[Any, slice], coefficients: bool, jobs: int | None) -> Fits:
-    """As in X-13, model and outliers stay, and X-11 chooses its filters anew."""
-    model = replace(fit.freeze(coefficients=coefficients), seasonal_filter=None, trend_filter=None)
-    asked = fit_record(fit).options
-    assert asked is not None
-    options = with_model(Options(engine=asked.engine, timeout=asked.timeout), model)
-    dropped = [
-        "history",
-        "slidingspans",
-        *(["series.modelspan"] if coefficients or asked.model_span else []),
-    ]
-    span = None if coefficients else asked.model_span
-    options = replace(
-        options, span=None, model_span=span, overrides=settings.without(options.overrides, dropped)
-    )
-    observed = fit.observed
-    fits = fit_all({key: (observed.iloc[cut], options) for key, cut in cuts.items()}, jobs)
-    fail_if_empty(fits)
-    return fits
+_TOO_HIGH = {"seasonal": 15.0, "adjusted": 15.0, "change": 35.0}
+_MUCH_TOO_HIGH = {"seasonal": 25.0, "adjusted": 25.0, "change": 40.0}
+_MEASURES = {"seasonal": "seasonal factors", "adjusted": "adjusted values", "change": "changes"}
 
 
 def _check_fit(fit: Adjustment) -> None:
@@ -151,7 +131,7 @@ def revision_history(fit: Adjustment, years: int = 4, *, jobs: int | None = None
             "fewer years."
         )
     cuts = {data.index[at]: slice(at + 1) for at in range(start, count - 1)}
-    fits = _rerun(fit, cuts, False, jobs)
+    fits = rerun(fit, cuts, coefficients=False, jobs=jobs)
     first = [fits[date].adjusted.get(date, np.nan) if date in fits else np.nan for date in cuts]
     table = pd.DataFrame({"first": first, "latest": fit.adjusted.iloc[start:-1]})
     return Revisions(
@@ -169,12 +149,16 @@ class SlidingSpans(Stability):
 
     def _lines(self) -> list[str]:
         shares = self.statistics
-        stable = all(share <= _TOO_MANY[name] for name, share in shares.items())
+        if any(share > _MUCH_TOO_HIGH[name] for name, share in shares.items()):
+            verdict, remark = "unstable", ", which X-13 calls much too high"
+        elif any(share > _TOO_HIGH[name] for name, share in shares.items()):
+            verdict, remark = "unstable", ", which X-13 calls too high"
+        else:
+            verdict, remark = "stable", ""
+        *levels, changes = (f"{share:.0f} % of the {_MEASURES[n]}" for n, share in shares.items())
         said = (
-            f"The adjustment is {'stable' if stable else 'unstable'} across spans: "
-            f"{shares['adjusted']:.0f} % of the "
-            f"adjusted values and {shares['change']:.0f} % of their changes differ by more than "
-            f"{_UNSTABLE:g} %."
+            f"The adjustment is {verdict} across spans: {', '.join(levels)} and {changes} differ "
+            f"by more than {_UNSTABLE:g} %{remark}."
         )
         return ["Sliding spans", said, *self._failed()]
 
@@ -187,7 +171,8 @@ def sliding_spans(
 ) -> SlidingSpans:
     """Adjust up to four overlapping spans, a year apart, with the coefficients fixed.
 
-    ``years`` is their length; by default it follows the seasonal filter, as in X-13.
+    ``years`` is their length; by default it follows X-11's seasonal filter, or under SEATS the
+    seasonal MA coefficient, as in X-13.
 
     Returns
     -------
@@ -202,16 +187,14 @@ def sliding_spans(
     ['seasonal', 'adjusted', 'change']
     """
     _check_fit(fit)
-    data, udg = fit_record(fit).data, fit.runs[-1].udg
-    chosen = udg.text("sfmsr") or (udg.text("seasonalma").split() or [""])[0]
-    length = _SPAN_YEARS.get(chosen, 8) if years is None else whole("years", years, 3, 80)
-    size = length * data.period + (data.last + 1) % data.period  # each span starts a year
-    ends = [end for end in range(len(data.values), 0, -data.period)[:4] if end >= size]
-    if len(ends) < 2:
-        raise InputError(
-            f"The series is too short for two spans of {length} years. Give fewer years."
-        )
-    fits = _rerun(fit, {data.index[end - 1]: slice(end - size, end) for end in ends}, True, jobs)
+    data = fit_record(fit).data
+    length = None if years is None else whole("years", years, 3, 80)
+    cuts = {data.index[cut.stop - 1]: cut for cut in span_slices(data, fit.runs[-1], length)}
+    if run := own_spans(fit, length):
+        return SlidingSpans(fit, _own_gaps(fit, run), {})
+    fits = rerun(fit, cuts, coefficients=True, jobs=jobs)
+    if len(fits) < 2:  # one span has nothing to differ from
+        fits.raise_first_failure()
     adjusted = pd.concat([span.adjusted for span in fits.values()], axis=1).sort_index()
     measures = {"adjusted": adjusted, "change": 100 * (adjusted / adjusted.shift() - 1)}
     if fit.mode not in ("additive", "mixed"):
@@ -226,3 +209,15 @@ def sliding_spans(
             spans.count(axis=1) > 1
         ]
     return SlidingSpans(fit, pd.DataFrame(gaps), fits.failures)
+
+
+def _own_gaps(fit: Adjustment, run: Run) -> pd.DataFrame:
+    # X-13 leaves out the adjusted series where its gaps are those of the seasonal factors.
+    tables = {"seasonal": "sfs", "adjusted": "ads" if "ads" in run.tables else "sfs"}
+    if fit.mode == "additive":
+        del tables["seasonal"]
+    tables["change"] = "chs"
+    gaps = pd.DataFrame({name: run.table(table)["Max_%_DIFF"] for name, table in tables.items()})
+    data = fit_record(fit).data
+    dates = data.index[len(data.index) - len(gaps) :]  # the last span ends with the series
+    return gaps.set_axis(dates).dropna(how="all")
