@@ -14,11 +14,12 @@ from x13kit.calendars.table import as_regressors, flatten
 from x13kit.calendars.toml_files import is_path, shipped_sets
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
-from x13kit.errors import InputError, did_you_mean
+from x13kit.errors import InputError, ModelWarning, did_you_mean
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take
 from x13kit.model.stage import OUTLIER_TYPES
-from x13kit.model.terms import is_variable
+from x13kit.model.terms import is_outlier, is_variable
+from x13kit.model.treatments import refuse_unusable
 from x13kit.settings import check_keys
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import keyword
@@ -40,6 +41,7 @@ DEFAULTS: dict[str, Any] = {
     "method": "x11",
     "estimator": "two-stage",
     "regressors": None,
+    "known_outliers": None,
     "country": None,
     "arima": None,
     "outliers": True,
@@ -50,6 +52,10 @@ DEFAULTS: dict[str, Any] = {
     "engine": None,
     "timeout": DEFAULT_TIMEOUT,
 }
+_NO_CALENDAR = (
+    "regressors= names only outliers, which turns off the tests for trading days and Easter. To "
+    "keep the tests, name the outliers in known_outliers=; for no calendar, add regressors=[]."
+)
 _X13_NAMES = ("td", "td1coef", "tdnolpyear", "lpyear", "easter[8]", "const", "seasonal")
 
 
@@ -58,7 +64,8 @@ class Options:
     """It holds no path but the engine's, so it can travel to another machine.
 
     ``variables`` are X-13's own regressors. ``tests_calendar`` is true where the user named no
-    regressors, and ``transform`` is set where the user's spec asks for an unusual one.
+    regressors, and ``transform`` is set where the user's spec asks for an unusual one. ``order``
+    has both kinds of regressor as the user listed them, and ``notes`` are warnings on the options.
     """
 
     mode: str = "auto"
@@ -67,6 +74,7 @@ class Options:
     transform: str | None = None
     regressors: tuple[Regressor, ...] = ()
     variables: tuple[str, ...] = ()
+    order: tuple[Regressor | str, ...] = ()
     aictest: tuple[str, ...] = ()
     tests_calendar: bool = False
     country: Calendar | None = None
@@ -80,6 +88,7 @@ class Options:
     templates: Mapping[str, str] = field(default_factory=dict)
     engine: EngineChoice = None
     timeout: float = DEFAULT_TIMEOUT
+    notes: tuple[Warning, ...] = field(default=(), compare=False)
 
 
 def one_of(name: str, value: object, known: Any) -> str:
@@ -97,7 +106,10 @@ def read_options(given: Mapping[str, Any]) -> Options:
     check_keys(given, DEFAULTS, "Among the options, ")
     asked = DEFAULTS | dict(given)
     overrides = read_overrides(asked["spec"])
-    regressors, variables = _split_regressors(asked["regressors"])
+    refuse_unusable(overrides, "always")
+    terms = [*_read_terms(asked["regressors"]), *_known_outliers(asked["known_outliers"])]
+    regressors = tuple(term for term in terms if not isinstance(term, str))
+    variables = [term for term in terms if isinstance(term, str)]
     own = take(overrides, "regression", "variables")
     aictest = take(overrides, "regression", "aictest")
     undecided = [asked["regressors"], asked["country"], own, aictest]
@@ -107,6 +119,7 @@ def read_options(given: Mapping[str, Any]) -> Options:
         estimator=one_of("estimator", asked["estimator"], ("two-stage", "joint")),
         regressors=regressors,
         variables=tuple(dict.fromkeys([*variables, *map(str, as_list(own))])),
+        order=() if own else tuple(dict.fromkeys(terms)),
         aictest=tuple(map(str, as_list(aictest))),
         tests_calendar=all(x is None for x in undecided)
         and overrides.get("regression", {}) is not None,
@@ -122,6 +135,10 @@ def read_options(given: Mapping[str, Any]) -> Options:
         timeout=check_timeout(asked["timeout"]),
     )
     if asked["model"] is None:
+        named = [*flatten(asked["regressors"])]
+        only_outliers = named and all(isinstance(n, str) and is_outlier(n.strip()) for n in named)
+        if only_outliers and all(x is None for x in undecided[1:]):
+            options = replace(options, notes=(ModelWarning(_NO_CALENDAR),))
         return _with_consistent_mode(options)
     for name in ("mode", "method", "estimator", "country", "arima"):
         if asked[name] not in (DEFAULTS[name], getattr(asked["model"], name, None)):
@@ -130,15 +147,43 @@ def read_options(given: Mapping[str, Any]) -> Options:
         raise InputError(
             "A frozen model settles the ARIMA model and tests. Take them out of spec=."
         )
-    return with_model(options, asked["model"])
+    options = with_model(options, asked["model"])
+    refuse_unusable(overrides, options.method, *_situations(options.mode))
+    return options if options.outliers == OUTLIER_TYPES else _with_search(options)
 
 
-def _split_regressors(given: object) -> tuple[tuple[Regressor, ...], list[str]]:
-    regressors: list[Regressor] = []
-    variables = []
+def _with_search(options: Options) -> Options:
+    """Let ``outliers=`` narrow the search of a frozen model."""
+    assert options.model is not None
+    if options.outliers and not options.model.search:
+        note = "The frozen model searches for no outliers. Freeze it with search=True."
+        return replace(options, notes=(ModelWarning(note),))
+    record = replace(model_record(options.model), outlier_types=options.outliers)
+    search = options.model.search and bool(options.outliers)
+    return replace(options, model=replace(options.model, search=search, _record=record))
+
+
+def _situations(mode: str) -> list[str]:
+    return [mode, "two-stage"] if mode in TWO_STAGE_MODES else [mode]
+
+
+def _known_outliers(given: object) -> list[str]:
+    names = [part for item in flatten(given) for part in re.split(r"[\s,]+", str(item).strip())]
+    for name in names:
+        if not is_outlier(name):
+            raise InputError(
+                f"{name!r} is not an outlier. Write known_outliers like ao2018.3, ls2008.12 or "
+                "rp2008.10-2009.4."
+            )
+    return names
+
+
+def _read_terms(given: object) -> list[Regressor | str]:
+    """X-13's own variables stay text."""
+    terms: list[Regressor | str] = []
     for item in flatten(given):
         if isinstance(item, str) and is_variable(item.strip()):
-            variables.append(item.strip())
+            terms.append(item.strip())
         elif isinstance(item, str) and not is_path(item) and item not in shipped_sets():
             raise InputError(
                 f"{item!r} is neither a regressor set nor an X-13 variable."
@@ -146,8 +191,8 @@ def _split_regressors(given: object) -> tuple[tuple[Regressor, ...], list[str]]:
                 "ls2008.12; 'x13kit regressors --list' shows the sets."
             )
         else:
-            regressors += as_regressors(item)
-    return tuple(regressors), variables
+            terms += as_regressors(item)
+    return terms
 
 
 def _arima(given: object, in_spec: object) -> str | None:
@@ -170,7 +215,9 @@ def _outlier_types(given: Any) -> tuple[str, ...]:
     types = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else as_list(given)
     for name in types:
         if is_variable(str(name)):
-            raise InputError(f"outliers= takes types to search for. Put {name!r} in regressors=.")
+            raise InputError(
+                f"outliers= takes types to search for. Put {name!r} in known_outliers=."
+            )
     return tuple(dict.fromkeys(one_of("outliers", name, OUTLIER_TYPES) for name in types))
 
 
@@ -202,7 +249,8 @@ def _with_consistent_mode(options: Options) -> Options:
             f"The transform or x11.mode in spec= does not fit the {mode} mode. Leave them out; "
             "for logs with an additive season, use mode='mixed'."
         )
-    if mode in TWO_STAGE_MODES and (transform is not None or overrides.get("transform")):
+    refuse_unusable(overrides, method, *_situations(mode))
+    if mode in TWO_STAGE_MODES and transform is not None:
         raise InputError(f"The {mode} mode sets its own transforms. Take transform out of spec=.")
     if method == "seats" and mode in ("log-additive", "pseudo-additive"):
         raise InputError(f"SEATS has no {mode} mode. Use method='x11', or another mode.")

@@ -2,26 +2,40 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars.periods import MONTH_NAMES, as_periods, periods_a_year
 from x13kit.errors import InputError, SpecError
 from x13kit.spec.checks import check_names
-from x13kit.spec.document import Spec
-from x13kit.spec.values import FILE_ARGUMENTS
+from x13kit.spec.document import Spec, argument
+from x13kit.spec.values import FILE_ARGUMENTS, read_date, write_date
 
 # None stands for a spec or an argument to leave out.
 Overrides: TypeAlias = dict[str, dict[str, Any] | None]
 
-_OURS = {
-    "series": ("data file format start period precision trimzero yr2000", "Pass the data as y"),
-    "regression": ("user data file format start usertype", "Pass them as regressors="),
-}
-_MODEL_SPECS = frozenset(
-    ["series", "transform", "regression", "arima", "automdl", "pickmdl", "outlier", "estimate"]
+
+class DatedInput(NamedTuple):
+    """The arguments through which a spec takes values by period."""
+
+    block: str
+    data: str
+    file: str
+    format: str
+    start: str
+
+
+DATED_INPUTS = (
+    DatedInput("transform", "data", "file", "format", "start"),
+    DatedInput("x11regression", "data", "file", "format", "start"),
+    DatedInput("x11regression", "umdata", "umfile", "umformat", "umstart"),
 )
 
 
 def read_overrides(given: object) -> Overrides:
+    """``given`` with its names checked. It takes its own result unchanged."""
     if given is None:
         return {}
     if isinstance(given, str):
@@ -31,33 +45,49 @@ def read_overrides(given: object) -> Overrides:
             "spec must be a mapping such as {'x11': {'seasonalma': 's3x5'}}, SPC text or a Spec. "
             "A frozen model goes in model=."
         )
-    checked = Spec(given)
+    blocks = {str(name).lower(): _plain(str(name).lower(), a) for name, a in given.items()}
+    named = argument(blocks, "regression", "b") if isinstance(blocks.get("regression"), dict) else 0
+    if isinstance(named, Mapping):  # X-13 has no such form; the fit turns it into a list
+        del blocks["regression"]["b"]
+    checked = Spec(blocks)
     overrides: Overrides = {}
-    for name, arguments in given.items():
-        dropped = {str(key).lower(): None for key, v in (arguments or {}).items() if v is None}
-        overrides[name.lower()] = None if arguments is None else {**checked[name], **dropped}
+    for name, arguments in blocks.items():
+        dropped = {key: None for key, value in (arguments or {}).items() if value is None}
+        overrides[name] = None if arguments is None else {**checked[name], **dropped}
     # What is to be left out must be spelt right too.
-    check_names(
-        Spec({name: dict.fromkeys(a or (), ()) for name, a in overrides.items() if a is None})
-    )
+    check_names(Spec({name: dict.fromkeys(a or (), ()) for name, a in overrides.items()}))
     check_names(checked)
-    for name, (arguments, remedy) in _OURS.items():
-        if ours := sorted(set(arguments.split()) & set(overrides.get(name) or ())):
-            raise SpecError(f"{name}.{ours[0]} cannot be set here. {remedy}, or use run().")
-    if "centeruser" in (overrides.get("regression") or ()):
-        raise SpecError(
-            "centeruser averages over every row of the regressor file, so results would move as "
-            "it grows. Centre the regressor over stated years, with Measured(centre=...)."
-        )
-    for name, argument in (("series", "divpower"), ("series", "saveprecision"), ("x11", "type")):
-        if argument in (overrides.get(name) or ()):
-            raise SpecError(f"With {name}.{argument} the tables are not the components. Use run().")
     for name in ("series", "estimate"):
         if overrides.get(name, {}) is None:
             raise SpecError(f"An adjustment needs its {name} spec. Use run() for one without.")
     if "composite" in overrides:
         raise SpecError("A composite needs its components. Use run_metafile().")
+    if isinstance(named, Mapping):
+        return merged(overrides, {"regression": {"b": dict(named)}})
     return overrides
+
+
+def _plain(block: str, given: Any) -> Any:
+    """The arguments of a spec, with dated values turned into a list and its start."""
+    if not isinstance(given, Mapping):
+        return given
+    arguments = {str(key).lower(): value for key, value in given.items()}
+    for inputs in (inputs for inputs in DATED_INPUTS if inputs.block == block):
+        values = arguments.get(inputs.data)
+        if isinstance(values, pd.Series | pd.DataFrame):
+            what = f"{block}.{inputs.data}"
+            dated = values.set_axis(as_periods(values.index, what)).sort_index().dropna(how="all")
+            if dated.empty or (np.diff(dated.index.asi8) != 1).any() or inputs.start in arguments:
+                raise InputError(
+                    f"{what} is aligned by its dates. Give it one value for each period, without "
+                    f"gaps, and leave out {inputs.start}."
+                )
+            year, part = read_date(write_date(dated.index[0]))
+            # With a month's name, X-13 itself refuses monthly values for a quarterly series.
+            month = MONTH_NAMES[part - 1].lower() if periods_a_year(dated.index) == 12 else part
+            arguments[inputs.data] = dated.to_numpy().ravel().tolist()
+            arguments[inputs.start] = f"{year}.{month}"
+    return arguments
 
 
 def take(overrides: Overrides, name: str, argument: str) -> Any:
@@ -90,39 +120,21 @@ def without(overrides: Overrides, names: Iterable[str]) -> Overrides:
     return kept
 
 
-def settled(overrides: Overrides) -> Overrides:
-    """``overrides`` for a model that is already chosen: nothing in them searches or tests."""
-    tests = ["b", "aicdiff", "chi2test", "chi2testcv", "tlimit", "pvaictest", "testalleaster"]
-    choosing = [
-        name
-        for name in ("automdl", "pickmdl", "arima", "outlier")
-        if overrides.get(name) is not None
-    ]
-    kept = without(overrides, [*choosing, "transform.aicdiff", *(f"regression.{t}" for t in tests)])
-    if rate := (overrides.get("outlier") or {}).get("tcrate"):
-        kept = merged(kept, {"regression": {"tcrate": rate}})
-    return kept
-
-
-def model_part(overrides: Overrides) -> Overrides:
-    return {name: a for name, a in overrides.items() if name in _MODEL_SPECS}
-
-
 def gather_files(overrides: Overrides) -> dict[str, str]:
     """Read the files that ``overrides`` name, and give them short names of their own."""
     files = {}
     for name, arguments in overrides.items():
-        for argument in sorted(FILE_ARGUMENTS & set(arguments or ())):
+        for key in sorted(FILE_ARGUMENTS & set(arguments or ())):
             assert arguments is not None
-            paths = arguments[argument]
+            paths = arguments[key]
             stored = []
             for number, path in enumerate(paths if isinstance(paths, tuple) else [paths]):
-                stored.append(f"{name}_{argument}{number + 1}.txt")
+                stored.append(f"{name}_{key}{number + 1}.txt")
                 try:
                     files[stored[-1]] = Path(path).read_bytes().decode("latin-1")
                 except OSError as error:
                     raise InputError(
-                        f"{name}.{argument} names {path}: {error.strerror}. Check the name."
+                        f"{name}.{key} names {path}: {error.strerror}. Check the name."
                     ) from error
-            arguments[argument] = tuple(stored) if isinstance(paths, tuple) else stored[0]
+            arguments[key] = tuple(stored) if isinstance(paths, tuple) else stored[0]
     return files

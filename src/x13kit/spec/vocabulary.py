@@ -20,16 +20,50 @@ class Table(NamedTuple):
     savable: bool
 
 
+class Treatment(NamedTuple):
+    """What `adjust` does with an argument. ``model/treatments.py`` applies it.
+
+    Attributes
+    ----------
+    kind
+        ``neutral`` (it goes to X-13, and cannot affect what we derive), ``handled`` or ``refused``.
+    stage
+        Which run of a two-stage mode gets it: ``1``, ``2`` or ``both``. With ``none``, no run does.
+    frozen
+        ``kept``, or ``dropped`` where a frozen model holds its outcome.
+    tables
+        Those that the components then need.
+    refused
+        Where: any of ``always``, ``two-stage``, ``mixed``, ``seats`` and ``calendar-stage``.
+    remark, remedy
+        How it is handled, for the manual; and what to do where it is refused.
+    """
+
+    kind: str
+    stage: str
+    frozen: str
+    tables: str
+    refused: str
+    remark: str
+    remedy: str
+
+
 def _rows(name: str) -> list[list[str]]:
     text = files("x13kit.spec").joinpath(name).read_text(encoding="ascii")
     return list(csv.reader(text.splitlines()))[1:]
 
 
 @cache
+def treatments() -> dict[tuple[str, str], Treatment]:
+    """By spec and argument."""
+    return {(spec, name): Treatment(*rest) for spec, name, *rest in _rows("arguments.csv")}
+
+
+@cache
 def arguments() -> dict[str, frozenset[str]]:
     """The arguments of each spec."""
-    rows = _rows("arguments.csv")
-    return {spec: frozenset(a for s, a in rows if s == spec) for spec, _ in rows}
+    specs = dict.fromkeys(spec for spec, _ in treatments())
+    return {spec: frozenset(a for s, a in treatments() if s == spec) for spec in specs}
 
 
 @cache
