@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -118,7 +119,7 @@ def test_a_model_of_format_1_opens(examples):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('{"format": "x13kit-model", "version": 2}', "Upgrade"),
+        ('{"format": "x13kit-model", "version": 3}', "Upgrade"),
         ('{"format": "x13kit-model"}', "damaged"),
         ("{", "damaged"),
         ("{}", "not a frozen model"),
@@ -128,3 +129,53 @@ def test_other_files_are_refused(tmp_path, text, words):
     (tmp_path / "model.json").write_text(text)
     with pytest.raises(x13.InputError, match=words):
         x13.FrozenModel.load(tmp_path / "model.json")
+
+
+@pytest.mark.parametrize("mode", ["multiplicative", "additive"])
+def test_a_tested_change_of_regime(manufacturing, mode):
+    y, spec = manufacturing["2005":"2019-06"], {"regression": {"aictest": "td"}}
+    with pytest.warns(x13.ModelWarning, match="left out td"):
+        fit = x13.adjust(y, mode=mode, regressors=["td", "td//2015.jan/"], spec=spec, **GIVEN)
+    again = x13.adjust(y, model=fit.freeze(coefficients=True))
+    assert_close(again.adjusted / fit.adjusted, 1, 1e-8)
+
+
+def test_a_ramp_survives_an_automatic_fit(cafe):
+    fit = x13.adjust(cafe, known_outliers=["qi2010.2-2010.7", "tl2012.1-2012.4"])
+    assert_close(x13.adjust(cafe, model=fit.freeze(coefficients=True)).adjusted, fit.adjusted, 1e-9)
+
+
+@pytest.mark.parametrize("kind", ["ao", "ls"])
+@pytest.mark.parametrize("coefficients", [False, True])
+@pytest.mark.parametrize("regressors", ["td", None])
+def test_an_open_sequence_stays_open(manufacturing, kind, coefficients, regressors):
+    y = manufacturing["2010":]
+    fit = x13.adjust(
+        y[:"2020-08"], regressors=regressors, known_outliers=f"{kind}s2020.03-0.0", **GIVEN
+    )
+    for end in (8, 10, 12):  # each month's model is frozen from the last
+        fit = x13.adjust(y[: f"2020-{end}"], model=fit.freeze(coefficients=coefficients))
+        assert list(fit.outliers.index) == [f"{kind}2020.{m:02d}" for m in range(3, end + 1)]
+
+
+def test_a_model_span_that_ends_with_the_data_stays(manufacturing):
+    y, options = manufacturing["2010":], {"regressors": "td", "model_span": ":2019-12", **GIVEN}
+    fit = x13.adjust(y[:"2019"], mode="multiplicative", **options)
+    later = x13.adjust(y, model=fit.freeze())
+    assert later.runs[0].spec["series"]["modelspan"] == (None, "2019.12")
+    assert_close(later.coefficients["estimate"], fit.coefficients["estimate"], 1e-5)
+
+
+def test_every_new_period_is_searched(cafe):
+    model = x13.adjust(cafe[:"2015-06"], regressors="td", arima=AIRLINE).freeze()
+    y = cafe.mask(cafe.index == "2015-08", 5.0)
+    unsearched = x13.adjust(y[:"2016-09"], model=model)
+    for start in (replace(model, search=True), unsearched.freeze(search=True)):
+        assert "ao2015.08" in x13.adjust(y, model=start).outliers.index
+        assert "ao2015.08" not in x13.adjust(y, model=start, outliers=False).outliers.index
+
+
+def test_a_model_of_format_2_opens(examples):
+    y = x13.read_series(examples / "cafe.csv")["2005":]
+    fit = x13.adjust(y, model=STORED / "model2.json")
+    assert fit.outliers.index[-1] == "ao2017.09" and fit.calendar["2008-02"] > 1.02

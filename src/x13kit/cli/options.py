@@ -107,6 +107,10 @@ class Model:
             help="A set, a TOML or CSV file, an X-13 name such as ls2008.12, or none. Repeatable.",
         ),
     ] = None
+    known_outliers: Annotated[
+        list[str] | None,
+        Option("--known-outlier", metavar="NAME", help="Such as ao2018.3. Repeatable."),
+    ] = None
     country: Country = None
     method: Annotated[str | None, Option(help="x11 or seats.")] = None
     arima: Annotated[str | None, Option(metavar="MODEL", help='Such as "(0 1 1)(0 1 1)".')] = None
@@ -133,6 +137,7 @@ class Model:
         plain = ("country", "method", "arima", "model_span", "template", "engine", "timeout")
         return given(
             regressors=read_regressors(self.regressors) if self.regressors else None,
+            known_outliers=self.known_outliers or None,
             outliers=self.outliers and (self.outlier_types or True),
             spec=self._spec(),
             **{name: getattr(self, name) for name in plain},

@@ -18,15 +18,25 @@ _ECHO = re.compile(r"^ *(?:Line +\d+:|Reading |Storing |Execution |Error message
 
 _ROUTINE = re.compile(r"(?i)visually significant|Fixed values have|diagnostic file")
 
+_NOT_POSITIVE = "Use the additive mode for a series with zeros or negative values."
 _REMEDIES = {
     "arma parameters": "Give a simple model with arima=, such as (0 1 1)(0 1 1).",
+    "robust mean square error": (
+        "The model fits most of the series exactly, so outliers have no scale. Set outliers=False, "
+        "and give a model with arima=."
+    ),
+    "check regression model or change automatic outlier": (
+        "The outliers that X-13 found leave nothing to model. Set outliers=False, and name them in "
+        "known_outliers=."
+    ),
     "singular": "A regressor is zero, constant, seasonal or a mix of the others: leave it out.",
     "already": "Two regressors stand for the same effect: leave one out.",
     "converge": "Give a simpler model with arima=, or raise estimate.maxiter.",
     "annihilated": "Nothing is left to model in a series that repeats exactly. Check the data.",
     "decomposition": "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",
-    "zero": "Use the additive mode for a series with zeros or negative values.",
-    "negative": "Use the additive mode for a series with zeros or negative values.",
+    "log of": _NOT_POSITIVE,
+    "less than or equal to zero": _NOT_POSITIVE,
+    "negative": _NOT_POSITIVE,
     "too many": "Raise outlier.critical, or use fewer regressors.",
     "exceeds": "Raise outlier.critical, or use fewer regressors.",
     "not within": "Give dates that lie inside the series.",

@@ -19,6 +19,7 @@ from x13kit.spec.document import Spec, argument
 _SAVABLE = frozenset(table.short for table in vocabulary.tables() if table.savable)
 # X-13 writes the seasonal factors into psi, which should hold the irregular.
 _WRONG_CONTENT = {"psi": "X-13 fills psi with the seasonal factors. Use 100 times s13."}
+NO_SEASON = "nosf"  # what SEATS says of an adjustment without seasonal factors
 _ENDING = re.compile(r"\.(\w+)|_(err|log|rog|sum|tbs)\.html")
 _PADDED_WITH_JUNK = ("cr", "rr", "cri", "rri")
 
@@ -175,7 +176,7 @@ def record_run(
     run = Run(name, spec, messages, engine.build, finished.seconds, RunFiles(inputs, outputs))
     absent = [short for short in expect if short not in outputs]
     # SEATS gives up without an ERROR, and still prints the completion line.
-    if "seats" in spec and "udg" in outputs and run.udg.text("seatsadj") != "yes":
+    if "seats" in spec and "udg" in outputs and run.udg.text("seatsadj") not in ("yes", NO_SEASON):
         said = [m.text for m in messages if re.match(r"(?!Spectral).*(SEATS|admissible)", m.text)]
         reason = said[0] if said else "the model has no admissible decomposition, or data are few"
         raise EngineError(

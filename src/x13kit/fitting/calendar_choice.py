@@ -12,6 +12,7 @@ from x13kit.model import overrides as settings
 from x13kit.model.data import Data
 from x13kit.model.options import Options
 from x13kit.model.terms import user_columns
+from x13kit.model.treatments import settled
 from x13kit.results.found_model import as_found
 from x13kit.results.likelihood import likelihood_of
 from x13kit.spec.arima import AIRLINE
@@ -30,14 +31,14 @@ def with_chosen_calendar(data: Data, options: Options, calendar: Calendar) -> Op
         plain,
         regressors=(*options.regressors, one),
         arima=options.arima or AIRLINE,
-        overrides=settings.without(options.overrides, ["automdl", "pickmdl"]),
+        overrides=settings.without(options.overrides, ["automdl", "pickmdl", "regression.b"]),
     )
     shared = as_found(run_stage(Job(data, pilot, planned_stages(data, pilot, [])[0], MODEL_ONLY)))
     scores = {}
     for chosen in product((None, one, six), (None, leap_year), (None, easter)):
         regressors = (*options.regressors, *filter(None, chosen))
         columns = tuple(column.engine_name for column in user_columns(regressors))
-        trial = replace(pilot, regressors=regressors, overrides=settings.settled(pilot.overrides))
+        trial = replace(pilot, regressors=regressors, overrides=settled(pilot.overrides))
         try:
             run = run_stage(Job(data, trial, replace(shared, columns=columns, b=()), MODEL_ONLY))
         except EngineTimeoutError:

@@ -1,25 +1,33 @@
 """From a stage to its spec and data files, and on to the executable."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from x13kit.calendars.periods import read_span
 from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineError, InputError, SpecError, SpecSyntaxError
-from x13kit.files.x13data import MISSING, UNSET, write_datevalue, x13_positions
-from x13kit.fitting.regressor_file import columns_file, regressor_file
+from x13kit.files.x13data import MISSING, UNSET, write_datevalue
+from x13kit.fitting.regressor_file import columns_file, level_shift, regressor_file
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data, check_length
 from x13kit.model.options import MODES, Options
-from x13kit.model.stage import Coefficient, Stage
-from x13kit.model.terms import USER_TYPES, date_text, user_columns
+from x13kit.model.spans import asked_model_span, model_span_within
+from x13kit.model.stage import FREE_START, Coefficient, Stage, with_single_outliers
+from x13kit.model.terms import (
+    USER_TYPES,
+    Outlier,
+    date_text,
+    read_outlier,
+    shift_column,
+    user_columns,
+)
+from x13kit.model.treatments import for_stage, model_part, without_harmful
 from x13kit.results.components import with_main_tables
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import chooses_variables
@@ -49,6 +57,8 @@ class Job:
 
 
 def run_stage(job: Job) -> Run:
+    if any(c.fixed for c in job.stage.b):
+        job = replace(job, stage=_for_fixed_values(job))
     stage = job.stage
     try:
         run = _run(job)
@@ -59,7 +69,7 @@ def run_stage(job: Job) -> Run:
         ):
             raise
         ar, ma = (
-            tuple(c if c.fixed else c._replace(value=0.1) for c in group)
+            tuple(c if c.fixed else c._replace(value=FREE_START) for c in group)
             for group in (stage.ar, stage.ma)
         )
         job = replace(job, stage=replace(stage, ar=ar, ma=ma))
@@ -77,13 +87,20 @@ def run_stage(job: Job) -> Run:
     return run
 
 
+def _for_fixed_values(job: Job) -> Stage:
+    stage = with_single_outliers(job.stage, job.data.period, job.data.last)
+    shift = _last_shift(replace(job, stage=stage))
+    return replace(stage, b=tuple(sorted(stage.b, key=lambda c: c.key == shift)))
+
+
 def _misplaced(job: Job, run: Run) -> list[str] | None:
     """The order of X-13's regressors, if a fixed value went to the wrong one."""
     fixed = {c.key: c.value for c in job.stage.b if c.fixed}
     if not fixed:
         return None
     found = {row.key: row.value for row in estimates(run, job.data.period)}
-    kept = (math.isclose(found.get(k, math.nan), v, rel_tol=1e-12) for k, v in fixed.items())
+    # One that X-13 left out, such as an outlier outside the model span, gets a warning later.
+    kept = (math.isclose(found.get(k, v), v, rel_tol=1e-12) for k, v in fixed.items())
     return None if all(kept) else list(found)
 
 
@@ -97,12 +114,12 @@ def _run(job: Job) -> Run:
         spec = _with_overrides(Spec.parse(text), job)
     except SpecSyntaxError as error:
         raise SpecError(f"The template for {job.template} gives faulty SPC: {error}") from error
-    extent = _extent(spec, data.period)
+    extent = forecast_extent(spec, data.period)
     check_length(data, *extent)
     inputs = {file: text.encode("latin-1") for file, text in options.files.items()}
     inputs[context["file"]] = _series_file(job, spec)
     if context["user"]:
-        inputs[context["regressor_file"]] = _regressor_file(job, spec, context["user"], extent)
+        inputs[context["regressor_file"]] = _regressor_file(job, context["user"], extent)
     wanted = [*job.save, *(["mdl"] if chooses_variables(spec) else [])]
     spec = vocabulary.with_saved(spec, vocabulary.tables_to_save(spec, wanted))
     expect = ["b1"] if job.template == templates.CALENDAR_STAGE else []
@@ -118,11 +135,15 @@ def _context(job: Job, name: str) -> dict[str, Any]:
     data, options, stage = job.data, job.options, job.stage
     types = {column.engine_name: column.usertype for column in user_columns(options.regressors)}
     types |= dict.fromkeys(job.extra, "user")
-    user = sorted([*stage.columns, *job.extra], key=lambda n: USER_TYPES.index(types[n]))
+    shift = _last_shift(job)
+    if shift:
+        types[shift_column(data.last, data.period)] = "ls"
+    user = [*stage.columns, *job.extra, *(name for name in types if types[name] == "ls")]
+    user.sort(key=lambda name: USER_TYPES.index(types[name]))
     if "b" in (options.overrides.get("regression") or ()) and user != list(stage.columns):
         raise InputError(
-            f"regression.b would be read in the order {', '.join(user)}. Give the regressors "
-            "and their values in that order."
+            f"regression.b would be read in the order {', '.join(user)}. Give the values by name, "
+            "as a mapping."
         )
     cut = job.after or data.values[-1] == UNSET
     prior = any(column.kind == "leap-year-prior" for column in columns_of(options.regressors))
@@ -134,8 +155,8 @@ def _context(job: Job, name: str) -> dict[str, Any]:
         "start": date_text(data.first, data.period),
         "end": date_text(data.last, data.period) if cut else None,
         "transform": stage.transform,
-        "leap_year_prior": prior and stage.transform == "log",
-        "variables": stage.variables,
+        "leap_year_prior": (prior or stage.leap_year_prior) and stage.transform == "log",
+        "variables": tuple(name for name in stage.variables if name != shift),
         "user": user,
         "usertype": [types[column] for column in user],
         "regressor_file": f"{name}.rgr",
@@ -147,10 +168,16 @@ def _context(job: Job, name: str) -> dict[str, Any]:
         "ma": _values(stage.ma),
         "outliers": stage.outliers,
         "critical": stage.critical,
-        "search_from": stage.last_year_only and date_text(data.last + 1 - data.period, data.period),
+        "search_from": stage.search_from and date_text(stage.search_from, data.period),
         "method": options.method,
         "mode": MODES[options.mode][1],
     }
+
+
+def _last_shift(job: Job) -> str | None:
+    """The variable that is a level shift in the last period. It goes to X-13 as a user column."""
+    last = Outlier("LS", job.data.last, job.data.last)
+    return next((n for n in job.stage.variables if read_outlier(n, job.data.period) == last), None)
 
 
 def _values(coefficients: Sequence[Coefficient]) -> list[str]:
@@ -158,53 +185,53 @@ def _values(coefficients: Sequence[Coefficient]) -> list[str]:
 
 
 def _with_overrides(spec: Spec, job: Job) -> Spec:
-    overrides = job.options.overrides
-    if job.template != templates.STANDARD:
-        overrides = settings.without(settings.model_part(overrides), ["series.appendbcst"])
+    data, overrides = job.data, without_harmful(job.options.overrides)
     if job.template == templates.CALENDAR_STAGE:
-        lead = argument(job.options.overrides, "forecast", "maxlead")
+        overrides = for_stage(overrides, 1)
+    elif job.template != templates.STANDARD:
+        overrides = model_part(overrides)
+    if job.options.model_span is not None or argument(overrides, "series", "modelspan"):
+        overrides = settings.merged(overrides, {"series": {"modelspan": _model_span(job)}})
+    if not job.after and np.isnan(data.values).any():
+        constant = argument(overrides, "transform", "constant", 0)
         overrides = settings.merged(
-            overrides, {"forecast": {"maxlead": lead}} if lead is not None else {}
+            {"series": {"missingval": _fill(data.values + constant)}}, overrides
         )
-    if job.options.model_span is not None:
-        ends = read_span(job.options.model_span, job.data.periods.freqstr)
-        overrides = settings.merged(
-            overrides, {"series": {"modelspan": _model_span(job.data, ends)}}
-        )
-    largest = np.nanmax(np.abs(job.data.values))
-    if largest < 1 and np.isnan(job.data.values).any():
-        # X-13 fills a gap with 1e9 before it estimates it, which would swamp such small values.
-        overrides = settings.merged({"series": {"missingval": 1000 * largest}}, overrides)
     if not overrides:
         return spec
     # Tables add to the template's, which the results depend on.
     joined: settings.Overrides = {
-        block: {key: list(dict.fromkeys([*as_list(spec[block][key]), *as_list(arguments[key])]))}
+        block: {
+            "save": [*dict.fromkeys([*as_list(spec[block]["save"]), *as_list(arguments["save"])])]
+        }
         for block, arguments in overrides.items()
-        for key in ("save",)
-        if arguments and key in arguments and key in spec.get(block, ())
+        if arguments and "save" in arguments and "save" in spec.get(block, ())
     }
-    if "noapply" in spec.get("regression", ()) and "noapply" in (overrides.get("regression") or ()):
-        raise InputError("A two-stage mode sets noapply itself. Give regressors remove=False.")
     return spec.update(settings.merged(overrides, joined))
 
 
-def _model_span(
-    data: Data, ends: tuple[pd.Period | None, pd.Period | None]
-) -> list[str | None] | None:
-    """The ends that lie inside the data, so that one span serves series of any length."""
-    start, end = (None if e is None else int(x13_positions(pd.PeriodIndex([e]))[0]) for e in ends)
-    first, last = max(start or data.first, data.first), min(end or data.last, data.last)
-    if last - first + 1 < 3 * data.period:
-        raise InputError("The model span holds under three years of the series. Widen it.")
-    inner = [
-        date_text(at, data.period) if at != edge else None
-        for at, edge in ((first, data.first), (last, data.last))
-    ]
-    return inner if any(inner) else None
+def _model_span(job: Job) -> list[str | None] | None:
+    data, asked = job.data, asked_model_span(job.options, job.data)
+    ends = zip(model_span_within(job.options, data), (data.first, data.last), strict=True)
+    dates = [None if at == edge else date_text(at, data.period) for at, edge in ends]
+    if asked[1] is not None and not read_date(asked[1])[0]:
+        dates[1] = asked[1]  # X-13's history reads year 0 anew for each of its runs
+    return dates if any(dates) else None
 
 
-def _extent(spec: Spec, period: int) -> tuple[int, int]:
+def _fill(values: np.ndarray) -> float:
+    """What X-13 puts in a gap before it estimates it.
+
+    Its own 1e9 decides the choice of logs and spoils the search for outliers. It takes every
+    observation of this value for a gap, so the value must not occur.
+    """
+    gaps, at = np.isnan(values), np.arange(len(values))
+    near = np.interp(at[gaps], at[~gaps], values[~gaps]).mean() or np.nanmax(np.abs(values)) / 100
+    fills = (float(f"{near * (1 + step * 1.37e-5):.7g}") for step in itertools.count(1))
+    return next(fill for fill in fills if not np.isclose(values, fill, rtol=1e-9, atol=0).any())
+
+
+def forecast_extent(spec: Spec, period: int) -> tuple[int, int]:
     """How many backcasts and forecasts X-13 will make."""
     forecasts = {"forecast", "x11", "seats"} & {*spec}
     behind = argument(spec, "forecast", "maxback", 0)
@@ -224,25 +251,25 @@ def _series_file(job: Job, spec: Spec) -> bytes:
     return write_datevalue(job.data.first, job.data.period, values, code)
 
 
-def _regressor_file(job: Job, spec: Spec, user: list[str], extent: tuple[int, int]) -> bytes:
-    data = job.data
-    own = tuple(name for name in user if name not in job.extra)
+def _regressor_file(job: Job, user: list[str], extent: tuple[int, int]) -> bytes:
+    data, options = job.data, job.options
+    shift = shift_column(data.last, data.period) if _last_shift(job) else None
+    own = tuple(name for name in user if name not in job.extra and name != shift)
     if job.extra:
-        columns = {c.engine_name: c.position for c in user_columns(job.options.regressors)}
-        values = values_of(job.options.regressors, data.periods)
+        columns = {c.engine_name: c.position for c in user_columns(options.regressors)}
+        values = values_of(options.regressors, data.periods)
         named = {name: values[:, columns[name]] for name in own} | dict(job.extra)
+        if shift:
+            named[shift] = level_shift(len(values), len(values) - 1)
         return columns_file(data.periods, np.column_stack([named[name] for name in user]))
-    rows = [0, len(data.values)]
-    for side, date in enumerate(as_list(spec["series"].get("modelspan"))[:2]):
-        year, part = read_date(date or 0)
-        if year:  # year 0 means the latest such period
-            rows[side] = max(year * data.period + part - 1 - data.first + side, 0)
+    first, last = model_span_within(options, data)
     return regressor_file(
-        job.options.regressors,
+        options.regressors,
         own,
         data.periods[0],
         len(data.values),
         extent,
-        (rows[0], rows[1]),
+        (first - data.first, last - data.first + 1),
         differencing(job.stage.arima or AIRLINE),
+        bool(shift),
     )

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.engine.run import Run, raw_table
-from x13kit.engine.tables import read_values
+from x13kit.engine.run import Run
 from x13kit.errors import EngineError
 from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
-from x13kit.model.stage import Coefficient, Stage
+from x13kit.model.stage import Coefficient, Stage, with_fixed_coefficients
 from x13kit.model.terms import USER_KEY
-from x13kit.results.components import column
+from x13kit.model.treatments import settled
+from x13kit.results.dated_tables import needed
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import as_found
 from x13kit.spec.templates import MODEL_ONLY
@@ -34,17 +34,19 @@ class Joint(NamedTuple):
     stderr: dict[str, float]
 
 
-def estimate_jointly(second: Job, first: Run) -> Joint | None:
-    """Start from the two-stage estimate in ``first``. None if no coefficient is free."""
-    data = second.data
+def estimate_jointly(calendar: Job, first: Run, second: Job) -> Joint | None:
+    """Start from the two-stage estimate in ``first``, the run of ``calendar``.
+
+    Returns None if no coefficient is free.
+    """
+    data = calendar.data
     count = len(data.values)
     rows = estimates(first, data.period)
     free = [at for at, row in enumerate(rows) if row.is_calendar and not row.fixed]
     if not free:
         return None
-    matrix = read_values(raw_table(first, "rmx") or b"", len(rows))[1].reshape(-1, len(rows))
-    design, start = matrix[:count, free], column(first, "b1", data)
-    assert start is not None
+    design = _design(calendar, first, [rows[at].key for at in free])
+    start = needed(first, "b1", data)
     names = [f"step_{number}_" for number in range(len(free))]
     options = second.options
     stage, change = second.stage, np.zeros(len(free))
@@ -65,7 +67,7 @@ def estimate_jointly(second: Job, first: Run) -> Joint | None:
                 stage = replace(stage, variables=("const", *stage.variables))
             overrides = settings.without(options.overrides, ["automdl", "pickmdl"])
         else:
-            stage, overrides = found, settings.settled(options.overrides)
+            stage, overrides = found, settled(options.overrides)
         options = replace(options, overrides=overrides)
     else:
         raise EngineError(
@@ -78,6 +80,18 @@ def estimate_jointly(second: Job, first: Run) -> Joint | None:
     }
     stderr = {rows[at].key: step.stderr for at, step in zip(free, steps, strict=True)}
     return Joint(_calendar_stage(first, values, data.period), found, stderr)
+
+
+def _design(calendar: Job, first: Run, keys: list[str]) -> np.ndarray:
+    """The regressors ``keys`` over the whole series. Table rmx covers only the model span."""
+    data = calendar.data
+    whole = settings.without(settled(calendar.options.overrides), ["series.modelspan"])
+    options = replace(calendar.options, overrides=whole, model_span=None)
+    stage = replace(with_fixed_coefficients(as_found(first)), b=())
+    run = run_stage(Job(data, options, stage, MODEL_ONLY, save=("rmx",)))
+    order = [row.key for row in estimates(run, data.period)]
+    matrix = needed(run, "rmx", data, len(order)).reshape(-1, len(order))
+    return matrix[: len(data.values), [order.index(key) for key in keys]]
 
 
 def _calendar_stage(first: Run, values: dict[str, float], period: int) -> Stage:

@@ -2,21 +2,29 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.calendars.regressor import columns_of
 from x13kit.errors import InputError, ModelWarning
 from x13kit.model.data import Data, check_positive
 from x13kit.model.frozen import model_record, stages_to_run
 from x13kit.model.options import MODES, TWO_STAGE_MODES, Options
+from x13kit.model.overrides import Overrides
+from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Stage
 from x13kit.model.terms import (
-    Outlier,
     is_calendar_variable,
+    is_outlier,
+    is_sequence,
     outlier_name,
     read_outlier,
     user_columns,
 )
+from x13kit.model.treatments import refuse_unusable
 from x13kit.spec.arima import read_model
+from x13kit.spec.document import argument, keyword
+from x13kit.spec.values import as_list
 
 _SEATS_OBSERVATIONS = 780  # beyond this it finishes without tables
 
@@ -25,12 +33,21 @@ def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
     """One stage, or the calendar stage and the one that decomposes."""
     _check_known(data, options)
     stages = _frozen(data, options, notes) if options.model else _fresh(data, options)
+    if len(stages) == 2:
+        refuse_unusable(options.overrides, "calendar-stage")
     _check_first(data, options, stages[0], alone=len(stages) == 1)
     if options.method == "seats":
         _check_seats(data, stages[-1])
     if options.mode == "pseudo-additive":
         # X-13 refuses this mode after any RegARIMA effect, outliers included.
         constant = tuple(name for name in stages[-1].variables if name == "const")
+        if ignored := [*filter(is_outlier, options.variables), *stages[-1].columns]:
+            notes.append(
+                ModelWarning(
+                    f"{', '.join(ignored)} helped to estimate the calendar, but the "
+                    "pseudo-additive decomposition cannot take them. The mixed mode can."
+                )
+            )
         stages[-1] = replace(stages[-1], variables=constant, columns=(), outliers=())
     return stages
 
@@ -39,11 +56,13 @@ def _fresh(data: Data, options: Options) -> list[Stage]:
     columns = user_columns(options.regressors)
     transform = MODES[options.mode][0] if options.transform is None else options.transform
     first = Stage(
-        "none" if transform == "auto" and (data.values <= 0).any() else transform,
+        "none"
+        if transform == "auto" and (data.values + _constant(options) <= 0).any()
+        else transform,
         options.arima,
-        options.variables,
+        tuple(_inside(name, data) or name for name in options.variables),
         tuple(column.engine_name for column in columns),
-        ("td", "easter") if options.tests_calendar else options.aictest,
+        _default_tests(options.overrides) if options.tests_calendar else options.aictest,
         options.outliers,
     )
     if options.mode not in TWO_STAGE_MODES:
@@ -72,28 +91,38 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     assert options.model is not None
     if model_record(options.model).period != data.period:
         raise InputError("The frozen model is for another frequency. Fit and freeze anew.")
+    known = [_canonical(name, data) for name in options.variables]
+    first, last = model_span_within(options, data)
     stages = []
-    for number, stage in enumerate(stages_to_run(options.model)):
-        known = [_canonical(name, data) for name in options.variables]
+    for number, stage in enumerate(stages_to_run(options.model, data.last)):
         added = [
-            n
-            for n in known
-            if n not in stage.variables and not (number and is_calendar_variable(n))
+            name
+            for name in known
+            if name not in stage.variables and not (number and is_calendar_variable(name))
         ]
-        if added and any(c.fixed for c in stage.b):
+        undated = [name for name in added if not is_outlier(name)]
+        if undated and any(c.fixed for c in stage.b):
             raise InputError(
-                f"{added[0]} is not in the model, whose coefficients are fixed. Freeze anew."
+                f"{undated[0]} is not in the model, whose coefficients are fixed. Freeze anew."
             )
-        outside = [
-            n for n in stage.variables if (o := read_outlier(n, data.period)) and not _fits(o, data)
-        ]
+        inside = {name: _inside(name, data) for name in (*stage.variables, *added)}
+        outside = [name for name, kept in inside.items() if kept is None]
         if outside and not number:
             notes.append(
                 ModelWarning(f"The frozen outliers {', '.join(outside)} lie outside the series.")
             )
-        variables = tuple(name for name in (*stage.variables, *added) if name not in outside)
+        search_from = max(stage.search_from or first, first)
+        if stage.outliers and search_from > last and not number:
+            notes.append(
+                ModelWarning("No outliers were searched for: the model span ends too early.")
+            )
         stages.append(
-            replace(stage, variables=variables, b=tuple(c for c in stage.b if c.key not in outside))
+            replace(
+                stage,
+                variables=tuple(dict.fromkeys(filter(None, inside.values()))),
+                outliers=stage.outliers if search_from <= last else (),
+                search_from=search_from,
+            )
         )
     return stages
 
@@ -103,10 +132,41 @@ def _canonical(name: str, data: Data) -> str:
     return outlier_name(outlier, data.period) if outlier else name.lower()
 
 
-def _fits(outlier: Outlier, data: Data) -> bool:
-    # X-13 takes no shift in the first or the last period. An end in year 0 means "to the end".
-    margin = outlier.type in ("LS", "SO")
-    return data.first + margin <= outlier.start <= data.last - margin and outlier.end <= data.last
+def _inside(name: str, data: Data) -> str | None:
+    """The variable as X-13 takes it for these data, with a sequence cut to them; or None."""
+    outlier = read_outlier(name, data.period)
+    if not outlier:
+        return name
+    # A shift in the first period changes nothing.
+    first = data.first + 1 if outlier.type in ("LS", "LSS", "SO") else data.first
+    members = [one for one in outlier.members(data.last) if one.start >= first]
+    if not members or max(members[-1].start, members[-1].end) > data.last:
+        return None
+    if not is_sequence(name):
+        return name
+    if len(members) == 1:  # X-13 refuses a sequence of one
+        return outlier_name(members[0], data.period)
+    end = outlier.end if outlier.is_open else members[-1].end
+    cut = outlier._replace(start=members[0].start, end=end)
+    return name if cut == outlier else outlier_name(cut, data.period)
+
+
+def _default_tests(overrides: Overrides) -> tuple[str, ...]:
+    """Trading days and Easter, unless X-11 is to estimate them."""
+    own = overrides.get("x11regression") or {}
+    names = " ".join(map(str, as_list(own.get("variables")) + as_list(own.get("aictest")))).lower()
+    covered = {
+        "td": "td" in names or "tdprior" in own,
+        "easter": "easter" in names or keyword(overrides, "x11", "x11easter") == "yes",
+    }
+    return tuple(name for name, taken in covered.items() if not taken)
+
+
+def _constant(options: Options) -> float:
+    constant = argument(options.overrides, "transform", "constant") or 0
+    if isinstance(constant, str | tuple):
+        raise InputError(f"transform.constant={constant!r} is not usable. Give one number.")
+    return float(constant)
 
 
 def _has_prior(options: Options) -> bool:
@@ -116,10 +176,13 @@ def _has_prior(options: Options) -> bool:
 def _check_known(data: Data, options: Options) -> None:
     for name in options.variables:
         outlier = read_outlier(name, data.period)
-        if outlier and not _fits(outlier, data):
+        if outlier and not (
+            _inside(name, data)
+            and data.first <= outlier.start <= max(outlier.start, outlier.end) <= data.last
+        ):
             raise InputError(
                 f"The outlier {name} lies outside {data.periods[0]} to {data.periods[-1]}, or is "
-                "a shift in its first or last period. Correct its date, or leave it out."
+                "a shift in its first period. Correct its date, or leave it out."
             )
     own = [*filter(is_calendar_variable, options.variables), *options.aictest]
     if (own or _has_prior(options)) and not follows_calendar_quarters(data.periods):
@@ -130,9 +193,24 @@ def _check_known(data: Data, options: Options) -> None:
 
 
 def _check_first(data: Data, options: Options, stage: Stage, alone: bool) -> None:
-    shifted = "constant" in (options.overrides.get("transform") or ())
-    if (stage.transform == "log" and not shifted) or options.mode == "pseudo-additive":
-        check_positive(data, options.mode, zero_allowed=stage.transform != "log")
+    if stage.transform == "log" or options.mode == "pseudo-additive":
+        shifted = replace(data, values=data.values + _constant(options))
+        check_positive(shifted, options.mode, zero_allowed=stage.transform != "log")
+    power = argument(options.overrides, "transform", "power")
+    in_levels = stage.transform == "none" or power == 1
+    if options.method == "seats" and not (
+        in_levels or stage.transform in ("auto", "log") or power == 0
+    ):
+        raise InputError("SEATS decomposes only logs or levels. Use one of those, or X-11.")
+    priors = as_list((options.overrides.get("transform") or {}).get("mode"))
+    if "diff" in (str(kind).lower() for kind in priors) and not in_levels:
+        # X-13 would divide by them, and hangs on a zero.
+        raise InputError("Prior differences need mode='additive'. Name it, or give ratios.")
+    if options.mode == "pseudo-additive" and alone and np.isnan(data.values).any():
+        raise InputError(
+            f"{data.title} has a gap, which the pseudo-additive mode can estimate only in a "
+            "calendar stage. Add calendar regressors, or use the additive mode."
+        )
     if _has_prior(options) and (stage.transform != "log" or (alone and options.method == "seats")):
         # SEATS leaves a prior factor in the adjusted series.
         raise InputError(

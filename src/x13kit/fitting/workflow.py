@@ -2,42 +2,42 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
-from x13kit.engine.run import Run
-from x13kit.errors import DataWarning, ModelWarning
+from x13kit.errors import DataWarning
 from x13kit.fitting.calendar_choice import with_chosen_calendar
-from x13kit.fitting.job import Job, run_stage
-from x13kit.fitting.joint import estimate_jointly
+from x13kit.fitting.decomposition import decompose
+from x13kit.fitting.fixed_values import with_fixed_values
+from x13kit.fitting.inspection import fit_notes
+from x13kit.fitting.job import Job
 from x13kit.fitting.plan import planned_stages
-from x13kit.model import overrides as settings
-from x13kit.model.data import Data, data_for
+from x13kit.fitting.two_stages import run_two_stages
+from x13kit.model.data import data_for, first_observed
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.options import DEFAULTS, Options, read_options
-from x13kit.model.stage import Stage
+from x13kit.model.overrides import DATED_INPUTS, merged
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
 from x13kit.results.record import FitRecord
-from x13kit.spec.document import Spec, argument
-from x13kit.spec.templates import CALENDAR_STAGE
+from x13kit.spec.document import Spec, keyword
+
+_DATED_FORMATS = ("datevalue", "x12save", "x13save", "tramo", "cansim", "cs", "1", "2")
 
 
 def adjust(
-    y: pd.Series,
+    y: Any,
     *,
     mode: str = "auto",
     method: str = "x11",
     estimator: str = "two-stage",
     regressors: Any = None,
+    known_outliers: str | Sequence[str] | None = None,
     country: str | None = None,
     arima: str | None = None,
     outliers: bool | list[str] = True,
@@ -53,8 +53,8 @@ def adjust(
     Parameters
     ----------
     y : Series
-        Monthly or quarterly, with a ``PeriodIndex`` or ``DatetimeIndex``. Missing values are
-        trimmed at the ends and estimated inside.
+        Monthly or quarterly, with any index of dates; or a pandas, polars or Arrow table of dates
+        and values. Missing values are trimmed at the ends and estimated inside.
     mode : str
         ``auto``, ``additive``, ``multiplicative``, ``log-additive``, ``pseudo-additive``, or
         ``mixed`` for Y = D(C + S + I).
@@ -65,6 +65,8 @@ def adjust(
         A set's name or TOML path, a regressor object, a Series or DataFrame of calendar effects,
         an X-13 name such as ``"td"`` or ``"ls2008.12"``, or a list of these. ``[]`` means none.
         By default X-13 tests for trading days and Easter.
+    known_outliers : list of str, optional
+        Such as ``"ao2018.3"`` or ``"ls2008.12"``. Unlike ``regressors``, they leave those tests on.
     country : str, optional
         An ISO code. Trading days on its holidays, the leap year and Easter are each kept if AICC
         prefers them.
@@ -99,89 +101,37 @@ def adjust(
     return result
 
 
-def fit(y: pd.Series, options: Options) -> Adjustment:
+def fit(y: Any, options: Options) -> Adjustment:
     """`adjust` for threads: it keeps its warnings in the result and raises none."""
-    data = data_for(y, options)
-    notes: list[Warning] = []
+    data, notes = data_for(y, options), list(options.notes)
+    options = _with_starts(y, options, notes)
     if options.country or (options.tests_calendar and not follows_calendar_quarters(data.periods)):
         options = with_chosen_calendar(data, options, options.country or Calendar())
     stages = planned_stages(data, options, notes)
+    options, stages[0] = with_fixed_values(data, options, stages[0])
     if len(stages) == 2:
-        runs, stderr = _two_stages(data, options, *stages)
+        runs, stderr = run_two_stages(data, options, *stages)
     else:
-        runs, stderr = (_decompose(Job(data, _for_last_stage(options, False), stages[0])),), {}
+        runs, stderr = (decompose(Job(data, options, stages[0])),), {}
     mode = mode_of(runs[0]) if options.mode == "auto" else options.mode
-    parts = read_components(runs, data, mode)
-    notes += _notes(data, runs[-1])
-    return Adjustment(
-        FitRecord(mode, runs, data, parts, options, tuple(notes), stderr).with_day_warning()
-    )
+    record = FitRecord(mode, runs, data, read_components(runs, data, mode), options, (), stderr)
+    notes += fit_notes(record, stages)
+    return Adjustment(replace(record, notes=tuple(notes)).with_day_warning())
 
 
-def _for_last_stage(options: Options, second: bool) -> Options:
-    dropped = ["outlier"] if options.mode == "pseudo-additive" else []
-    if second:
-        dropped += ["transform", "regression"]
-    overrides = settings.without(options.overrides, dropped)
-    if second and (rate := argument(options.overrides, "regression", "tcrate")):
-        overrides = settings.merged(overrides, {"regression": {"tcrate": rate}})
-    return replace(options, overrides=overrides)
-
-
-def _two_stages(
-    data: Data, options: Options, first: Stage, second: Stage
-) -> tuple[tuple[Run, ...], dict[str, float]]:
-    jointly = options.estimator == "joint"
-    save = ("rmx",) if jointly else ()
-    calendar = run_stage(Job(data, options, first, CALENDAR_STAGE, save=save))
-    job = Job(data, _for_last_stage(options, True), second, after=calendar)
-    joint = estimate_jointly(job, calendar) if jointly else None
-    if joint:
-        options = replace(options, overrides=settings.settled(options.overrides))
-        calendar = run_stage(Job(data, options, joint.calendar, CALENDAR_STAGE))
-        job = Job(data, _for_last_stage(options, True), joint.decomposition, after=calendar)
-    return (calendar, _decompose(job)), joint.stderr if joint else {}
-
-
-def _decompose(job: Job) -> Run:
-    """Run the last stage, holding the filters of a frozen model.
-
-    Naming a filter makes X-11 use it in its early passes too, which changes the numbers. So a
-    filter is named only once X-11's own choice departs from the frozen one.
-    """
-    run, model = run_stage(job), job.options.model
-    pinned: dict[str, Any] = {}
-    while model and (departed := _departed_filters(run, model)):
-        pinned |= departed
-        overrides = settings.merged(job.options.overrides, {"x11": pinned})
-        run = run_stage(replace(job, options=replace(job.options, overrides=overrides)))
-    return run
-
-
-def _departed_filters(run: Run, model: FrozenModel) -> dict[str, Any]:
-    departed: dict[str, Any] = {}
-    if model.seasonal_filter and run.udg.text("sfmsr") not in ("", model.seasonal_filter):
-        # x11default is what the automatic choice does when it ends on 3x5.
-        name = model.seasonal_filter
-        departed["seasonalma"] = "x11default" if name == "3x5" else f"s{name}"
-    if model.trend_filter and run.udg.text("finaltrendma") not in ("", str(model.trend_filter)):
-        departed["trendma"] = model.trend_filter
-    return {key: value for key, value in departed.items() if key not in run.spec["x11"]}
-
-
-def _notes(data: Data, run: Run) -> list[Warning]:
-    notes: list[Warning] = []
-    gaps = [str(data.periods[at]) for at in np.flatnonzero(np.isnan(data.values))]
-    if gaps:
-        listed = ", ".join(gaps[:6]) + (", ..." if gaps[6:] else "")
-        notes.append(
-            DataWarning(
-                f"{data.title} has {len(gaps)} missing values, which were estimated: {listed}."
-            )
-        )
-    fitted, used = run.udg.text("arimamdl"), run.udg.text("seatsmdl")
-    if used and "".join(fitted.split()) != "".join(used.split()):
-        notes.append(
-            ModelWarning(f"SEATS replaced the model {fitted} with {used} for the decomposition.")
-        )
-    return notes
+def _with_starts(y: Any, options: Options, notes: list[Warning]) -> Options:
+    """Date the values in ``spec=`` that have no dates, so that no span or later run shifts them."""
+    for block, data, file, format, start in DATED_INPUTS:
+        given = {k for k, v in (options.overrides.get(block) or {}).items() if v is not None}
+        dated = keyword(options.overrides, block, format).startswith(_DATED_FORMATS)
+        if {data, file} & given and start not in given and not dated:
+            date, after_gaps = first_observed(y)
+            options = replace(options, overrides=merged(options.overrides, {block: {start: date}}))
+            if after_gaps:
+                notes.append(
+                    DataWarning(
+                        f"The values of {block} are taken to start in {date}, with the first "
+                        f"value of the series. Set {block}.{start} to say so."
+                    )
+                )
+    return options

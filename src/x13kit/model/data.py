@@ -18,7 +18,7 @@ from x13kit.files.names import file_stem
 from x13kit.files.x13data import MISSING, x13_positions
 from x13kit.model.options import Options
 from x13kit.spec.document import argument
-from x13kit.spec.values import read_date
+from x13kit.spec.values import read_date, write_date
 
 MOST_VALUES, MOST_YEARS, FEWEST_YEARS = 1020, 85, 3
 # Beyond this, both builds overrun a buffer while they write their diagnostics.
@@ -189,8 +189,19 @@ def check_positive(data: Data, mode: str, zero_allowed: bool = False) -> None:
     faulty = data.values < 0 if zero_allowed else data.values <= 0
     if faulty.any():
         at = int(faulty.argmax())
+        remedy = "Use the additive mode."
+        if not (data.values < 0).any():
+            remedy = "Use the additive mode, or the pseudo-additive one with regressors=[]."
         raise InputError(
             f"{data.title} is {'zero' if data.values[at] == 0 else 'negative'} in "
             f"{data.periods[at]}, and the {mode} mode takes logs or ratios, which need positive "
-            "values. Use the additive mode."
+            f"values. {remedy}"
         )
+
+
+def first_observed(y: Any) -> tuple[str, bool]:
+    """X-13's date of the first value of ``y``, whatever the span, and whether gaps precede it."""
+    y = as_series(y)
+    periods = as_periods(y.index)
+    first = periods[y.notna().to_numpy()].min()
+    return write_date(first), first != periods.min()

@@ -12,17 +12,20 @@ from x13kit.errors import InputError
 from x13kit.files.atomic import write_file
 from x13kit.files.writing import json_text, plain
 from x13kit.model.overrides import Overrides, read_overrides
-from x13kit.model.stage import Coefficient, Stage, with_fixed_coefficients
+from x13kit.model.stage import FREE_START, Coefficient, Stage, with_fixed_coefficients
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
 
-FORMAT, VERSION = "x13kit-model", 1
-_STORED = ("transform", "arima", "variables", "columns", "critical", "ar", "ma", "b")
+FORMAT, VERSION = "x13kit-model", 2
+_STORED = "transform arima variables columns critical leap_year_prior ar ma b".split()
 
 
 @dataclass(frozen=True)
 class ModelRecord:
-    """What a `FrozenModel` holds beyond its public fields."""
+    """What a `FrozenModel` holds beyond its public fields.
+
+    ``searched_to`` is the last period that was searched for outliers. Format 1 lacks it.
+    """
 
     period: int
     stages: tuple[Stage, ...]
@@ -30,6 +33,7 @@ class ModelRecord:
     overrides: Overrides
     files: Mapping[str, str]
     templates: Mapping[str, str]
+    searched_to: int | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +51,7 @@ class FrozenModel:
     coefficients : bool
         Whether the coefficients are fixed too.
     search : bool
-        Whether new outliers are looked for in the last year.
+        Whether new outliers are looked for, in the last year and in every period since the freeze.
 
     Examples
     --------
@@ -90,12 +94,22 @@ def model_record(model: FrozenModel) -> ModelRecord:
     return model._record  # noqa: SLF001
 
 
-def stages_to_run(model: FrozenModel) -> list[Stage]:
-    stages = [
-        with_fixed_coefficients(s) if model.coefficients else s for s in model_record(model).stages
-    ]
-    types = model_record(model).outlier_types if model.search else ()
-    return [replace(stage, outliers=types, last_year_only=True) for stage in stages]
+def stages_to_run(model: FrozenModel, last: int) -> list[Stage]:
+    """The stages for data that end with the period ``last``."""
+    record = model_record(model)
+    stages = [with_fixed_coefficients(s) if model.coefficients else s for s in record.stages]
+    types = record.outlier_types if model.search else ()
+    searched = last if record.searched_to is None else record.searched_to
+    start = min(last - record.period, searched) + 1
+    if last > searched:
+        stages = [_off_the_unit_circle(stage) for stage in stages]
+    return [replace(stage, outliers=types, search_from=start) for stage in stages]
+
+
+def _off_the_unit_circle(stage: Stage) -> Stage:
+    """The likelihood is flat at an MA root of 1, so that new data could never move it away."""
+    ma = (c if c.fixed or abs(c.value) < 0.99 else c._replace(value=FREE_START) for c in stage.ma)
+    return replace(stage, ma=tuple(ma))
 
 
 def model_data(model: FrozenModel) -> dict[str, Any]:
@@ -131,6 +145,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
                 read_overrides(data["overrides"]),
                 data["files"],
                 data["templates"],
+                data.get("searched_to"),
             ),
         )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -142,4 +157,9 @@ def _read_stage(data: Mapping[str, Any]) -> Stage:
         read_model(data["arima"])
     lists: dict[str, Any] = {key: tuple(data[key]) for key in ("variables", "columns", "critical")}
     lists |= {key: tuple(Coefficient(*row) for row in data[key]) for key in ("ar", "ma", "b")}
-    return Stage(data["transform"], data["arima"], **lists)
+    return Stage(
+        data["transform"],
+        data["arima"],
+        leap_year_prior=data.get("leap_year_prior", False),
+        **lists,
+    )

@@ -25,7 +25,7 @@ _X13_LABEL = re.compile(
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,19}")
 # X-13 misroutes a "user" column that follows another type, and misassigns fixed values unless
 # each type stands together. So columns go to it in this order.
-USER_TYPES = ("user", "td", "lpyear", "holiday")
+USER_TYPES = ("user", "td", "lpyear", "holiday", "ls")
 USER_KEY = "user:"
 
 
@@ -35,6 +35,10 @@ def is_calendar_variable(name: str) -> bool:
 
 def is_outlier(name: str) -> bool:
     return bool(_OUTLIER.fullmatch(name))
+
+
+def is_sequence(name: str) -> bool:
+    return name.lower().startswith(("aos", "lss")) and is_outlier(name)
 
 
 def is_variable(name: str) -> bool:
@@ -48,6 +52,18 @@ class Outlier(NamedTuple):
     type: str
     start: int
     end: int
+
+    @property
+    def is_open(self) -> bool:
+        """An end in year 0 means the end of the series."""
+        return self.end < 12
+
+    def members(self, last: int) -> list["Outlier"]:
+        """The single outliers of a sequence in data that end with ``last``; else itself."""
+        if self.type not in ("AOS", "LSS"):
+            return [self]
+        end = last if self.is_open else min(self.end, last)
+        return [Outlier(self.type[:2], at, at) for at in range(self.start, end + 1)]
 
 
 def read_outlier(name: str, period: int) -> Outlier | None:
@@ -99,3 +115,8 @@ def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
 def outlier_name(outlier: Outlier, period: int) -> str:
     dates = dict.fromkeys(date_text(at, period) if at >= 0 else "0.0" for at in outlier[1:])
     return outlier.type.lower() + "-".join(dates)
+
+
+def shift_column(position: int, period: int) -> str:
+    """The user column that stands for a level shift in the last period, which X-13 refuses."""
+    return "ls" + date_text(position, period).replace(".", "_")

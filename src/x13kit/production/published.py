@@ -77,6 +77,11 @@ def projected(fitted: Results, data: Data, mode: str) -> Results | str:
         return "its span is no longer that of the last fit"
     if len(data.values) > len(fitted.values):
         return "its projected factors have run out"
+    ahead = fitted.values[known:, CALENDAR]
+    if len(ahead) == data.period and np.ptp(ahead) == 0 < np.ptp(
+        fitted.values[:known, CALENDAR][-data.period :]
+    ):
+        return "its last fit projected no calendar factors"  # release 0.1 stored X-13's padding
     values = fitted.values[: len(data.values)].copy()
     trend = np.where(np.isnan(values[:, TREND]), values[known - 1, TREND], values[:, TREND])
     gaps = np.abs(_applied(values, trend, mode)[1] - values[:, ADJUSTED])

@@ -27,7 +27,7 @@ from x13kit.production.published import (
 )
 from x13kit.production.vintage_folder import open_vintage
 from x13kit.results.adjustment import Adjustment, fit_record
-from x13kit.results.components import read_components
+from x13kit.results.components import read_components, with_main_tables
 from x13kit.results.record import COLUMNS, FitRecord
 from x13kit.spec.document import Spec
 
@@ -95,6 +95,8 @@ class Vintage:
                 inputs[f"{runs[0].name}.b1"] = raw_table(runs[0], "b1") or b""
             spec = Spec.parse(inputs[f"{stem}.spc"].decode().partition("\n")[2])
             data_files = {f: c for f, c in inputs.items() if not f.endswith((".spc", ".mta"))}
+            if stem == entry.stages[-1]:  # an earlier release may have saved fewer tables
+                spec = with_main_tables(spec, gaps=False)
             runs.append(run_spec(stem, spec, data_files, chosen, DEFAULT_TIMEOUT))
         model, data = self.model(name), _as_data(name, observed_part(self._folder.fitted(name)))
         parts = read_components(tuple(runs), data, model.mode)

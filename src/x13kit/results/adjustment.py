@@ -103,17 +103,26 @@ class Adjustment(Presentable):
         """The estimates of the values that are missing inside the series."""
         return self._fit.series("filled")[np.isnan(self._fit.data.values)].rename("imputed")
 
+    @property
+    def other_effects(self) -> pd.DataFrame:
+        """What else stands between the series and its adjustment; neutral unless ``spec=`` asks.
+
+        Y + ``constant`` = calendar · ``prior`` · ``final`` · seasonal · (adjusted − ``forcing`` +
+        ``constant``), with sums where the mode has differences.
+        """
+        return frames.other_effects(self._fit.data, self._fit.parts)
+
     def to_frame(self) -> pd.DataFrame:
         return self._fit.to_frame()
 
     @property
     def forecast(self) -> pd.DataFrame:
         """The forecast of the observed series: ``value``, ``lower`` and ``upper``."""
-        return frames.forecast(self.runs, self._fit.data, self._fit.parts)
+        return frames.forecast(self._fit.data, self._fit.parts)
 
     @property
     def projected_factors(self) -> pd.DataFrame:
-        """``seasonal`` and ``calendar`` for the year ahead."""
+        """``seasonal`` and ``calendar`` for the year ahead, or as far as the forecast goes."""
         return frames.projected_factors(self._fit.data, self._fit.parts)
 
     @property
@@ -163,7 +172,7 @@ class Adjustment(Presentable):
     @property
     def semi_elasticities(self) -> pd.Series:
         """Percent per day for each regressor that counts days; if additive, at the mean level."""
-        level = self._fit.parts.calendar_adjusted.mean() if self.mode == "additive" else 1.0
+        level = self._fit.day_unit.mean()
         found = effects.one_day_effects(self._fit.estimates, self._fit.columns) if level > 0 else []
         index = pd.Index(
             [name for name, _ in found], name="regressor", dtype=object, tupleize_cols=False
@@ -209,13 +218,16 @@ class Adjustment(Presentable):
         coefficients : bool
             Fix the coefficients too.
         search : bool
-            Look for new outliers in the last year, with the critical value used here.
+            Look for new outliers in the last year and in every period after this fit, with the
+            critical value used here.
         """
         if self._fit.options is None:
             raise InputError(
                 "A hand-written run cannot be frozen. Convert it with 'x13kit import'."
             )
-        model = freeze_runs(self.runs, self._fit.options, self.mode, self._fit.joint_stderr)
+        model = freeze_runs(
+            self.runs, self._fit.data, self._fit.options, self.mode, self._fit.joint_stderr
+        )
         return replace(model, coefficients=coefficients, search=search)
 
     def _json(self) -> dict[str, Any]:

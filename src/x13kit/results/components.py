@@ -1,5 +1,14 @@
-"""The components of a series, from the tables of one or two runs."""
+"""The components of a series, from the tables of one or two runs.
 
+With the constant c, and each sign standing for a sum where the mode has differences:
+
+    Y + c = calendar · prior · final · seasonal · (adjusted − forcing + c)
+
+Every term is read from a table of its own, so that the equation is a check on all of them.
+"""
+
+from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +16,14 @@ import numpy as np
 from x13kit.calendars.days import LeapYear
 from x13kit.calendars.periods import shifted
 from x13kit.calendars.regressor import values_of
-from x13kit.engine.run import Run, raw_table
-from x13kit.engine.tables import read_values
-from x13kit.errors import EngineError
+from x13kit.engine.run import NO_SEASON, Run, raw_table
 from x13kit.model.data import Data
+from x13kit.model.treatments import tables_needed
+from x13kit.results.dated_tables import column, needed, rows_from, unusable
 from x13kit.spec import vocabulary
+from x13kit.spec.arima import AIRLINE, Factor, read_model
 from x13kit.spec.document import Spec, argument, keyword
+from x13kit.spec.values import as_list
 
 _MAIN_TABLES = {
     "x11": "d10 d11 d12 d13 d18",
@@ -22,17 +33,15 @@ _MAIN_TABLES = {
     "estimate": "est lks",
 }
 _X11_MODES = {"add": "additive", "logadd": "log-additive", "pseudoadd": "pseudo-additive"}
-# With these, X-13's tables are rounded, or it takes out more or less than season and calendar.
-_OTHER_EFFECTS = {
-    "series": ("saveprecision",),
-    "transform": ("data", "file", "constant"),
-    "x11": ("final", "keepholiday", "type", "x11easter"),
-    "x11regression": ("variables", "user", "tdprior"),
-}
+_FINAL_TABLES = {"ao": "ao", "ls": "ls", "tc": "tc", "user": "usr"}
+_TOLERANCE = 1e-6
 
 
 class Components(NamedTuple):
-    """``seasonal`` and ``calendar`` run on into the forecasts. ``filled`` has no gaps."""
+    """``seasonal`` and ``calendar`` run on into the forecasts. ``filled`` has no gaps.
+
+    ``forecast`` has the value and its two bounds for each period after the data.
+    """
 
     filled: np.ndarray
     adjusted: np.ndarray
@@ -41,17 +50,51 @@ class Components(NamedTuple):
     seasonal: np.ndarray
     calendar: np.ndarray
     irregular: np.ndarray
+    constant: float
+    prior: np.ndarray
+    final: np.ndarray
+    forcing: np.ndarray
+    forecast: np.ndarray
+
+
+class _Arithmetic(NamedTuple):
+    """How effects combine: as ratios or as differences."""
+
+    join: np.ufunc
+    remove: np.ufunc
+    neutral: float
+
+    def together(self, parts: Iterable[np.ndarray | None]) -> np.ndarray | None:
+        """The parts that exist, over the periods that all of them have."""
+        known = [part for part in parts if part is not None]
+        if not known:
+            return None
+        count = min(map(len, known))
+        return reduce(self.join, (part[:count] for part in known))
+
+    def less(self, whole: np.ndarray, part: np.ndarray | None) -> np.ndarray:
+        return whole if part is None else self.remove(whole[: len(part)], part[: len(whole)])
+
+    def or_neutral(self, values: np.ndarray | None, count: int) -> np.ndarray:
+        return np.full(count, self.neutral) if values is None else values[:count]
+
+
+_RATIOS, _DIFFERENCES = (
+    _Arithmetic(np.multiply, np.divide, 1.0),
+    _Arithmetic(np.add, np.subtract, 0.0),
+)
 
 
 def with_main_tables(spec: Spec, gaps: bool) -> Spec:
     """``spec``, saving what `read_components` needs."""
     names = [f"{b}.{t}" for b, tables in _MAIN_TABLES.items() if b in spec for t in tables.split()]
-    if "seats" in spec and "regression" in spec:
+    names += tables_needed(spec)
+    if "seats" in spec:
         names += ["regression.td", "regression.hol"]
-    if "x11" in spec and "adjust" in spec.get("transform", ()):
-        names.append("x11.d16")
     if gaps:
         names.append("series.mv")
+    if "final" in spec.get("x11", ()) and "outlier" in spec:
+        spec = spec.update(regression={})  # found outliers are saved there too
     return vocabulary.with_saved(spec, (t for n in names for t in vocabulary.find_savable(n, spec)))
 
 
@@ -63,98 +106,139 @@ def mode_of(run: Run) -> str:
     return "additive" if said.startswith("additive") else "multiplicative"
 
 
-def column(run: Run, short: str, data: Data) -> np.ndarray | None:
-    """A table's values from the first period of ``data`` on."""
-    raw = raw_table(run, short)
-    if raw is None:
-        return None
-    dates, values = read_values(raw)
-    start = (
-        int(dates[0][:-2] or 0) * data.period + int(dates[0][-2:]) - 1 if dates else data.first + 1
-    )
-    values = values[max(data.first - start, 0) :]
-    if start > data.first or len(values) < len(data.values) or not np.isfinite(values).all():
-        raise _unusable(run, f"table {short} does not hold a number for every period")
-    return values
-
-
-def _needed(run: Run, short: str, data: Data) -> np.ndarray:
-    values = column(run, short, data)
-    if values is None:
-        raise _unusable(run, f"it made no table {short}")
-    return values
-
-
-def _unusable(run: Run, problem: str) -> EngineError:
-    return EngineError(
-        f"X-13's result cannot be used: {problem}.",
-        "Try another mode or model, or look at the tables with run().",
-        str(run.spec),
-    )
-
-
-def regression_calendar(run: Run, data: Data, additive: bool) -> np.ndarray | None:
-    """Trading-day and holiday effects together."""
-    parts = [values for short in ("td", "hol") if (values := column(run, short, data)) is not None]
-    if not parts:
-        return None
-    same = [part[: min(map(len, parts))] for part in parts]
-    return np.sum(same, axis=0) if additive else np.prod(same, axis=0)
-
-
 def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:
     """``runs`` are the calendar stage, if there is one, and the run that decomposes."""
     run, count = runs[-1], len(data.values)
+    inner = _DIFFERENCES if mode in ("additive", "mixed") else _RATIOS
+    outer = _DIFFERENCES if mode == "additive" else _RATIOS
+    constant = float(argument(runs[0].spec, "transform", "constant", 0))
     x11 = "seats" not in run.spec
-    remove = np.subtract if mode in ("additive", "mixed") else np.divide
-    seasonal, unforced, trend = (
-        _needed(run, short, data)
-        for short in (("d10", "d11", "d12") if x11 else ("s16", "s11", "s12"))
+    unforced, trend = (
+        needed(run, short, data)[:count] for short in (("d11", "d12") if x11 else ("s11", "s12"))
     )
-    unforced, trend = unforced[:count], trend[:count]
+    seasonal, calendar = (_x11_factors if x11 else _seats_factors)(run, data, inner)
     if len(runs) == 2:
-        calendar = regression_calendar(runs[0], data, additive=False)
-        if "adjust" in runs[0].spec["transform"] and raw_table(runs[0], "td") is None:
-            # X-13 counts the prior factor among the trading-day effects only if there are others.
-            index = shifted(data.periods, 0, len(seasonal if calendar is None else calendar))
-            prior = values_of([LeapYear(prior=True)], index)[:, 0]
-            calendar = prior if calendar is None else prior * calendar
-    else:
-        calendar = (
-            column(run, "d18", data) if x11 else regression_calendar(run, data, mode == "additive")
-        )
-        if calendar is not None and not x11:  # s10 lacks seasonal outliers, so it comes from s16
-            seasonal = remove(seasonal[: len(calendar)], calendar[: len(seasonal)])
-        if x11 and "adjust" in run.spec.get("transform", ()):
-            calendar = remove(_needed(run, "d16", data), seasonal)
-    if "user" in runs[0].spec.get("regression", ()) and calendar is not None:
-        # Beyond the forecasts, X-13 has no values of the user's regressors.
-        calendar = calendar[: count + argument(run.spec, "forecast", "maxlead", data.period)]
+        calendar = _stage_1_calendar(runs[0], data, len(seasonal))
     if calendar is None:
-        calendar = np.full(len(seasonal), 0.0 if mode == "additive" else 1.0)
-    filled = data.values
-    if np.isnan(filled).any():
-        source = _needed(runs[0], "b1" if runs[1:] else "mv", data)[:count]
-        filled = np.where(
-            np.isnan(filled), source * calendar[:count] if runs[1:] else source, filled
-        )
-    free = filled - calendar[:count] if mode == "additive" else filled / calendar[:count]
+        calendar = np.full(len(seasonal), outer.neutral)
+    elif (x11 or runs[1:]) and "regression" in runs[0].spec:
+        # Beyond the forecasts, X-13 pads the regression's effects with neutral values.
+        calendar = calendar[: count + _lead(run, data)]
+    filled = _filled(runs, data, calendar[:count])
+    free = outer.remove(filled + constant, calendar[:count])
+    prior = inner.or_neutral(None if runs[1:] else column(run, "a2p", data), count)
+    final = inner.or_neutral(_final(run, data, inner), count)
+    rest = inner.remove(inner.remove(free, prior), final)
+    forced = [values for t in ("rnd", "saa") if (values := column(run, t, data)) is not None]
     if not x11:
-        seasonal = _with_transitory(run, data, seasonal, free, unforced, remove is np.subtract)
-    forced = [column(run, short, data) for short in ("rnd", "saa")]
-    adjusted = next((values[:count] for values in forced if values is not None), unforced)
-    parts = Components(filled, adjusted, free, trend, seasonal, calendar, remove(unforced, trend))
-    _check_identity(run, parts, unforced, mode)
+        if not forced and _has_kept_the_calendar(run, data, inner, filled + constant, prior):
+            unforced = inner.remove(rest, seasonal[:count]) - constant
+        seasonal = _with_transitory(run, data, inner, seasonal, rest, unforced + constant)
+    adjusted = forced[0][:count] if forced else unforced
+    parts = Components(
+        filled=filled,
+        adjusted=adjusted,
+        calendar_adjusted=free - constant,
+        trend=trend,
+        seasonal=seasonal,
+        calendar=calendar,
+        irregular=inner.remove(unforced + constant, trend + constant),
+        constant=constant,
+        prior=prior,
+        final=final,
+        forcing=adjusted - unforced,
+        forecast=_forecast(runs, data, outer, calendar[count:]) - constant,
+    )
+    _check_identity(run, parts, rest, mode)
     return parts
+
+
+def forecasts_were_rejected(run: Run) -> bool:
+    return run.udg.text("fcstrejected") == "yes" and "x11" in run.spec
+
+
+def _lead(run: Run, data: Data) -> int:
+    if forecasts_were_rejected(run):
+        return 0
+    return int(argument(run.spec, "forecast", "maxlead", data.period))
+
+
+def _x11_factors(
+    run: Run, data: Data, effects: _Arithmetic
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The seasonal factors, and the calendar factors if there are any."""
+    seasonal, calendar = needed(run, "d10", data), column(run, "d18", data)
+    if "adjust" in run.spec.get("transform", ()) or (
+        calendar is None and "x11regression" in run.spec
+    ):
+        # D18 holds a prior factor only beside estimated trading days.
+        return seasonal, effects.less(needed(run, "d16", data), seasonal)
+    return seasonal, calendar
+
+
+def _seats_factors(
+    run: Run, data: Data, effects: _Arithmetic
+) -> tuple[np.ndarray, np.ndarray | None]:
+    calendar = effects.together(column(run, short, data) for short in ("td", "hol"))
+    both = column(run, "s16", data)  # S10 lacks seasonal outliers
+    if both is None and run.udg.text("seatsadj") == NO_SEASON:
+        return np.full(
+            len(data.values) + max(_lead(run, data), data.period), effects.neutral
+        ), calendar
+    return effects.less(needed(run, "s16", data), calendar), calendar
+
+
+def _stage_1_calendar(first: Run, data: Data, length: int) -> np.ndarray | None:
+    calendar = _RATIOS.together(column(first, short, data) for short in ("td", "hol"))
+    if "adjust" in first.spec["transform"] and raw_table(first, "td") is None:
+        # X-13 counts the prior factor among the trading-day effects only if there are others.
+        prior = values_of([LeapYear(prior=True)], shifted(data.periods, 0, length))[:, 0]
+        return _RATIOS.together([prior, calendar])
+    return calendar
+
+
+def _reads_the_series_itself(second: Run) -> bool:
+    """Whether stage 2 has Y, with the calendar as a prior, as it does to force Y's totals."""
+    return "file" in second.spec.get("transform", ())
+
+
+def _filled(runs: tuple[Run, ...], data: Data, calendar: np.ndarray) -> np.ndarray:
+    gaps = np.isnan(data.values)
+    if not gaps.any():
+        return data.values
+    if len(runs) == 1 or _reads_the_series_itself(runs[1]):
+        constant = argument(runs[0].spec, "transform", "constant", 0)
+        estimates = needed(runs[-1], "mv", data)[: len(gaps)] - constant
+    else:
+        own = column(runs[1], "mv", data)
+        estimates = (needed(runs[0], "b1", data) if own is None else own)[: len(gaps)] * calendar
+    return np.where(gaps, estimates, data.values)
+
+
+def _final(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray | None:
+    kinds = {str(kind).lower() for kind in as_list(run.spec.get("x11", {}).get("final"))}
+    return effects.together(column(run, t, data) for k, t in _FINAL_TABLES.items() if k in kinds)
+
+
+def _has_kept_the_calendar(
+    run: Run, data: Data, effects: _Arithmetic, series: np.ndarray, prior: np.ndarray
+) -> bool:
+    """Where its model has no season, SEATS may take only S10 from the series, and not S16."""
+    if read_model(run.udg.text("seatsmdl") or AIRLINE)[1:] not in ((), (Factor((), 0, (), 0),)):
+        return False
+    constant = argument(run.spec, "transform", "constant", 0)
+    left = effects.less(effects.remove(series, prior), column(run, "s10", data))
+    gap = np.abs(left - constant - needed(run, "s11", data)[: len(series)]).max()
+    return bool(gap <= _TOLERANCE * np.abs(series).max())
 
 
 def _with_transitory(
     run: Run,
     data: Data,
+    effects: _Arithmetic,
     seasonal: np.ndarray,
     free: np.ndarray,
     adjusted: np.ndarray,
-    additive: bool,
 ) -> np.ndarray:
     """``seasonal``, with the transitory component if SEATS took that out of ``free`` too.
 
@@ -163,25 +247,48 @@ def _with_transitory(
     transitory, count = column(run, "s14", data), len(free)
     if transitory is None:
         return seasonal
-    join, remove = (np.add, np.subtract) if additive else (np.multiply, np.divide)
     readings = [transitory]
     if (days := column(run, "td", data)) is not None:
         # Build 61 may include the regression's trading days in s14, though not in its forecasts.
-        readings.append(np.append(remove(transitory[:count], days[:count]), transitory[count:]))
-    candidates = [seasonal, *(join(seasonal[: len(r)], r[: len(seasonal)]) for r in readings)]
-    return min(candidates, key=lambda s: np.abs(remove(free, s[:count]) - adjusted).max())
+        readings.append(np.append(effects.less(transitory[:count], days), transitory[count:]))
+    candidates = [
+        seasonal,
+        *(effects.join(seasonal[: len(r)], r[: len(seasonal)]) for r in readings),
+    ]
+    return min(candidates, key=lambda s: np.abs(effects.less(free, s) - adjusted).max())
 
 
-def _check_identity(run: Run, parts: Components, adjusted: np.ndarray, mode: str) -> None:
-    """The last guard against a table that X-13 filled wrongly without a word."""
-    if any(
-        name in run.spec.get(block, ()) for block, names in _OTHER_EFFECTS.items() for name in names
-    ):
-        return
-    seasonal = parts.seasonal[: len(adjusted)]
+def _forecast(
+    runs: tuple[Run, ...], data: Data, effects: _Arithmetic, calendar: np.ndarray
+) -> np.ndarray:
+    """``calendar`` has the factors after the data."""
+    run = runs[-1]
+    values = rows_from(run, "fct", data.last + 1, data.period, 3)
+    if values is None:
+        return np.empty((0, 3))
+    values = values[: _lead(run, data)]  # SEATS forecasts further than it is asked to
+    if len(runs) == 1 and "x11regression" not in run.spec:
+        return values
+    values = values[: len(calendar)]
+    lacking = calendar[: len(values), None]
+    if len(runs) == 1:
+        # The forecast has the holidays and the prior weights, but not X-11's own trading days.
+        held = effects.together(column(run, short, data) for short in ("td", "chl", "a4"))
+        if held is not None:
+            lacking = effects.less(lacking, held[len(data.values) :, None])
+    elif _reads_the_series_itself(run):  # the bounds lie around Y, at stage 2's distance
+        values = values - values[:, :1] * (1 - 1 / lacking)
+    return effects.join(values[: len(lacking)], lacking)
+
+
+def _check_identity(run: Run, parts: Components, rest: np.ndarray, mode: str) -> None:
+    """``rest`` is the series with its constant, less the calendar, the prior and ``final``."""
+    seasonal = parts.seasonal[: len(rest)]
+    adjusted = parts.adjusted - parts.forcing + parts.constant
     if mode == "pseudo-additive":
-        rebuilt = adjusted + parts.trend * (seasonal - 1)
+        rebuilt = adjusted + (parts.trend + parts.constant) * (seasonal - 1)
     else:
         rebuilt = adjusted + seasonal if mode in ("additive", "mixed") else adjusted * seasonal
-    if not np.abs(rebuilt - parts.calendar_adjusted).max() <= 1e-6 * np.abs(parts.filled).max():
-        raise _unusable(run, "its components do not give the series back")
+    rounding = 10.0 ** (2 - argument(run.spec, "series", "saveprecision", 15))
+    if not np.abs(rebuilt - rest).max() <= max(_TOLERANCE, rounding) * np.abs(rest).max():
+        raise unusable(run, "its components do not give the series back")

@@ -10,6 +10,25 @@ from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
 _CALENDAR_GROUP = re.compile(r"Trading Day|Leap Year|Easter|Labor|Thanks|Length-of|Holiday")
 
 
+# For each of X-13's variables, the groups of its estimates.
+_WINDOWS = {
+    "easter": "easter",
+    "sceaster": "statcaneaster",
+    "easterstock": "stockeaster",
+    "labor": "labor",
+    "thank": "thanksgiving",
+}
+_GROUPS = {
+    **dict.fromkeys(["td", "td1coef"], "trading day|leap year"),
+    **dict.fromkeys(["tdnolpyear", "td1nolpyear", "tdstock", "tdstock1coef"], "trading day"),
+    **dict.fromkeys(["lom", "loq"], "length-of"),
+    "lpyear": "leap year",
+    "const": "constant",
+    "seasonal": "^seasonal",
+    "sincos": "trigonometric",
+}
+
+
 class Estimate(NamedTuple):
     """A row of X-13's estimates. ``key`` identifies it in any run of the same model."""
 
@@ -46,8 +65,27 @@ def estimates(run: Run, period: int, section: str = "regression") -> list[Estima
 
 
 def _key(row: dict[str, Any], period: int) -> str:
+    if row["group"] == "User-defined LS" and re.fullmatch(r"ls\d{4}_\d\d?", row["variable"]):
+        return str(row["variable"]).replace("_", ".")  # see `shift_column`
     if row["group"].startswith("User-defined"):
         return USER_KEY + str(row["variable"])
     if outlier := read_outlier(row["variable"], period):
         return outlier_name(outlier, period)
     return str(row["variable"])
+
+
+def belongs_to(row: Estimate, variable: str, period: int) -> bool:
+    """Whether X-13's ``variable`` can have given ``row``."""
+    if outlier := read_outlier(variable, period):
+        found = read_outlier(row.key, period)
+        return bool(found and found in outlier.members(found.start))
+    name, _, regime = variable.lower().replace(" ", "").partition("/")
+    stem, _, window = name.partition("[")
+    group = row.group.lower()
+    if stem in _WINDOWS:
+        return group.replace(" ", "") == f"{_WINDOWS[stem]}[{window}"
+    # Without a regime, only the groups for the whole series or for the later part.
+    in_regime = bool(regime) or not re.search(r"before|starting|change for", group)
+    return (
+        in_regime and not group.startswith("user") and bool(re.search(_GROUPS.get(stem, ""), group))
+    )

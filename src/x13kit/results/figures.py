@@ -7,7 +7,7 @@ from x13kit.engine.run import Run
 from x13kit.errors import InputError
 from x13kit.model.options import one_of
 from x13kit.plots import checks, series
-from x13kit.results.components import column
+from x13kit.results.dated_tables import column
 from x13kit.results.frames import outliers
 from x13kit.results.record import FitRecord
 

@@ -5,8 +5,6 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from x13kit.engine.run import Run, raw_table
-from x13kit.engine.tables import read_values
 from x13kit.model.data import Data
 from x13kit.model.terms import USER_KEY, UserColumn, outlier_name, read_outlier
 from x13kit.results.components import Components
@@ -19,20 +17,21 @@ RECORDED = (
 )
 
 
-def forecast(runs: tuple[Run, ...], data: Data, parts: Components) -> pd.DataFrame:
-    raw = raw_table(runs[-1], "fct")
-    values = read_values(raw, 3)[1] if raw else np.empty((0, 3))
-    lead = runs[-1].spec.get("forecast", {}).get("maxlead", data.period)
-    values = values[: int(str(lead))]  # SEATS forecasts further than it is asked to
-    if len(runs) == 2:
-        calendar = parts.calendar[len(data.values) :][: len(values)]
-        values = values[: len(calendar)] * calendar[:, None]
-    return pd.DataFrame(values, data.ahead(len(values)), ["value", "lower", "upper"])
+def forecast(data: Data, parts: Components) -> pd.DataFrame:
+    index = data.ahead(len(parts.forecast))
+    return pd.DataFrame(parts.forecast, index, ["value", "lower", "upper"], copy=True)
+
+
+def other_effects(data: Data, parts: Components) -> pd.DataFrame:
+    terms = {name: getattr(parts, name) for name in ("constant", "prior", "final", "forcing")}
+    return pd.DataFrame(terms, data.index, copy=True)
 
 
 def projected_factors(data: Data, parts: Components) -> pd.DataFrame:
     start = len(data.values)
-    stop = min(len(parts.seasonal), len(parts.calendar), start + data.period)
+    stop = min(
+        len(parts.seasonal), len(parts.calendar), start + max(data.period, len(parts.forecast))
+    )
     factors = {"seasonal": parts.seasonal[start:stop], "calendar": parts.calendar[start:stop]}
     return pd.DataFrame(factors, data.ahead(stop - start), copy=True)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.engine.run import Run, raw_table
+from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.tables import read_likelihood
 from x13kit.model.data import Data
 
@@ -49,11 +49,17 @@ def likelihood_of(run: Run) -> Likelihood:
     return Likelihood(count - lks["aic"] / 2, count, int(lks["nefobs"]), lks["var"])
 
 
+def modelled_periods(run: Run) -> tuple[int, int]:
+    """The first and the last period on which the model was estimated."""
+    said = run.udg.text("modelspan") or run.udg.text("span")
+    ends = re.findall(r"(\d+)\w\w \w+, *(\d+)", said)
+    first, last = (int(year) * period_of(run) + int(part) - 1 for part, year in ends)
+    return first, last
+
+
 def mixed_likelihood(second: Run, data: Data, calendar: np.ndarray, estimated: int) -> Likelihood:
     """The additive fit of Y / D, with the Jacobian −Σ log D and the calendar's coefficients."""
     fit = likelihood_of(second)
-    ends = re.findall(r"(\d+)\w\w \w+, ?(\d+)", second.udg.text("modelspan"))
-    last = int(ends[-1][1]) * data.period + int(ends[-1][0]) - 1 if ends else data.last
-    stop = last - data.first + 1
+    stop = modelled_periods(second)[1] - data.first + 1
     jacobian = float(np.log(calendar[stop - fit.observations : stop]).sum())
     return fit._replace(value=fit.value - jacobian, parameters=fit.parameters + estimated)

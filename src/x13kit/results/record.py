@@ -16,6 +16,7 @@ from x13kit.model.terms import UserColumn, is_outlier, user_columns
 from x13kit.results import diagnostics, effects
 from x13kit.results.components import Components
 from x13kit.results.estimates import Estimate, estimates
+from x13kit.results.found_model import scale_of
 from x13kit.results.likelihood import Likelihood, likelihood_of, mixed_likelihood
 
 COLUMNS = (
@@ -76,12 +77,21 @@ class FitRecord:
         return mixed_likelihood(self.runs[1], self.data, self.parts.calendar, free)
 
     @cached_property
+    def day_unit(self) -> np.ndarray:
+        """For each period, the effect in the model's units that is worth 100 % of the series."""
+        level, constant = self.parts.calendar_adjusted, self.parts.constant
+        scale = scale_of(self.runs[0])
+        if scale == "log":
+            return level / (level + constant) if constant else np.ones(len(level))
+        return level if scale else np.full(len(level), np.nan)
+
+    @cached_property
     def day_effect(self) -> np.ndarray | None:
+        """What one more working day is worth in each period, in percent."""
         effect = effects.working_day_effect(self.estimates, self.columns, self.data)
-        if effect is None or self.mode != "additive":
-            return None if effect is None else 100 * effect
-        level = self.parts.calendar_adjusted
-        return 100 * effect / level if (level > 0).all() else None
+        if effect is None or not (self.day_unit > 0).all():
+            return None
+        return 100 * effect / self.day_unit
 
     @cached_property
     def checks(self) -> list[diagnostics.Check]:

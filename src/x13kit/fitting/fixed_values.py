@@ -1,0 +1,98 @@
+"""``regression.b``: from the user's names or order to X-13's coefficients."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from x13kit.calendars.regressor import columns_of
+from x13kit.errors import InputError
+from x13kit.fitting.job import Job, run_stage
+from x13kit.model import overrides as settings
+from x13kit.model.data import Data
+from x13kit.model.options import Options
+from x13kit.model.stage import FREE_START, Coefficient, Stage
+from x13kit.model.terms import USER_KEY, outlier_name, read_outlier, user_columns
+from x13kit.model.treatments import settled
+from x13kit.results.estimates import Estimate, belongs_to, estimates
+from x13kit.spec.arima import AIRLINE
+from x13kit.spec.templates import MODEL_ONLY
+from x13kit.spec.values import as_list
+
+_VALUE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([fe]?)\s*", re.I)
+
+
+def with_fixed_values(data: Data, options: Options, stage: Stage) -> tuple[Options, Stage]:
+    """``stage`` with the values of ``regression.b``, and ``options`` without that argument.
+
+    A list beside ``regression.variables`` is in Census terms, and goes to X-13 as it is.
+    """
+    given = (options.overrides.get("regression") or {}).get("b")
+    if given is None or not (options.order or isinstance(given, Mapping)):
+        return options, stage
+    options = replace(options, overrides=settings.without(options.overrides, ["regression.b"]))
+    rows = _coefficients(data, options, stage)
+    if isinstance(given, Mapping):
+        values = {_named(name, rows, options, data): value for name, value in given.items()}
+    else:
+        listed = sorted(rows, key=lambda row: _place(row, options, data.period))
+        if len(as_list(given)) != len(rows):
+            raise InputError(
+                f"regression.b has {len(as_list(given))} values for the coefficients "
+                f"{', '.join(row.variable for row in listed)}. Give one for each, or a "
+                "mapping from name to value."
+            )
+        values = {row.key: value for row, value in zip(listed, as_list(given), strict=True)}
+    b = {row.key: Coefficient(row.key, FREE_START, False) for row in rows}
+    b |= {c.key: c for c in stage.b}
+    for key, value in values.items():
+        match = _VALUE.fullmatch(str(FREE_START if value is None else value))
+        fixed = bool(match and match[2].lower() == "f")
+        if not match or (isinstance(given, Mapping) and not fixed):
+            raise InputError(f"{value!r} in regression.b fixes nothing. Write it like '0.03f'.")
+        b[key] = Coefficient(key, float(match[1]), fixed)
+    return options, replace(stage, b=tuple(b.values()))
+
+
+def _coefficients(data: Data, options: Options, stage: Stage) -> list[Estimate]:
+    """Those that ``stage`` starts with, from a run that chooses nothing."""
+    plain = replace(stage, arima=stage.arima or AIRLINE, aictest=(), outliers=(), b=())
+    whole = settings.without(settled(options.overrides), ["series.modelspan"])
+    run = run_stage(
+        Job(data, replace(options, overrides=whole, model_span=None), plain, MODEL_ONLY)
+    )
+    return [row for row in estimates(run, data.period) if not row.is_missing_value]
+
+
+def _place(row: Estimate, options: Options, period: int) -> tuple[int, int]:
+    """Where the regressor behind ``row`` stands in ``regressors=``, and its column there."""
+    names = {c.position: USER_KEY + c.engine_name for c in user_columns(options.regressors)}
+    position = 0
+    for place, term in enumerate(options.order):
+        if isinstance(term, str):
+            has_own = row.group == "Leap Year" and "lpyear" in map(str.lower, options.variables)
+            if term.lower() == "lpyear" if has_own else belongs_to(row, term, period):
+                return place, 0
+            continue
+        for _ in columns_of([term]):
+            if names.get(position) == row.key:
+                return place, position
+            position += 1
+    raise InputError(
+        f"regression.b has no place for {row.variable}. Give a mapping from name to value."
+    )
+
+
+def _named(name: Any, rows: list[Estimate], options: Options, data: Data) -> str:
+    """The key of the coefficient that `Adjustment.coefficients` calls ``name``."""
+    labels = {USER_KEY + c.engine_name: str(c.label) for c in user_columns(options.regressors)}
+    outlier = read_outlier(str(name), data.period)
+    wanted = outlier_name(outlier, data.period) if outlier else str(name)
+    found = [row.key for row in rows if labels.get(row.key, row.key) == wanted]
+    found = found or [
+        row.key for row in rows if labels.get(row.key, row.key).lower() == wanted.lower()
+    ]
+    if len(found) != 1:
+        known = ", ".join(labels.get(row.key, row.key) for row in rows)
+        raise InputError(f"regression.b names {name!r}. Name just one of: {known or 'none'}.")
+    return found[0]

@@ -1,0 +1,78 @@
+"""The two runs of a two-stage mode: the calendar in logs, then the decomposition of the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from x13kit.engine.run import Run, raw_table
+from x13kit.errors import InputError
+from x13kit.files.x13data import write_datevalue
+from x13kit.fitting.decomposition import decompose
+from x13kit.fitting.inspection import check_model
+from x13kit.fitting.job import Job, forecast_extent, run_stage
+from x13kit.fitting.joint import estimate_jointly
+from x13kit.model import overrides as settings
+from x13kit.model.data import Data
+from x13kit.model.options import Options
+from x13kit.model.stage import Stage
+from x13kit.model.treatments import for_stage, settled
+from x13kit.results.components import read_components
+from x13kit.results.dated_tables import needed
+from x13kit.spec.document import keyword
+from x13kit.spec.templates import CALENDAR_STAGE
+
+_PRIOR_FILE = "calendar_prior.dat"
+
+
+def run_two_stages(
+    data: Data, options: Options, first: Stage, second: Stage
+) -> tuple[tuple[Run, ...], dict[str, float]]:
+    """The runs, and the standard errors of the coefficients that were estimated jointly."""
+    start = Job(data, options, first, CALENDAR_STAGE)
+    calendar = run_stage(start)
+    check_model(calendar)
+    job, stderr = _second_job(data, options, second, calendar), {}
+    if options.estimator == "joint" and (joint := estimate_jointly(start, calendar, job)):
+        options, stderr = replace(options, overrides=settled(options.overrides)), joint.stderr
+        calendar = run_stage(Job(data, options, joint.calendar, CALENDAR_STAGE))
+        job = _second_job(data, options, joint.decomposition, calendar)
+    run = decompose(job)
+    target = keyword(run.spec, "force", "target", "original")
+    if raw_table(run, "saa") and target in ("original", "permprioradj"):
+        run = decompose(_for_the_totals_of_y(job, data, (calendar, run)))
+    return (calendar, run), stderr
+
+
+def _second_job(data: Data, options: Options, stage: Stage, calendar: Run) -> Job:
+    options = replace(options, overrides=for_stage(options.overrides, 2))
+    gaps = np.isnan(data.values)
+    if not gaps.any() or options.mode == "pseudo-additive":
+        return Job(data, options, stage, after=calendar)
+    # Table B1 holds estimates in the gaps, which stage 2 must not take for observations.
+    values = np.where(gaps, np.nan, needed(calendar, "b1", data)[: len(gaps)])
+    return Job(replace(data, values=values), options, stage)
+
+
+def _for_the_totals_of_y(job: Job, data: Data, runs: tuple[Run, Run]) -> Job:
+    """X-13 forces to the series that it read. So it reads Y, with Y − Y / D as a prior."""
+    if job.options.mode == "pseudo-additive":
+        raise InputError(
+            "After a calendar stage, X-13 cannot force a pseudo-additive adjustment to the totals "
+            "of the series. Set force.target=calendaradj, or use the mixed mode."
+        )
+    parts, count = read_components(runs, data, "mixed"), len(data.values)
+    whole = np.append(parts.filled, parts.forecast[:, 0])
+    behind, ahead = forecast_extent(runs[1].spec, data.period)
+    prior = np.pad(
+        whole - whole / parts.calendar[: len(whole)], (behind, count + ahead - len(whole))
+    )
+    content = write_datevalue(data.first - behind, data.period, prior)
+    transform = {"file": _PRIOR_FILE, "format": "datevalue", "mode": "diff"}
+    options = replace(
+        job.options,
+        overrides=settings.merged(
+            job.options.overrides, {"transform": transform, "force": {"target": "original"}}
+        ),
+        files={**job.options.files, _PRIOR_FILE: content.decode()},
+    )
+    return Job(data, options, job.stage)

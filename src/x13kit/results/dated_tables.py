@@ -1,0 +1,46 @@
+"""A run's saved tables as arrays, aligned with the series by their dates."""
+
+import numpy as np
+
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.tables import read_values
+from x13kit.errors import EngineError
+from x13kit.model.data import Data
+
+
+def unusable(run: Run, problem: str) -> EngineError:
+    return EngineError(
+        f"X-13's result cannot be used: {problem}.",
+        "Try another mode or model, or look at the tables with run().",
+        str(run.spec),
+    )
+
+
+def rows_from(run: Run, short: str, first: int, period: int, columns: int = 1) -> np.ndarray | None:
+    """A table's rows from the period ``first`` on. None if the run has no such table."""
+    raw = raw_table(run, short)
+    if raw is None:
+        return None
+    dates, values = read_values(raw, columns)
+    if not dates:
+        return values
+    start, end = (int(d[:-2] or 0) * period + int(d[-2:]) - 1 for d in (dates[0], dates[-1]))
+    values = values[max(first - start, 0) :]
+    if start > first or end - start + 1 != len(dates) or not np.isfinite(values).all():
+        raise unusable(run, f"table {short} does not hold a number for every period")
+    return values
+
+
+def column(run: Run, short: str, data: Data, columns: int = 1) -> np.ndarray | None:
+    """A table's values for all of ``data``, and for as many periods after it as it has."""
+    values = rows_from(run, short, data.first, data.period, columns)
+    if values is not None and len(values) < len(data.values):
+        raise unusable(run, f"table {short} does not hold a number for every period")
+    return values
+
+
+def needed(run: Run, short: str, data: Data, columns: int = 1) -> np.ndarray:
+    values = column(run, short, data, columns)
+    if values is None:
+        raise unusable(run, f"it made no table {short}")
+    return values
