@@ -144,3 +144,15 @@ def office(tmp_path, cafe, monkeypatch):
         add(name)
     add.folder = folder
     return add
+
+
+@pytest.fixture
+def manufacturing(reference_frame):
+    """German manufacturing output, 1991 to 2020."""
+    return reference_frame("de_manufacturing_nsa")["value"]
+
+
+@pytest.fixture
+def europe(reference_frame):
+    """Manufacturing output by country, 1990 to 2020."""
+    return reference_frame("eu_manufacturing_nsa")

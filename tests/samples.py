@@ -17,3 +17,6 @@ def long_series(periods, freq="M"):
     return pd.Series(
         np.arange(periods) % 7 + 1.0, pd.period_range("1930", periods=periods, freq=freq)
     )
+
+
+LOG_TD = {"mode": "multiplicative", **TD}

@@ -91,7 +91,6 @@ def bare_and_fit(engine, folder, y, analysis, variables="td", method="x11", **mo
         f"arima{{model={AIRLINE}}} {method}{{{more.get(method, '')}}}\n"
         f"{blocks.get('force', '')}{analysis}"
     )
-    base = bare_spec(engine, folder, y.fillna(-99999), text, series=more.get("series", ""))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         fit = x13.adjust(
@@ -103,7 +102,10 @@ def bare_and_fit(engine, folder, y, analysis, variables="td", method="x11", **mo
             engine=engine,
             **GIVEN,
         )
-    return base, fit
+    series = more.get("series", "")
+    if y.hasnans:  # the same value in the gaps, so that both estimations take the same path
+        series += f" missingval={fit.runs[0].spec['series']['missingval']}"
+    return bare_spec(engine, folder, y.fillna(-99999), text, series=series), fit
 
 
 def assert_same_spans(result, base):

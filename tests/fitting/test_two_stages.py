@@ -117,3 +117,37 @@ def test_the_joint_estimate_maximises_the_mixed_likelihood(construction):
     steps = [[0.002, 0], [-0.002, 0], [0, 0.002], [0, -0.002]]
     assert all(aicc(best + np.array(step)) > aicc(best) for step in steps)
     assert joint.coefficients["stderr"].between(0.001, 0.01).all()
+
+
+def test_the_joint_estimate_with_a_model_span(reference_frame):
+    y = reference_frame("de_construction_nsa")["value"]["2004":"2019"]
+    options = {"mode": "mixed", "estimator": "joint", "regressors": "de-construction", **GIVEN}
+    for start in ("2004-02", "2007-05"):
+        spanned = x13.adjust(y, model_span=f"{start}:", **options).coefficients["estimate"]
+        assert_close(spanned, x13.adjust(y[start:], **options).coefficients["estimate"], 1e-5)
+        assert start != "2004-02" or round(spanned["winter"], 4) == 0.0413
+
+
+@pytest.mark.parametrize("method", ["x11", "seats"])
+def test_forcing_meets_the_totals_of_the_series(cafe, method):
+    options = {"mode": "mixed", "method": method, "regressors": "td", **GIVEN}
+    plain = x13.adjust(cafe, **options)
+    for target, totals in (("original", cafe), ("calendaradj", plain.calendar_adjusted)):
+        fit = x13.adjust(cafe, spec={"force": {"type": "denton", "target": target}}, **options)
+        ours, theirs = (s.groupby(s.index.year).sum() for s in (fit.adjusted, totals))
+        assert_close(ours / theirs, 1, 1e-8)  # X-13's Denton weights have eight digits
+        assert_close(fit.adjusted - fit.other_effects["forcing"], plain.adjusted, 1e-7)
+        assert_close(fit.forecast, plain.forecast, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("mode", "spec"),
+    [
+        ("mixed", "x11regression{variables=td}"),
+        ("mixed", "x11{keepholiday=yes}"),
+        ("pseudo-additive", "force{type=denton}"),
+    ],
+)
+def test_what_two_stages_cannot_do_is_refused(cafe, mode, spec):
+    with pytest.raises(x13.InputError, match=r"Use run|calendaradj"):
+        x13.adjust(cafe, mode=mode, regressors="easter[8]", spec=spec, **GIVEN)

@@ -205,3 +205,10 @@ def test_a_store_of_format_1_opens_and_goes_on(tmp_path, examples):
 def test_a_faulty_project(project, policy, extra, words):
     with pytest.raises(x13.InputError, match=words):
         x13.update(project(policy=policy, extra=extra))
+
+
+def test_no_forecasts_means_no_projected_calendar(project):
+    extra = "spec.forecast.maxlead = 0\n"
+    x13.update(project("2015-12", '"projected"', extra))
+    table = x13.update(project("2016-01", '"projected"', extra)).table
+    assert set(table["action"]) == {"frozen"} and "run out" in table["note"].iloc[0]

@@ -1,9 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import x13kit as x13
 from oracle import AIRLINE, GIVEN, assert_close, bare_spec, saved
-from samples import noise
+from promises import adjust, check_identity, series
+from samples import LOG_TD, noise
+from x13kit.engine.run import files_of
 
 
 @pytest.mark.parametrize("mode", ["multiplicative", "mixed"])
@@ -56,3 +59,121 @@ def test_the_stochastic_trading_day_effect_of_seats(reference_frame, engine, mod
     assert_close(combine(fit.adjusted, fit.seasonal), fit.calendar_adjusted, 1e-9)
     assert_close(fit.adjusted, fit.runs[0].table("s11")[: len(y)], 0)
     assert len(fit.projected_factors) == 12
+
+
+def test_a_constant_leaves_every_result(manufacturing, engine, tmp_path):
+    y = manufacturing["2004":"2019-06"]
+    options = {**LOG_TD, "regressors": ["td", "easter[8]"], "outliers": True, "engine": engine}
+    fit = adjust(y, spec={"transform": {"constant": 100}}, **options)
+    text = (
+        "transform{function=log constant=100} regression{variables=(td easter[8])}\n"
+        f"arima{{model={AIRLINE}}}"
+    )
+    base = bare_spec(engine, tmp_path, y, text + " outlier{types=all} x11{save=(d13 d18)}")
+    assert round(fit.forecast["value"].iloc[0], 2) == 106.42
+    assert_close(fit.calendar_adjusted, (y + 100) / saved(f"{base}.d18") - 100, 1e-10)
+    assert_close(fit.irregular, saved(f"{base}.d13"), 1e-12)
+    assert_close(fit.semi_elasticities, adjust(y, **options).semi_elasticities, 0.1)
+    gap = adjust(y.mask(y.index == "2011-05"), spec={"transform": {"constant": 100}}, **options)
+    assert gap.imputed.item() == pytest.approx(y["2011-05"], rel=0.05)
+
+
+def test_without_forecasts_no_calendar_factor_is_projected(manufacturing):
+    y = manufacturing["2005":"2019-06"]
+    assert adjust(y, spec="forecast{maxlead=0}", **LOG_TD).projected_factors.empty
+    plain = adjust(y, spec="forecast{maxlead=0}", **LOG_TD | {"regressors": []})
+    assert len(plain.projected_factors) == 12
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "seats"}, {"mode": "mixed"}])
+def test_factors_are_projected_as_far_as_the_forecast(cafe, options):
+    fit = adjust(cafe, spec="forecast{maxlead=60}", **LOG_TD | options)
+    assert fit.projected_factors.index.equals(pd.period_range("2017-01", "2021-12", freq="M"))
+
+
+def test_a_forecast_from_an_earlier_origin_is_read_by_its_dates(cafe):
+    fit = adjust(cafe, method="seats", spec="forecast{exclude=6}", **LOG_TD)
+    assert_close(fit.forecast, fit.runs[0].table("fct")["2017-01":"2017-12"], 0)
+
+
+@pytest.mark.parametrize("mode", ["multiplicative", "additive"])
+@pytest.mark.parametrize("variables", ["td", "(td easter[8])"])
+def test_the_forecast_has_the_trading_days_of_x11regression(manufacturing, mode, variables):
+    y = manufacturing["2010":"2019-06"]
+    fit = adjust(y, mode=mode, spec=f"x11regression{{variables={variables}}}", **GIVEN)
+    check_identity(fit)
+    # A regression model with the same effects is the yardstick; X-13's table is far from it.
+    expected = adjust(y, mode=mode, regressors=["td", "easter[8]"], **GIVEN).forecast["value"]
+    ours, theirs = ((f["value"] / expected).std() for f in (fit.forecast, fit.runs[0].table("fct")))
+    assert ours < 0.01 < theirs
+
+
+def test_prior_weights_are_part_of_the_calendar(cafe):
+    weights = [1.1] * 5 + [0.75] * 2
+    fit = adjust(
+        cafe,
+        mode="multiplicative",
+        regressors=[],
+        spec={"x11regression": {"tdprior": weights}},
+        **GIVEN,
+    )
+    days = [pd.date_range(month.start_time, month.end_time).weekday for month in cafe.index]
+    expected = [np.take(weights, d).sum() / (len(d) if len(d) > 29 else 28.25) for d in days]
+    assert_close(fit.calendar, expected, 1e-12)
+
+
+@pytest.mark.parametrize("span", [None, ("2007.3", None)])
+def test_prior_factors_are_aligned_by_date(cafe, span):
+    prior = 1 + noise(["p"])["p"] / 10  # it starts a year early
+    expected = adjust(cafe / prior[cafe.index], spec={"series": {"span": span}}, **LOG_TD)
+    for data in (prior, prior["2005":].tolist()):
+        spec = {"transform": {"data": data, "mode": "ratio"}, "series": {"span": span}}
+        fit = adjust(cafe, spec=spec, **LOG_TD)
+        assert_close(fit.adjusted, expected.adjusted, 1e-5)  # two estimations
+        later = adjust(cafe["2008":], model=fit.freeze())
+        assert_close(later.other_effects["prior"], prior["2008":"2016"], 1e-12)
+
+
+def test_a_model_span_does_not_misplace_the_leap_day(cafe):
+    auto, logs = (
+        adjust(series(cafe), model_span="2008-06:", **LOG_TD | {"mode": mode})
+        for mode in ("auto", "multiplicative")
+    )
+    assert auto.mode == "multiplicative"
+    assert_close(auto.forecast, logs.forecast, 1e-10)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"mode": "additive"},
+        {"mode": "mixed"},
+        {**LOG_TD, "arima": "(0 1 0)"},
+        {**LOG_TD, "arima": "(0 1 1)"},
+    ],
+)
+def test_seats_on_a_series_with_no_season(reference_frame, engine, options):
+    y = reference_frame("de_industry_nsa_ca_sca")["sca"]["2008":]
+    fit = adjust(y, method="seats", engine=engine, **options)
+    check_identity(fit)
+    assert fit.seasonal.std() < 1e-12 and any("no season" in note for note in fit.warnings)
+    assert_close(fit.adjusted, fit.calendar_adjusted, 1e-9)
+
+
+def test_the_irregular_holds_what_x13s_table_leaves_out(cafe):
+    strike = x13.Measured(noise(["strike"])["strike"], centre=None)
+    fit = adjust(cafe, **LOG_TD | {"regressors": strike}, spec="regression{save=usr}")
+    run = fit.runs[0]
+    assert_close(fit.irregular, (run.table("d13") * run.table("usr"))[:144], 1e-12)
+    fit = adjust(cafe, method="seats", **LOG_TD | {"arima": "(0 1 2)(0 1 1)", "regressors": []})
+    run = fit.runs[0]
+    assert_close(fit.irregular, (run.table("s13") * run.table("s14"))[:144], 1e-9)
+
+
+def test_a_table_that_does_not_fit_is_caught(cafe):
+    run = x13.run(f"series{{}} arima{{model={AIRLINE}}} x11{{}}", data=cafe)
+    outputs = files_of(run).outputs
+    outputs["d11"] = outputs["d12"]
+    with pytest.raises(x13.EngineError, match="do not give the series back"):
+        x13.Adjustment.from_run(run)
