@@ -25,6 +25,7 @@ from x13kit.errors import InputError, X13Error
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
 from x13kit.model.options import Options
+from x13kit.model.treatments import settled
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import transform_of
@@ -154,9 +155,7 @@ def _easter_test(y: pd.Series, result: Adjustment, options: Options) -> Test:
 
     constant = ["const"] if _has_constant(result) else []
     twin = with_outliers(_less_easter(options), constant + found_outliers(result))
-    twin = replace(
-        twin, mode=result.mode, arima=result.arima, overrides=settings.settled(twin.overrides)
-    )
+    twin = replace(twin, mode=result.mode, arima=result.arima, overrides=settled(twin.overrides))
     full, reduced = fit_record(result).likelihood, fit_record(fit(y, twin)).likelihood
     statistic, freedom = 2 * (full.value - reduced.value), full.parameters - reduced.parameters
     return Test(statistic, (freedom,), float(chdtrc(freedom, max(statistic, 0))))
