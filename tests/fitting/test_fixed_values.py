@@ -23,7 +23,7 @@ DAYS = x13.WorkingDays("DE")
 def test_the_value_goes_where_it_was_meant(cafe, engine, regressors, b, name):
     options = LOG_TD | {"regressors": regressors, "engine": engine}
     fit = adjust(cafe, spec={"regression": {"b": b}}, **options)
-    known = [term for term in regressors if isinstance(term, str) and term[2].isdigit()]
+    known = [term for term in regressors if str(term).startswith(("ao", "ls"))]
     later = adjust(cafe * np.linspace(1, 2, 144), model=fit.freeze(), known_outliers=known)
     for result in (fit, later):
         fixed = result.coefficients[result.coefficients["stderr"].isna()]
@@ -41,3 +41,17 @@ def test_the_value_goes_where_it_was_meant(cafe, engine, regressors, b, name):
 def test_values_that_fit_no_coefficient(cafe, b, words):
     with pytest.raises(x13.InputError, match=words):
         x13.adjust(cafe, regressors=[DAYS, "ao2015.1"], spec={"regression": {"b": b}}, **GIVEN)
+
+
+@pytest.mark.parametrize("arima", [AIRLINE, None])
+def test_a_fixed_value_outlasts_x13s_own_choices(cafe, arima):
+    spec = {"regression": {"b": {"ao2010.1": "-0.1f"}}}
+    fit = x13.adjust(cafe, mode="multiplicative", known_outliers="ao2010.1", arima=arima, spec=spec)
+    assert fit.coefficients.loc["ao2010.1", "estimate"] == -0.1 and not fit.warnings
+    assert_close(x13.adjust(cafe, model=fit.freeze(coefficients=True)).adjusted, fit.adjusted, 1e-7)
+
+
+def test_fixed_values_beside_a_gap(construction):
+    y = construction.mask(construction.index == "1999-05")
+    fit = adjust(y, mode="additive", arima=AIRLINE)
+    assert_close(adjust(y, model=fit.freeze(coefficients=True)).adjusted / fit.adjusted, 1, 1e-7)

@@ -4,7 +4,7 @@ import pytest
 
 import x13kit as x13
 from oracle import AIRLINE, GIVEN, assert_close
-from promises import adjust, assert_same
+from promises import adjust, check_identity, assert_same
 from samples import LOG_TD
 
 
@@ -47,10 +47,7 @@ def test_a_level_shift_in_the_last_period(cafe, engine, mode):
     [
         ({"known_outliers": "ao2016.3", "model_span": ":2015"}, "left out ao2016.03.*model span"),
         ({"spec": {"regression": None}}, "left out td"),
-        (
-            {"spec": {"arima": None, "automdl": {"maxorder": (2, 1), "diff": (0, 1)}}},
-            "and not .0 1 1",
-        ),
+        ({"spec": {"arima": None, "automdl": {"diff": (2, 1)}}}, "and not .0 1 1"),
         ({"spec": "x11{seasonalma=s3x15}"}, "too short for a 3x15"),
         ({"mode": "auto", "spec": "transform{function=sqrt}"}, "calendar stays"),
         ({"spec": "slidingspans{length=144}"}, "X-13 says: Not enough data"),
@@ -100,4 +97,4 @@ def test_a_step_gets_its_true_cause():
     y = pd.Series([101.0] * 60 + [200.0] * 60, pd.period_range("2005-01", periods=120, freq="M"))
     with pytest.raises(x13.EngineError, match=r"fits most of the series exactly.*outliers=False"):
         x13.adjust(y)
-    assert_same(adjust(y, **GIVEN).adjusted[:24], y[:24], 0.02, "adjusted")
+    check_identity(adjust(y, **GIVEN))

@@ -43,7 +43,10 @@ def options_at(scale):
         "kept-user": {"more": [x13.Measured(NOISE**2, centre=None, name="kept")]},
         "own-calendar": {"regressors": [x13.Easter(), x13.WorkingDays("hr")]},
         "leap-prior": {"regressors": [x13.LeapYear(prior=True), x13.Easter()]},
-        "fixed-b": {"more": [NOISE.shift().rename("x")], **spec(regression={"b": {"x": "0f"}})},
+        "fixed-b": {
+            "more": [NOISE.shift().rename("x")],
+            **spec(regression={"b": {"x": f"{0.01 * scale}f"}}),
+        },
         "fixed-ma": spec(arima={"ma": ["0.4f", 0.1]}),
         "model-span": {"model_span": "2008-06:2015-12"},
         "latest-december": spec(series={"modelspan": (None, "0.12")}),
@@ -82,6 +85,8 @@ def options_of(names, setting, scale=1):
     options = combined(BASE, SETTINGS[setting], *(options_at(scale)[name] for name in names))
     if "additive" in setting.split("-")[:1] and "data" in options["spec"].get("transform", ()):
         options["spec"]["transform"] |= {"data": 5 * scale * NOISE, "mode": "diff"}
+    if "fixed-b" in names and not setting.startswith("additive"):  # in logs it has no unit
+        options["spec"]["regression"]["b"] = {"x": "0.01f"}
     return options
 
 

@@ -73,7 +73,10 @@ def test_a_constant_leaves_every_result(manufacturing, engine, tmp_path):
     assert round(fit.forecast["value"].iloc[0], 2) == 106.42
     assert_close(fit.calendar_adjusted, (y + 100) / saved(f"{base}.d18") - 100, 1e-10)
     assert_close(fit.irregular, saved(f"{base}.d13"), 1e-12)
-    assert_close(fit.semi_elasticities, adjust(y, **options).semi_elasticities, 0.1)
+    level, easter = fit.calendar_adjusted, fit.coefficients["estimate"].iloc[6]
+    assert fit.semi_elasticities.iloc[6] == pytest.approx(
+        100 * easter / 8 / (level / (level + 100)).mean()
+    )
     gap = adjust(y.mask(y.index == "2011-05"), spec={"transform": {"constant": 100}}, **options)
     assert gap.imputed.item() == pytest.approx(y["2011-05"], rel=0.05)
 
@@ -134,9 +137,16 @@ def test_prior_factors_are_aligned_by_date(cafe, span):
         assert_close(later.other_effects["prior"], prior["2008":"2016"], 1e-12)
 
 
+def test_tests_do_not_lose_the_leap_day(construction):
+    options = {"mode": "multiplicative", **GIVEN}
+    fit = adjust(construction, spec={"transform": {"data": [1] * 200, "mode": "ratio"}}, **options)
+    assert_close(fit.forecast / adjust(construction, **options).forecast, 1, 1e-4)
+    check_identity(adjust(construction, spec="transform{function=sqrt}", **GIVEN))
+
+
 def test_a_model_span_does_not_misplace_the_leap_day(cafe):
     auto, logs = (
-        adjust(series(cafe), model_span="2008-06:", **LOG_TD | {"mode": mode})
+        adjust(series(cafe) ** 3, model_span="2008-06:", **LOG_TD | {"mode": mode})
         for mode in ("auto", "multiplicative")
     )
     assert auto.mode == "multiplicative"

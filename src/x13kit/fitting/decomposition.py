@@ -4,12 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from x13kit.engine.run import Run
-from x13kit.fitting.inspection import check_model
+from x13kit.fitting.automatic_runs import run_choosing
 from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
 from x13kit.model.frozen import FrozenModel
-from x13kit.model.spans import model_span_within
-from x13kit.results.found_model import scale_of
 
 
 def decompose(job: Job) -> Run:
@@ -21,22 +19,13 @@ def decompose(job: Job) -> Run:
     if job.options.mode == "pseudo-additive":  # X-13 refuses it after any outlier
         overrides = settings.without(job.options.overrides, ["outlier"])
         job = replace(job, options=replace(job.options, overrides=overrides))
-    run, model = run_stage(job), job.options.model
-    if job.stage.transform == "auto" and scale_of(run) == "log" and _starts_late(job):
-        # Having chosen logs itself, X-13 would put the leap day into another month's forecast.
-        job = replace(job, stage=replace(job.stage, transform="log"))
-        run = run_stage(job)
-    check_model(run)
+    (job, run), model = run_choosing(job), job.options.model
     pinned: dict[str, Any] = {}
     while model and (departed := _departed_filters(run, model)):
         pinned |= departed
         overrides = settings.merged(job.options.overrides, {"x11": pinned})
         run = run_stage(replace(job, options=replace(job.options, overrides=overrides)))
     return run
-
-
-def _starts_late(job: Job) -> bool:
-    return model_span_within(job.options, job.data)[0] > job.data.first
 
 
 def _departed_filters(run: Run, model: FrozenModel) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from x13kit.engine.run import Run
-from x13kit.errors import DataWarning, EngineError, ModelWarning
+from x13kit.errors import DataWarning, ModelWarning
 from x13kit.model.stage import Stage
 from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
 from x13kit.results.components import forecasts_were_rejected
@@ -15,16 +15,6 @@ from x13kit.results.found_model import arima_of
 from x13kit.results.record import FitRecord
 from x13kit.spec.arima import read_model
 from x13kit.spec.values import as_list
-
-
-def check_model(run: Run) -> None:
-    if run.udg.text("arimamdl") == "none":
-        # X-13 goes on without a word, and without calendar, outliers or forecasts.
-        raise EngineError(
-            "pickmdl rejected every model.",
-            "Loosen its limits, mark a default with * in its file, or give arima=.",
-            str(run.spec),
-        )
 
 
 def fit_notes(fit: FitRecord, stages: Sequence[Stage]) -> list[Warning]:
@@ -53,7 +43,7 @@ def _on_the_data(fit: FitRecord) -> Iterator[str]:
         )
 
 
-def _is_tested(name: str, run: Run) -> bool:
+def is_tested(name: str, run: Run) -> bool:
     """Whether the user let X-13 drop the variable, or the user column, ``name``."""
     regression = run.spec.get("regression", {})
     tests = " ".join(map(str, as_list(regression.get("aictest")))).lower()
@@ -89,7 +79,7 @@ def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
                 lacking += [member for member in members if member not in keys]
             elif not any(_shows(row, name, data.period) for row in rows):
                 lacking.append(name)
-        if lacking := [labels.get(n, n) for n in lacking if not _is_tested(n, run)]:
+        if lacking := [labels.get(n, n) for n in lacking if not is_tested(n, run)]:
             why = "Check that spec= and the template leave them in"
             if "modelspan" in run.spec["series"]:
                 why = "Only what lies within the model span can be estimated"

@@ -27,7 +27,7 @@ from x13kit.model.terms import (
     shift_column,
     user_columns,
 )
-from x13kit.model.treatments import for_stage, model_part, without_harmful
+from x13kit.model.treatments import for_stage, model_part, settled, without_harmful
 from x13kit.results.components import with_main_tables
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import chooses_variables
@@ -74,11 +74,10 @@ def run_stage(job: Job) -> Run:
         )
         job = replace(job, stage=replace(stage, ar=ar, ma=ma))
         run = _run(job)
-    if (order := _misplaced(job, run)) is not None:
-        b = tuple(sorted(stage.b, key=lambda c: order.index(c.key) if c.key in order else -1))
-        job = replace(job, stage=replace(job.stage, b=b))
+    if _misplaced(job, run):
+        job = replace(job, stage=replace(job.stage, b=_in_probed_order(job)))
         run = _run(job)
-        if _misplaced(job, run) is not None:
+        if _misplaced(job, run):
             raise EngineError(
                 "X-13 did not keep the fixed coefficients as given.",
                 "Freeze the model without its coefficients.",
@@ -93,15 +92,27 @@ def _for_fixed_values(job: Job) -> Stage:
     return replace(stage, b=tuple(sorted(stage.b, key=lambda c: c.key == shift)))
 
 
-def _misplaced(job: Job, run: Run) -> list[str] | None:
-    """The order of X-13's regressors, if a fixed value went to the wrong one."""
+def _misplaced(job: Job, run: Run) -> bool:
+    """Whether a fixed value went to the wrong regressor."""
     fixed = {c.key: c.value for c in job.stage.b if c.fixed}
     if not fixed:
-        return None
+        return False
     found = {row.key: row.value for row in estimates(run, job.data.period)}
     # One that X-13 left out, such as an outlier outside the model span, gets a warning later.
     kept = (math.isclose(found.get(k, v), v, rel_tol=1e-12) for k, v in fixed.items())
-    return None if all(kept) else list(found)
+    return not all(kept)
+
+
+def _in_probed_order(job: Job) -> tuple[Coefficient, ...]:
+    """The order in which X-13 reads b= is not that of its estimates, so numbered values show it."""
+    numbered = (c._replace(value=1e-6 * at, fixed=True) for at, c in enumerate(job.stage.b, 1))
+    stage = replace(
+        job.stage, b=tuple(numbered), arima=job.stage.arima or AIRLINE, aictest=(), outliers=()
+    )
+    options = replace(job.options, overrides=settled(job.options.overrides))
+    run = _run(replace(job, options=options, stage=stage, template=templates.MODEL_ONLY))
+    place = {row.key: row.value for row in estimates(run, job.data.period)}
+    return tuple(sorted(job.stage.b, key=lambda c: place.get(c.key, math.inf)))
 
 
 def _run(job: Job) -> Run:

@@ -7,8 +7,8 @@ import numpy as np
 from x13kit.engine.run import Run, raw_table
 from x13kit.errors import InputError
 from x13kit.files.x13data import write_datevalue
+from x13kit.fitting.automatic_runs import run_choosing
 from x13kit.fitting.decomposition import decompose
-from x13kit.fitting.inspection import check_model
 from x13kit.fitting.job import Job, forecast_extent, run_stage
 from x13kit.fitting.joint import estimate_jointly
 from x13kit.model import overrides as settings
@@ -28,9 +28,7 @@ def run_two_stages(
     data: Data, options: Options, first: Stage, second: Stage
 ) -> tuple[tuple[Run, ...], dict[str, float]]:
     """The runs, and the standard errors of the coefficients that were estimated jointly."""
-    start = Job(data, options, first, CALENDAR_STAGE)
-    calendar = run_stage(start)
-    check_model(calendar)
+    start, calendar = run_choosing(Job(data, options, first, CALENDAR_STAGE))
     job, stderr = _second_job(data, options, second, calendar), {}
     if options.estimator == "joint" and (joint := estimate_jointly(start, calendar, job)):
         options, stderr = replace(options, overrides=settled(options.overrides)), joint.stderr

@@ -1,0 +1,73 @@
+"""Runs in which X-13 chooses for itself, and the faults that it has only then."""
+
+from dataclasses import replace
+
+from x13kit.engine.run import Run
+from x13kit.errors import EngineError
+from x13kit.fitting.inspection import is_tested
+from x13kit.fitting.job import Job, run_stage
+from x13kit.model import overrides as settings
+from x13kit.model.spans import model_span_within
+from x13kit.model.terms import USER_KEY, is_outlier
+from x13kit.results.estimates import belongs_to, estimates
+from x13kit.results.found_model import as_found, chooses_variables, scale_of
+
+
+def run_choosing(job: Job) -> tuple[Job, Run]:
+    """Run ``job``. Where choosing spoils X-13's tables, run it again with those choices made."""
+    run = run_stage(job)
+    if run.udg.text("arimamdl") == "none":
+        # X-13 goes on without a word, and without calendar, outliers or forecasts.
+        raise EngineError(
+            "pickmdl rejected every model.",
+            "Loosen its limits, mark a default with * in its file, or give arima=.",
+            str(run.spec),
+        )
+    if job.stage.transform == "auto" and scale_of(run) == "log" and _starts_late(job):
+        # It would put the leap day into another month's forecast.
+        return run_choosing(replace(job, stage=replace(job.stage, transform="log")))
+    if not _is_spoilt(job, run):
+        return job, run
+    job = _with_choices_of(run, job)
+    return job, run_stage(job)
+
+
+def _starts_late(job: Job) -> bool:
+    return model_span_within(job.options, job.data)[0] > job.data.first
+
+
+def _is_spoilt(job: Job, run: Run) -> bool:
+    keys = {row.key for row in estimates(run, job.data.period)}
+    if chooses_variables(run.spec) and any(c.fixed and c.key not in keys for c in job.stage.b):
+        return True  # it applies the fixed effects, but leaves them out of its estimates
+    # After its test for trading days, a prior costs the forecast its leap day, and an unusual
+    # transform loses it from the series.
+    has_prior = bool({"data", "file"} & {*run.spec.get("transform", ())})
+    return bool(job.stage.aictest) and (has_prior or not scale_of(run))
+
+
+def _with_choices_of(run: Run, job: Job) -> Job:
+    """``job`` with the transform, orders and tested regressors of ``run``. The search stays on."""
+    asked, found, period = job.stage, as_found(run), job.data.period
+    fixed = {c.key: c for c in asked.b if c.fixed}
+    rows = estimates(run, period)
+    unseen = [
+        name for name in asked.variables if not any(belongs_to(r, name, period) for r in rows)
+    ]
+    held = [name for name in unseen if fixed and not is_tested(name.lower(), run)]
+    undated = [name for name in (*found.variables, *held) if not is_outlier(name)]
+    b = {c.key: c._replace(fixed=False) for c in found.b if not is_outlier(c.key)} | fixed
+    stage = replace(
+        asked,
+        transform=found.transform,
+        arima=found.arima,
+        variables=(*undated, *filter(is_outlier, asked.variables)),
+        columns=tuple(name for name in asked.columns if USER_KEY + name in b),
+        aictest=(),
+        leap_year_prior=found.leap_year_prior,
+        b=tuple(b.values()),
+    )
+    overrides = settings.without(job.options.overrides, ["automdl", "pickmdl"])
+    if asked.arima is None and job.options.method == "seats":
+        overrides = settings.merged({"seats": {"noadmiss": "yes"}}, overrides)
+    return replace(job, stage=stage, options=replace(job.options, overrides=overrides))
