@@ -13,6 +13,7 @@ from x13kit.report.page import Page, Section, figure, table
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.figures import draw, has_figure
+from x13kit.results.frames import METHOD_NAMES
 from x13kit.results.record import FitRecord
 
 _EQUATIONS = {
@@ -25,7 +26,7 @@ _EQUATIONS = {
 def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: str = "") -> Page:
     record = fit_record(fit)
     periods = record.data.periods
-    method = "SEATS" if fit.method == "seats" else "X-11"
+    method = METHOD_NAMES[fit.method]
     facts = [
         ("Mode", f"{fit.mode}: {_EQUATIONS.get(fit.mode, 'Y = C · D · S · I')}"),
         ("Method", f"{method}, joint estimate" if record.joint_stderr else method),

@@ -127,7 +127,13 @@ class Adjustment(Presentable):
 
     @property
     def method(self) -> str:
-        return "seats" if "seats" in self.runs[-1].spec else "x11"
+        """``x11``, ``seats``, or ``none`` where no season is removed."""
+        return self._fit.method
+
+    @property
+    def identification(self) -> pd.DataFrame:
+        """The ``value`` and ``reason`` of each choice that x13kit made itself; else empty."""
+        return frames.identification(self._fit.reasons)
 
     @property
     def arima(self) -> str | None:
@@ -247,14 +253,14 @@ class Adjustment(Presentable):
         model = f"ARIMA {self.arima}, AICC {self.aicc:.1f}" if self.arima else "No RegARIMA model"
         return [
             f"{name}, {periods[0]} to {periods[-1]}",
-            f"{self.mode.capitalize()} mode{joint}; "
-            f"{'SEATS' if self.method == 'seats' else 'X-11'}; {model}.",
+            f"{self.mode.capitalize()} mode{joint}; {frames.METHOD_NAMES[self.method]}; {model}.",
             self.verdict,
             *(note for note in self.warnings if note not in self.verdict),
         ]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
-        return {
+        chosen = {"Identification": self.identification} if self._fit.reasons else {}
+        return chosen | {
             "Coefficients": self.coefficients,
             "Outliers": self.outliers,
             "Diagnostics": self.diagnostics,

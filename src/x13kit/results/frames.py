@@ -15,6 +15,11 @@ RECORDED = (
     *("mode", "method", "arima", "aicc", "verdict", "warnings"),
     *("coefficients", "outliers", "diagnostics"),
 )
+METHOD_NAMES = {"x11": "X-11", "seats": "SEATS", "none": "calendar adjustment only"}
+
+
+def identification(reasons: Sequence[tuple[str, str, str]]) -> pd.DataFrame:
+    return pd.DataFrame(list(reasons), columns=["choice", "value", "reason"]).set_index("choice")
 
 
 def forecast(data: Data, parts: Components) -> pd.DataFrame:

@@ -35,6 +35,7 @@ class FitRecord:
     """``options`` is None for the run of a hand-written spec.
 
     ``joint_stderr`` has the errors of the coefficients that were estimated jointly, by key.
+    ``reasons`` has (choice, value, why) for what x13kit chose itself.
     """
 
     mode: str
@@ -44,6 +45,7 @@ class FitRecord:
     options: Options | None = None
     notes: tuple[Warning, ...] = ()
     joint_stderr: Mapping[str, float] = field(default_factory=dict)
+    reasons: tuple[tuple[str, str, str], ...] = ()
 
     def series(self, name: str) -> pd.Series:
         values = self.data.values if name == "observed" else getattr(self.parts, name)
@@ -64,6 +66,10 @@ class FitRecord:
         return [
             r._replace(stderr=joint[r.key], fixed=False) if r.key in joint else r for r in calendar
         ] + last
+
+    @property
+    def method(self) -> str:
+        return next((name for name in ("seats", "x11") if name in self.runs[-1].spec), "none")
 
     @property
     def outlier_names(self) -> list[str]:
