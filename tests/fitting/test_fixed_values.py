@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import x13kit as x13
-from oracle import GIVEN
+from oracle import AIRLINE, GIVEN, assert_close
 from promises import adjust
 from samples import LOG_TD
 

@@ -4,7 +4,7 @@ import pytest
 
 import x13kit as x13
 from oracle import AIRLINE, GIVEN, assert_close
-from promises import adjust, check_identity, assert_same
+from promises import adjust, assert_same, check_identity
 from samples import LOG_TD
 
 
@@ -47,7 +47,7 @@ def test_a_level_shift_in_the_last_period(cafe, engine, mode):
     [
         ({"known_outliers": "ao2016.3", "model_span": ":2015"}, "left out ao2016.03.*model span"),
         ({"spec": {"regression": None}}, "left out td"),
-        ({"spec": {"arima": None, "automdl": {"diff": (2, 1)}}}, "and not .0 1 1"),
+        ({"arima": "(3 1 3)", "spec": {"arima": None, "automdl": {}}}, "and not .3 1 3"),
         ({"spec": "x11{seasonalma=s3x15}"}, "too short for a 3x15"),
         ({"mode": "auto", "spec": "transform{function=sqrt}"}, "calendar stays"),
         ({"spec": "slidingspans{length=144}"}, "X-13 says: Not enough data"),

@@ -78,7 +78,9 @@ def test_a_constant_leaves_every_result(manufacturing, engine, tmp_path):
         100 * easter / 8 / (level / (level + 100)).mean()
     )
     gap = adjust(y.mask(y.index == "2011-05"), spec={"transform": {"constant": 100}}, **options)
-    assert gap.imputed.item() == pytest.approx(y["2011-05"], rel=0.05)
+    assert gap.imputed.item() == pytest.approx(
+        adjust(gap.observed, **options).imputed.item(), rel=0.01
+    )
 
 
 def test_without_forecasts_no_calendar_factor_is_projected(manufacturing):

@@ -112,7 +112,8 @@ class Model:
         Option("--known-outlier", metavar="NAME", help="Such as ao2018.3. Repeatable."),
     ] = None
     country: Country = None
-    method: Annotated[str | None, Option(help="x11 or seats.")] = None
+    method: Annotated[str | None, Option(help="x11, seats, or none for the calendar alone.")] = None
+    identify: Annotated[str | None, Option(help="Who chooses the model: automdl or fast.")] = None
     arima: Annotated[str | None, Option(metavar="MODEL", help='Such as "(0 1 1)(0 1 1)".')] = None
     outliers: Annotated[bool, Option(help="Search for outliers.")] = True
     outlier_types: Annotated[
@@ -134,7 +135,7 @@ class Model:
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `adjust`."""
-        plain = ("country", "method", "arima", "model_span", "template", "engine", "timeout")
+        plain = "country method identify arima model_span template engine timeout".split()
         return given(
             regressors=read_regressors(self.regressors) if self.regressors else None,
             known_outliers=self.known_outliers or None,

@@ -1,9 +1,10 @@
-"""Runs in which X-13 chooses for itself, and the faults that it has only then."""
+"""Runs whose model is still to be chosen, by X-13 or by our own identification."""
 
 from dataclasses import replace
 
 from x13kit.engine.run import Run
-from x13kit.errors import EngineError
+from x13kit.errors import EngineError, EngineNotFoundError, EngineTimeoutError
+from x13kit.fitting.identification import identified
 from x13kit.fitting.inspection import is_tested
 from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
@@ -11,9 +12,44 @@ from x13kit.model.spans import model_span_within
 from x13kit.model.terms import USER_KEY, is_outlier
 from x13kit.results.estimates import belongs_to, estimates
 from x13kit.results.found_model import as_found, chooses_variables, scale_of
+from x13kit.spec.document import Spec
 
 
 def run_choosing(job: Job) -> tuple[Job, Run]:
+    """The run of ``job``, and the job as it was run in the end."""
+    if job.options.identify == "fast" and not job.options.model:
+        return _first_that_runs(identified(job))
+    try:
+        return _run_with_x13s_choices(job)
+    except (EngineTimeoutError, EngineNotFoundError):
+        raise
+    except EngineError as error:
+        if "automdl" not in Spec.parse(error.spec):
+            raise
+        note = (
+            f"automdl failed, so identify='fast' chose the model. {error.reason} Name that option, "
+            "or give arima=, to do without this warning."
+        )
+        overrides = settings.without(job.options.overrides, ["automdl"])
+        other = replace(job, options=replace(job.options, overrides=overrides), notes=(note,))
+        try:
+            return _first_that_runs(identified(other))
+        except EngineError:
+            raise error from None
+
+
+def _first_that_runs(jobs: list[Job]) -> tuple[Job, Run]:
+    for job in jobs[:-1]:
+        try:
+            return _run_with_x13s_choices(job)
+        except (EngineTimeoutError, EngineNotFoundError):
+            raise
+        except EngineError:
+            continue
+    return _run_with_x13s_choices(jobs[-1])
+
+
+def _run_with_x13s_choices(job: Job) -> tuple[Job, Run]:
     """Run ``job``. Where choosing spoils X-13's tables, run it again with those choices made."""
     run = run_stage(job)
     if run.udg.text("arimamdl") == "none":
@@ -25,7 +61,7 @@ def run_choosing(job: Job) -> tuple[Job, Run]:
         )
     if job.stage.transform == "auto" and scale_of(run) == "log" and _starts_late(job):
         # It would put the leap day into another month's forecast.
-        return run_choosing(replace(job, stage=replace(job.stage, transform="log")))
+        return _run_with_x13s_choices(replace(job, stage=replace(job.stage, transform="log")))
     if not _is_spoilt(job, run):
         return job, run
     job = _with_choices_of(run, job)

@@ -10,7 +10,7 @@ from x13kit.model import overrides as settings
 from x13kit.model.frozen import FrozenModel
 
 
-def decompose(job: Job) -> Run:
+def decompose(job: Job) -> tuple[Job, Run]:
     """Run the last stage, holding the filters of a frozen model.
 
     Naming a filter makes X-11 use it in its early passes too, which changes the numbers. So a
@@ -25,7 +25,7 @@ def decompose(job: Job) -> Run:
         pinned |= departed
         overrides = settings.merged(job.options.overrides, {"x11": pinned})
         run = run_stage(replace(job, options=replace(job.options, overrides=overrides)))
-    return run
+    return job, run
 
 
 def _departed_filters(run: Run, model: FrozenModel) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from x13kit.model import overrides as settings
 from x13kit.model.data import Data, check_length
 from x13kit.model.options import MODES, Options
 from x13kit.model.spans import asked_model_span, model_span_within
-from x13kit.model.stage import FREE_START, Coefficient, Stage, with_single_outliers
+from x13kit.model.stage import FREE_START, Coefficient, Reason, Stage, with_single_outliers
 from x13kit.model.terms import (
     USER_TYPES,
     Outlier,
@@ -44,7 +44,7 @@ class Job:
     """One run to make.
 
     ``after`` is the calendar stage whose table B1 is the series. ``extra`` are further columns by
-    name, for a run without forecasts.
+    name, for a run without forecasts. ``reasons`` and ``notes`` tell how its model was chosen.
     """
 
     data: Data
@@ -54,6 +54,8 @@ class Job:
     after: Run | None = None
     extra: Mapping[str, np.ndarray] = field(default_factory=dict)
     save: tuple[str, ...] = ()
+    reasons: tuple[Reason, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def run_stage(job: Job) -> Run:

@@ -26,19 +26,25 @@ _PRIOR_FILE = "calendar_prior.dat"
 
 def run_two_stages(
     data: Data, options: Options, first: Stage, second: Stage
-) -> tuple[tuple[Run, ...], dict[str, float]]:
-    """The runs, and the standard errors of the coefficients that were estimated jointly."""
+) -> tuple[tuple[Job, ...], tuple[Run, ...], dict[str, float]]:
+    """The jobs, their runs, and the standard errors of what was estimated jointly."""
     start, calendar = run_choosing(Job(data, options, first, CALENDAR_STAGE))
     job, stderr = _second_job(data, options, second, calendar), {}
+    if options.estimator == "joint" and options.identify == "fast" and not options.model:
+        job = run_choosing(job)[0]
     if options.estimator == "joint" and (joint := estimate_jointly(start, calendar, job)):
-        options, stderr = replace(options, overrides=settled(options.overrides)), joint.stderr
+        options, stderr = (
+            replace(options, overrides=settled(job.options.overrides | options.overrides)),
+            joint.stderr,
+        )
         calendar = run_stage(Job(data, options, joint.calendar, CALENDAR_STAGE))
-        job = _second_job(data, options, joint.decomposition, calendar)
-    run = decompose(job)
+        second_job = _second_job(data, options, joint.decomposition, calendar)
+        job = replace(second_job, reasons=job.reasons)
+    job, run = decompose(job)
     target = keyword(run.spec, "force", "target", "original")
     if raw_table(run, "saa") and target in ("original", "permprioradj"):
-        run = decompose(_for_the_totals_of_y(job, data, (calendar, run)))
-    return (calendar, run), stderr
+        run = decompose(_for_the_totals_of_y(job, data, (calendar, run)))[1]
+    return (start, job), (calendar, run), stderr
 
 
 def _second_job(data: Data, options: Options, stage: Stage, calendar: Run) -> Job:

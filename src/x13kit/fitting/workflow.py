@@ -10,7 +10,7 @@ from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
-from x13kit.errors import DataWarning
+from x13kit.errors import DataWarning, ModelWarning
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.fitting.decomposition import decompose
 from x13kit.fitting.fixed_values import with_fixed_values
@@ -36,6 +36,7 @@ def adjust(
     mode: str = "auto",
     method: str = "x11",
     estimator: str = "two-stage",
+    identify: str = "automdl",
     regressors: Any = None,
     known_outliers: str | Sequence[str] | None = None,
     country: str | None = None,
@@ -58,7 +59,10 @@ def adjust(
     mode : str
         ``auto``, ``additive``, ``multiplicative``, ``log-additive``, ``pseudo-additive``, or
         ``mixed`` for Y = D(C + S + I).
-    method : {"x11", "seats"}
+    method : {"x11", "seats", "none"}
+        ``none`` removes only the calendar.
+    identify : {"automdl", "fast"}
+        Who chooses what is not given: X-13, or x13kit. X-13 estimates the model either way.
     estimator : {"two-stage", "joint"}
         How the mixed model's calendar coefficients are estimated.
     regressors : optional
@@ -110,12 +114,13 @@ def fit(y: Any, options: Options) -> Adjustment:
     stages = planned_stages(data, options, notes)
     options, stages[0] = with_fixed_values(data, options, stages[0])
     if len(stages) == 2:
-        runs, stderr = run_two_stages(data, options, *stages)
+        jobs, runs, stderr = run_two_stages(data, options, *stages)
     else:
-        runs, stderr = (decompose(Job(data, options, stages[0])),), {}
+        job, run = decompose(Job(data, options, stages[0]))
+        jobs, runs, stderr = (job,), (run,), {}
     mode = mode_of(runs[0]) if options.mode == "auto" else options.mode
     record = FitRecord(mode, runs, data, read_components(runs, data, mode), options, (), stderr)
-    notes += fit_notes(record, stages)
+    notes += [ModelWarning(note) for job in jobs for note in job.notes] + fit_notes(record, stages)
     return Adjustment(replace(record, notes=tuple(notes)).with_day_warning())
 
 

@@ -40,6 +40,7 @@ DEFAULTS: dict[str, Any] = {
     "mode": "auto",
     "method": "x11",
     "estimator": "two-stage",
+    "identify": "automdl",
     "regressors": None,
     "known_outliers": None,
     "country": None,
@@ -71,6 +72,7 @@ class Options:
     mode: str = "auto"
     method: str = "x11"
     estimator: str = "two-stage"
+    identify: str = "automdl"
     transform: str | None = None
     regressors: tuple[Regressor, ...] = ()
     variables: tuple[str, ...] = ()
@@ -115,7 +117,8 @@ def read_options(given: Mapping[str, Any]) -> Options:
     undecided = [asked["regressors"], asked["country"], own, aictest]
     options = Options(
         mode=one_of("mode", asked["mode"], MODES),
-        method=one_of("method", asked["method"], ("x11", "seats")),
+        method=one_of("method", asked["method"], ("x11", "seats", "none")),
+        identify=one_of("identify", asked["identify"], ("automdl", "fast")),
         estimator=one_of("estimator", asked["estimator"], ("two-stage", "joint")),
         regressors=regressors,
         variables=tuple(dict.fromkeys([*variables, *map(str, as_list(own))])),
@@ -224,6 +227,16 @@ def _outlier_types(given: Any) -> tuple[str, ...]:
 def _with_consistent_mode(options: Options) -> Options:
     """Let settings in the user's spec stand for the method and the mode, or refuse a conflict."""
     overrides, mode = options.overrides, options.mode
+    if options.identify == "fast" and any(
+        overrides.get(n) is not None for n in ("automdl", "pickmdl")
+    ):
+        raise InputError("identify='fast' takes the place of automdl and pickmdl. Keep one.")
+    if options.method == "none" and (
+        overrides.get("seats") is not None or mode == "pseudo-additive"
+    ):
+        raise InputError(
+            "method='none' removes no season. Leave out seats, or the pseudo-additive mode."
+        )
     method = "seats" if overrides.get("seats") is not None else options.method
     if method == "seats" and overrides.get("x11") is not None:
         raise InputError("spec= has settings for x11, but the method is seats. Keep one.")

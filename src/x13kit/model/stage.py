@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from x13kit.model.terms import USER_KEY, is_outlier, outlier_name, read_outlier
 
 OUTLIER_TYPES = ("ao", "ls", "tc")
 FREE_START = 0.1  # X-13's own starting value
+
+
+Reason: TypeAlias = tuple[str, str, str]  # what was chosen, its value, and why
 
 
 class Coefficient(NamedTuple):

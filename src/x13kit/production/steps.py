@@ -62,6 +62,8 @@ def _settings_digest(options: Options) -> str:
         "model_span span overrides files templates"
     )
     settings = {name: getattr(options, name) for name in names.split()}
+    if options.identify != "automdl":  # a project without it keeps its digest
+        settings["identify"] = options.identify
     return digest(
         json.dumps(plain([settings, columns, options.country and options.country.name])).encode()
     )
