@@ -58,8 +58,11 @@ class _Scale(NamedTuple):
 
 def identified(job: Job) -> list[Job]:
     """``job`` with nothing left to choose but outliers: the best model first, then stand-ins."""
-    stage, sample = job.stage, _sample(job)
+    stage = job.stage
     tests = stage.aictest if _tests_are_ours(job) else ()
+    if stage.arima and stage.transform != "auto" and not tests:
+        return [job]
+    sample = _sample(job)
     days, easters = _calendars(sample.periods, tests)
     widest = np.hstack(
         [sample.known, days.get("td", days[""]), easters.get("easter[8]", easters[""])]
@@ -131,6 +134,8 @@ def _probe(job: Job) -> Run:
         arima="(0 1 0)",
         aictest=(),
         outliers=(),
+        ar=(),
+        ma=(),
         b=(),
     )
     options = replace(job.options, overrides=overrides, model_span=None)

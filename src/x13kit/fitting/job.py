@@ -140,6 +140,8 @@ def _run(job: Job) -> Run:
         if "x11" not in spec and "seats" not in spec:
             raise SpecError("The spec has neither x11 nor seats, so it adjusts nothing. Use run().")
         spec = with_main_tables(spec, gaps=bool(np.isnan(data.values).any()))
+        if options.method == "none":  # so that an export writes the adjusted series
+            spec = vocabulary.with_saved(spec, vocabulary.find_savable("series.a18", spec))
         expect = ["d11" if "x11" in spec else "s11"]
     return run_spec(name, spec, inputs, find_engine(options.engine), options.timeout, expect)
 

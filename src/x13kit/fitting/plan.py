@@ -221,6 +221,7 @@ def _check_first(data: Data, options: Options, stage: Stage, alone: bool) -> Non
         stage.arima is None
         and len(data.values) <= 3 * data.period
         and "automdl" not in options.overrides
+        and options.identify == "automdl"
     ):
         raise InputError(
             f"{data.title} is too short to identify a model: that needs over three years. Give "

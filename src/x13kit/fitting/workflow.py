@@ -22,6 +22,7 @@ from x13kit.model.data import data_for, first_observed
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.options import DEFAULTS, Options, read_options
 from x13kit.model.overrides import DATED_INPUTS, merged
+from x13kit.model.stage import Reason
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
 from x13kit.results.record import FitRecord
@@ -119,9 +120,19 @@ def fit(y: Any, options: Options) -> Adjustment:
         job, run = decompose(Job(data, options, stages[0]))
         jobs, runs, stderr = (job,), (run,), {}
     mode = mode_of(runs[0]) if options.mode == "auto" else options.mode
-    record = FitRecord(mode, runs, data, read_components(runs, data, mode), options, (), stderr)
+    parts = read_components(runs, data, mode, keep_season=options.method == "none")
+    record = FitRecord(mode, runs, data, parts, options, (), stderr)
     notes += [ModelWarning(note) for job in jobs for note in job.notes] + fit_notes(record, stages)
-    return Adjustment(replace(record, notes=tuple(notes)).with_day_warning())
+    return Adjustment(
+        replace(record, notes=tuple(notes), reasons=_reasons(jobs)).with_day_warning()
+    )
+
+
+def _reasons(jobs: Sequence[Job]) -> tuple[Reason, ...]:
+    """Those of the calendar stage, if there is one, are marked so."""
+    earlier = (reason for job in jobs[:-1] for reason in job.reasons)
+    marked = [(f"{what}, stage 1", value, why) for what, value, why in earlier]
+    return (*marked, *jobs[-1].reasons)
 
 
 def _with_starts(y: Any, options: Options, notes: list[Warning]) -> Options:

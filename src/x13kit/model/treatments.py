@@ -13,6 +13,7 @@ PLACES = {
     "two-stage": "in a two-stage mode",
     "mixed": "in the mixed mode",
     "seats": "with SEATS",
+    "none": "with method='none'",
     "calendar-stage": "with a calendar stage",
 }
 _MODEL_SPECS = frozenset(

@@ -99,7 +99,7 @@ class Vintage:
                 spec = with_main_tables(spec, gaps=False)
             runs.append(run_spec(stem, spec, data_files, chosen, DEFAULT_TIMEOUT))
         model, data = self.model(name), _as_data(name, observed_part(self._folder.fitted(name)))
-        parts = read_components(tuple(runs), data, model.mode)
+        parts = read_components(tuple(runs), data, model.mode, keep_season=model.method == "none")
         options = with_model(Options(engine=chosen.choice), model)
         return Adjustment(
             FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)

@@ -106,7 +106,9 @@ def mode_of(run: Run) -> str:
     return "additive" if said.startswith("additive") else "multiplicative"
 
 
-def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:
+def read_components(
+    runs: tuple[Run, ...], data: Data, mode: str, keep_season: bool = False
+) -> Components:
     """``runs`` are the calendar stage, if there is one, and the run that decomposes."""
     run, count = runs[-1], len(data.values)
     inner = _DIFFERENCES if mode in ("additive", "mixed") else _RATIOS
@@ -150,6 +152,12 @@ def read_components(runs: tuple[Run, ...], data: Data, mode: str) -> Components:
         forecast=_forecast(runs, data, outer, calendar[count:]) - constant,
     )
     _check_identity(run, parts, rest, mode)
+    if keep_season:
+        return parts._replace(
+            adjusted=rest - constant,
+            seasonal=np.full(len(seasonal), inner.neutral),
+            irregular=inner.remove(rest, trend + constant),
+        )
     return parts
 
 

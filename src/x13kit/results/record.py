@@ -69,7 +69,9 @@ class FitRecord:
 
     @property
     def method(self) -> str:
-        return next((name for name in ("seats", "x11") if name in self.runs[-1].spec), "none")
+        if self.options and self.options.method == "none":
+            return "none"  # X-11 ran, but only for the trend
+        return "seats" if "seats" in self.runs[-1].spec else "x11"
 
     @property
     def outlier_names(self) -> list[str]:

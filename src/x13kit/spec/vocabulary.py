@@ -34,7 +34,8 @@ class Treatment(NamedTuple):
     tables
         Those that the components then need.
     refused
-        Where: any of ``always``, ``two-stage``, ``mixed``, ``seats`` and ``calendar-stage``.
+        Where: any of ``always``, ``two-stage``, ``mixed``, ``seats``, ``none`` and
+        ``calendar-stage``.
     remark, remedy
         How it is handled, for the manual; and what to do where it is refused.
     """
