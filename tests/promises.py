@@ -95,7 +95,8 @@ def dated(path):
 def check_export(fit, folder):
     """The bare executable gives the adjusted series, the forecast and the projected factors."""
     metafile = fit.export(folder)
-    run_bare(find_engine(), folder, "-m", metafile.stem, "-s")
+    for run in fit.runs:  # as x13kit runs them; see docs/limits.md
+        run_bare(find_engine(), folder, run.name, "-s")
     names = ("rnd", "saa", "d11", "s11", "d10", "d18", "s16", "fct")
     tables = {n: dated(path) for n in names if (path := metafile.with_suffix(f".{n}")).exists()}
     assert_same(fit.adjusted, next(iter(tables.values()))[1][fit.adjusted.index], 1e-10, "export")
@@ -133,7 +134,12 @@ def check_frozen(fit, y, folder):
     for coefficients, tolerance in ((True, 1e-6), (False, 1e-3)):
         if coefficients and "lognormal" in fit.runs[-1].spec["forecast"]:
             continue  # X-13's correction includes the error of the coefficients
-        again = adjust(y, model=fit.freeze(coefficients=coefficients).save(folder / "model.json"))
+        model = fit.freeze(coefficients=coefficients).save(folder / "model.json")
+        try:
+            again = adjust(y, model=model)
+        except x13.EngineError as error:  # beside x11regression, X-13 drops fixed user effects
+            assert "x11regression" in fit.runs[-1].spec and "did not keep the fixed" in str(error)
+            continue
         for name in ("adjusted", "calendar_adjusted"):
             assert_same(getattr(again, name), getattr(fit, name), tolerance, f"frozen {name}")
         # Fixed coefficients have no error, so the forecast's bounds are narrower.
@@ -151,7 +157,9 @@ def check_scale(fit, y, options):
 def check_gap(fit, y, options):
     """The gap of ``y`` is worth as much as any value there, with an additive outlier."""
     known = [*options["known_outliers"], "ao" + GAP.replace("-", ".")]
-    spike = 1 if fit.mode == "pseudo-additive" else 1.02  # that decomposition takes no outliers
+    # Where the decomposition takes no outliers, only the estimate itself is neutral.
+    kept_in = fit.mode == "pseudo-additive" or "noapply" in options["spec"].get("regression", ())
+    spike = 1 if kept_in else 1.02
     other = adjust(y.fillna(spike * fit.imputed), **options | {"known_outliers": known})
     unforced = [(f.adjusted - f.other_effects["forcing"]).drop(GAP) for f in (fit, other)]
     assert_same(*unforced, 1e-4, "gap")

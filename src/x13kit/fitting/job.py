@@ -20,6 +20,7 @@ from x13kit.model.options import MODES, Options
 from x13kit.model.spans import asked_model_span, model_span_within
 from x13kit.model.stage import FREE_START, Coefficient, Reason, Stage, with_single_outliers
 from x13kit.model.terms import (
+    USER_KEY,
     USER_TYPES,
     Outlier,
     date_text,
@@ -100,6 +101,8 @@ def _misplaced(job: Job, run: Run) -> bool:
     if not fixed:
         return False
     found = {row.key: row.value for row in estimates(run, job.data.period)}
+    if "x11regression" in run.spec and any(k.startswith(USER_KEY) for k in fixed.keys() - found):
+        return True  # X-13 drops the effect there
     # One that X-13 left out, such as an outlier outside the model span, gets a warning later.
     kept = (math.isclose(found.get(k, v), v, rel_tol=1e-12) for k, v in fixed.items())
     return not all(kept)

@@ -130,6 +130,12 @@ def read_components(
     free = outer.remove(filled + constant, calendar[:count])
     prior = inner.or_neutral(None if runs[1:] else column(run, "a2p", data), count)
     final = inner.or_neutral(_final(run, data, inner), count)
+    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := run.udg.get("nbcst", 0)):
+        # X-13 dates this table too late by its backcasts, and so leaves out its last values.
+        lost = inner.remove(
+            inner.remove(free, final), inner.join(unforced + constant, seasonal[:count])
+        )
+        prior = np.append(prior[late:], lost[-late:])
     rest = inner.remove(inner.remove(free, prior), final)
     forced = [values for t in ("rnd", "saa") if (values := column(run, t, data)) is not None]
     if not x11:

@@ -82,8 +82,9 @@ def _variables(run: Run, rows: Sequence[Estimate], period: int) -> tuple[str, ..
         listed = re.search(r"variables=\((.*?)\)", saved.decode("latin-1"), re.DOTALL)
         names = re.findall(r"(?:[^\s\[]|\[.*?\])+", listed[1].lower()) if listed else []
         undated = [name for name in names if is_variable(name) and not is_outlier(name)]
-    # With another transform than logs or levels, td takes no fixed value for its leap year.
-    if _tests_a_regime(run) or not scale_of(run):
+    # With another transform than logs or levels, td takes no fixed value for its leap year, and
+    # it clashes with a prior that is named.
+    if _tests_a_regime(run) or not scale_of(run) or "adjust" in run.spec.get("transform", ()):
         plain = {"td": "tdnolpyear", "td1coef": "td1nolpyear"}
         undated = [re.sub(r"^\w+", lambda word: plain.get(word[0], word[0]), n) for n in undated]
         if "lpyear" not in undated and any(row.group == "Leap Year" for row in rows):
