@@ -4,6 +4,7 @@ from .analysis.aggregation import quarterly_factors as quarterly_factors
 from .analysis.aggregation import working_day_elasticity as working_day_elasticity
 from .analysis.modes import compare_modes as compare_modes
 from .analysis.ols import ols_calendar_models as ols_calendar_models
+from .analysis.season import seasonality as seasonality
 from .analysis.selection import select_regressors as select_regressors
 from .analysis.stability import revision_history as revision_history
 from .analysis.stability import sliding_spans as sliding_spans

@@ -22,10 +22,11 @@ def test_diagnostics_are_x13s(engine, cafe):
     )
     assert (
         checks.loc["trading_day_peaks", "verdict"] == "warning"
-        and "trading-day peak" in fit.verdict
+        and "trading-day effect is left" in fit.verdict
     )
 
 
 def test_noise_gets_a_bad_verdict():
     fit = x13.adjust(noise(["x"])["x"] + 10, regressors=[], **GIVEN)
     assert fit.verdict.startswith("Review") and "no clear season" in fit.summary()
+    assert "method='none'" in fit.verdict

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
 MODES = ("additive", "multiplicative", "mixed")
 KINDS = ("adjusted", "day-effect", "scatter", "spectrum")
+_ONE_STAGE = ("additive", "multiplicative")
 _CLOSE = 2.0  # AICC differences below this are customarily taken as no evidence
 
 
@@ -137,15 +138,20 @@ def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
         raise InputError("The fits have no likelihood to compare. Leave the model in the spec.")
     over = "additive" in aicc and table.loc["additive", "periods_above_bound"] > 0
     allowed = aicc.drop("additive") if over and len(aicc) > 1 else aicc
-    best = str(allowed.index[0])
-    among = "" if best == aicc.index[0] else " of the modes that do not over-adjust"
-    reason = f"It has the lowest AICC{among} ({aicc[best]:.1f})"
+    close = allowed[allowed - allowed.iloc[0] < _CLOSE]
+    best = str(next((mode for mode in close.index if mode in _ONE_STAGE), close.index[0]))
+    if best == allowed.index[0]:
+        among = "" if best == aicc.index[0] else " of the modes that do not over-adjust"
+        reason = f"It has the lowest AICC{among} ({aicc[best]:.1f})"
+    else:
+        reason = f"It needs only one stage, and its AICC is {aicc[best]:.1f}"
     reason += (
         "".join(f", against {value:.1f} for {mode}" for mode, value in aicc.drop(best).items())
         + "."
     )
-    if len(allowed) > 1 and allowed.iloc[1] - allowed.iloc[0] < _CLOSE:
-        reason += f" The {allowed.index[1]} mode fits about as well."
+    tied = aicc.index[(aicc - aicc[best]).abs() < _CLOSE]
+    if len(tied) > 1:
+        reason += f" The {' and '.join(tied)} modes are too close to tell apart."
     if over:
         row = table.loc["additive"]
         reason += (
@@ -171,6 +177,7 @@ def compare_modes(
     All share one ARIMA model (the airline model unless ``arima`` is given), the same regressors,
     and the outliers found both with and without logs. So their AICC is on one scale. The
     recommendation is the lowest AICC, except that an additive fit must not over-adjust.
+    Modes within 2 of it are too close to tell apart, and then a one-stage mode is preferred.
 
     Parameters
     ----------

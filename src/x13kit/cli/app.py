@@ -28,6 +28,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "regressors": regressors.command,
     "modes": questions.modes,
     "select": questions.select,
+    "seasonality": questions.seasonality,
     "update": production.update,
     "verify": production.verify,
     "doctor": doctor.command,

@@ -66,3 +66,19 @@ def select(
         source.series(), candidate or None, calendar=calendar, jobs=jobs, **options
     )
     output.show(result, result.table, "models.csv")
+
+
+def seasonality(
+    source: Input,
+    log: Annotated[
+        bool | None, Option("--log/--no-log", help="Test the logs; by default, if positive.")
+    ] = None,
+    *,
+    output: Output,
+) -> None:
+    """Test whether a series has a season."""
+    import x13kit as x13
+
+    output.protect(source.file, "seasonality.csv")
+    result = x13.seasonality(source.series(), log=log)
+    output.show(result, result.table, "seasonality.csv")

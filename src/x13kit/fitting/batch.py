@@ -34,7 +34,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
     def table(self) -> pd.DataFrame:
         """A row for each series, worst first."""
         rows: list[tuple[Any, ...]] = [
-            (name, FAILED, None, None, None, None, None, str(error))
+            (name, FAILED, None, None, None, None, None, str(error), None)
             for name, error in self.failures.items()
         ]
         fits = {name: fit_record(result) for name, result in self.items()}
@@ -42,10 +42,11 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
             record, result = fits[name], self[name]
             model = (result.mode, result.arima, result.aicc)
             quality, outliers = diagnostics.quality(record.checks), len(record.outlier_names)
-            rows.append((name, record.grade, *model, quality, outliers, " ".join(record.remarks)))
-        columns = ["series", "status", "mode", "arima", "aicc", "q", "outliers", "note"]
+            note = " ".join(record.remarks)
+            rows.append((name, record.grade, *model, quality, outliers, note, result.score))
+        columns = ["series", "status", "mode", "arima", "aicc", "q", "outliers", "note", "score"]
         table = pd.DataFrame(rows, columns=columns).astype(
-            {"aicc": float, "q": float, "outliers": "Int64"}
+            {"aicc": float, "q": float, "outliers": "Int64", "score": "Int64"}
         )
         return table.set_index("series")
 

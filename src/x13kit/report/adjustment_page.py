@@ -26,17 +26,20 @@ _EQUATIONS = {
 def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: str = "") -> Page:
     record = fit_record(fit)
     periods = record.data.periods
-    method = METHOD_NAMES[fit.method]
+    method, kind = METHOD_NAMES[fit.method], "Seasonal and calendar"
+    if fit.method == "none":
+        method, kind = method.capitalize(), "Calendar"
     facts = [
         ("Mode", f"{fit.mode}: {_EQUATIONS.get(fit.mode, 'Y = C · D · S · I')}"),
         ("Method", f"{method}, joint estimate" if record.joint_stderr else method),
         *([("ARIMA", fit.arima), ("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []),
         ("Outliers", str(len(fit.outliers))),
+        ("Score", f"{fit.score} penalty points"),
         ("Engine", f"build {fit.runs[-1].build}"),
     ]
     return Page(
-        "Seasonal adjustment" if fit.name is None else str(fit.name),
-        f"Seasonal and calendar adjustment, {periods[0]} to {periods[-1]}. {note}",
+        f"{kind.split()[0]} adjustment" if fit.name is None else str(fit.name),
+        f"{kind} adjustment, {periods[0]} to {periods[-1]}. {note}",
         record.grade,
         [diagnostics.opening(record.checks), *record.remarks, _latest(fit)],
         list(_sections(fit, stability)),
@@ -79,12 +82,17 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
     dots = (
         " Dots are the SI ratios, the series less its trend, from which X-11 smooths the factors."
     )
-    yield Section(
-        "The season",
-        "Within each month or quarter, the years run from left to right."
-        + (dots if fit.method == "x11" else ""),
-        _figures(record, "seasonal"),
-    )
+    if fit.method == "none":
+        yield Section("The season", "No season was removed.")
+    else:
+        yield Section(
+            "The season",
+            "Within each month or quarter, the years run from left to right."
+            + (dots if fit.method == "x11" else ""),
+            _figures(record, "seasonal"),
+        )
+    if record.reasons:
+        yield Section("Why this model", tables=[table(fit.identification)])
     per_day = fit.semi_elasticities
     coefficients = fit.coefficients
     coefficients["semi_elasticity"] = coefficients.index.map(per_day.to_dict()).astype(float)
@@ -110,8 +118,10 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         )
         yield Section("Spectra", text, _figures(record, "spectrum"))
     checks = fit.diagnostics.rename(index=_check_name)
+    checks["counts"] = checks["counts"].map({True: "yes", False: "no"})
     yield Section(
         "Residuals and checks",
+        "Only the checks that count decide the verdict; the others describe the series.",
         figures=_figures(record, "residuals"),
         tables=[table(checks), table(fit.arma.rename_axis("ARMA term"))],
     )
@@ -127,5 +137,12 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
 
 
 def _check_name(name: str) -> str:
-    names = {"ljung_box": "Ljung–Box", "trading_day_peaks": "Trading-day peaks"}
+    names = {
+        "ljung_box": "Ljung–Box",
+        "trading_day_peaks": "Trading-day peaks",
+        "season_adjusted": "Seasonal F, adjusted",
+        "season_irregular": "Seasonal F, irregular",
+        "trading_days_adjusted": "Trading-day F, adjusted",
+        "trading_days_irregular": "Trading-day F, irregular",
+    }
     return names.get(name) or name.replace("_", " ").capitalize().replace("Qs ", "QS, ")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.engine.run import Run
 from x13kit.errors import InputError
 from x13kit.files.presenting import Presentable
@@ -18,6 +19,7 @@ from x13kit.results.estimates import estimates
 from x13kit.results.export import export_runs
 from x13kit.results.found_model import arima_of, freeze_runs
 from x13kit.results.hand_written import view_run
+from x13kit.results.leftovers import calendar_of
 from x13kit.results.record import FitRecord
 
 if TYPE_CHECKING:
@@ -187,9 +189,34 @@ class Adjustment(Presentable):
 
     @property
     def diagnostics(self) -> pd.DataFrame:
-        """For each check its ``statistic``, ``p``, ``verdict`` and ``explanation``."""
-        table = pd.DataFrame(self._fit.checks, columns=diagnostics.Check._fields)
-        return table.set_index("name").rename_axis("check")
+        """Each check's ``statistic``, ``p``, ``verdict``, ``explanation``, and if it ``counts``."""
+        return frames.checks(self._fit.checks)
+
+    def residual_tests(self, calendar: Calendar | str | None = None) -> pd.DataFrame:
+        """The regression tests for a season and trading days that are left, as in `diagnostics`.
+
+        Parameters
+        ----------
+        calendar : Calendar or str, optional
+            A calendar, its name, TOML file or country code. By default, the model's.
+
+        Examples
+        --------
+        >>> import x13kit as x13
+        >>> y = x13.read_series("docs/examples/cafe.csv")
+        >>> fit = x13.adjust(y, regressors=[], arima="(0 1 1)(0 1 1)")
+        >>> bool(fit.residual_tests("hr").loc["trading_days_adjusted", "p"] < 0.01)
+        True
+        """
+        left = self._fit.leftovers
+        if calendar is None:
+            return frames.checks(left.checks(calendar_of(self._fit.options)))
+        return frames.checks([*left.season(), *left.trading_days(as_calendar(calendar))])
+
+    @property
+    def score(self) -> int:
+        """Penalty points from the checks, to rank series by: 0 is best."""
+        return diagnostics.score(self._fit.checks)
 
     @property
     def verdict(self) -> str:
@@ -244,6 +271,7 @@ class Adjustment(Presentable):
             "end": self._fit.data.periods[-1],
             "build": self.runs[-1].build,
             "grade": self._fit.grade,
+            **({"identification": self.identification} if self._fit.reasons else {}),
             **{name: getattr(self, name) for name in frames.RECORDED},
         }
 

@@ -1,4 +1,4 @@
-"""X-13's diagnostics, each with a verdict in plain words."""
+"""X-13's diagnostics, each with a verdict in plain words, and what all checks add up to."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -32,31 +32,66 @@ _OPENINGS = {
     BAD: "Review this adjustment before use.",
 }
 _SPECTRA = {"sa": "adjusted series", "irr": "irregular", "rsd": "residuals"}
+SEASON_REMEDY = (
+    "Try a shorter seasonal filter (x11's seasonalma), or start the series after the "
+    "pattern changed."
+)
+_NO_SEASON_REMEDY = "To remove only the calendar, try method='none'."
+_SEASON_LEFT = ("qs_adjusted", "qs_irregular", "season_adjusted")
+_SHORT_YEARS = 7  # ESS Guidelines on Seasonal Adjustment (2024), section 8
+# The weights of Insee's JDCruncheR, for the checks that it shares with us.
+_WEIGHTS = {
+    **dict.fromkeys(["qs_adjusted", "season_adjusted", "trading_days_adjusted"], 30),
+    **dict.fromkeys(["qs_irregular", "season_irregular", "trading_days_irregular"], 20),
+    "ljung_box": 15,
+    "m7": 5,
+    "q": 5,
+}
+_OTHER_COMPLAINT = 30
 
 
 class Check(NamedTuple):
+    """``counts`` says whether it enters the verdict.
+
+    Vintages compare verdicts by name, so a check that becomes stricter needs a new name.
+    """
+
     name: str
     statistic: float
     p: float
     verdict: str
     explanation: str
-
-    @property
-    def counts(self) -> bool:
-        """Single M statistics only explain Q, except M7, which says if there is a season."""
-        return not self.name[1:].isdigit() or self.name == "m7"
+    counts: bool = True
 
 
 def _numbers(run: Run, key: str) -> list[float]:
     return [float(n) for n in map(read_number, run.udg.text(key).split()) if n is not None]
 
 
-def run_checks(run: Run, day_effect: np.ndarray | None) -> list[Check]:
-    """``day_effect`` is the percent effect of one more working day, for an additive model."""
-    checks = [*_seasonality(run), *_residuals(run), *_peaks(run)]
+def run_checks(
+    run: Run, day_effect: np.ndarray | None, left: Sequence[Check], count: int, method: str
+) -> list[Check]:
+    """``day_effect`` is the percent effect of one more working day, for an additive model.
+
+    ``left`` are the regression tests, and ``count`` is the length of the series.
+    """
+    if method == "none":
+        checks = [*left, *_residuals(run)]
+    else:
+        checks = [*_seasonality(run), *left, *_residuals(run), *_peaks(run)]
     if day_effect is not None:
         checks.append(over_adjustment(day_effect, period_of(run)))
-    return checks + list(_quality(run))
+    return [*checks, *_quality(run), _length(count / period_of(run))]
+
+
+def _length(years: float) -> Check:
+    if years >= _SHORT_YEARS:
+        return Check("length", years, math.nan, GOOD, "The series is long enough.", False)
+    text = (
+        f"The series is short, at {years:.1f} years: expect larger revisions, and checks that "
+        "miss more. Add earlier data if there are any, or review the model more often."
+    )
+    return Check("length", years, math.nan, WARNING, text, False)
 
 
 def _seasonality(run: Run) -> Iterator[Check]:
@@ -64,13 +99,14 @@ def _seasonality(run: Run) -> Iterator[Check]:
         if qs[1] < 0.01:
             yield Check("qs_observed", qs[0], qs[1], GOOD, "The observed series is seasonal.")
         else:
-            text = "The observed series shows no clear season, so it may need no adjustment."
+            text = f"The observed series shows no clear season. {_NO_SEASON_REMEDY}"
             yield Check("qs_observed", qs[0], qs[1], WARNING, text)
     for name, key, part in (("qs_adjusted", "qssadj", "sa"), ("qs_irregular", "qsirr", "irr")):
         if qs := _numbers(run, key):
-            left = qs[1] < 0.01
-            verdict = GOOD if not left else BAD if part == "sa" else WARNING
-            text = f"{'Seasonality' if left else 'No seasonality'} is left in the {_SPECTRA[part]}."
+            verdict, text = GOOD, f"No seasonality is left in the {_SPECTRA[part]}."
+            if qs[1] < 0.01:
+                verdict = BAD if part == "sa" else WARNING
+                text = f"Seasonality is left in the {_SPECTRA[part]}. {SEASON_REMEDY}"
             yield Check(name, qs[0], qs[1], verdict, text)
 
 
@@ -79,11 +115,14 @@ def _residuals(run: Run) -> Iterator[Check]:
         rows = read_values(raw, 5)[1][: 2 * period_of(run)]
         if len(rows) and rows[-1, 3] > 0:
             _, _, statistic, _, p = rows[-1]
-            text = (
-                f"The residuals are {'' if p < 0.05 else 'not '}autocorrelated up to lag "
-                f"{len(rows)}."
-            )
-            yield Check("ljung_box", statistic, p, WARNING if p < 0.05 else GOOD, text)
+            verdict, text = GOOD, f"The residuals show no clear autocorrelation to lag {len(rows)}."
+            if p < 0.01:
+                verdict = WARNING
+                text = (
+                    f"The residuals are autocorrelated up to lag {len(rows)}. Try another arima=, "
+                    "other calendar regressors, or a later model_span=."
+                )
+            yield Check("ljung_box", statistic, p, verdict, text)
 
 
 def _peaks(run: Run) -> Iterator[Check]:
@@ -98,7 +137,7 @@ def _peaks(run: Run) -> Iterator[Check]:
                 if where
                 else f"No {kind} peak is left in the spectra."
             )
-            yield Check(name, len(where), math.nan, WARNING if where else GOOD, text)
+            yield Check(name, len(where), math.nan, WARNING if where else GOOD, text, False)
 
 
 def over_adjustment(day_effect: np.ndarray, period: int) -> Check:
@@ -118,27 +157,33 @@ def over_adjustment(day_effect: np.ndarray, period: int) -> Check:
 
 
 def _quality(run: Run) -> Iterator[Check]:
+    """Of X-11's statistics only M7 counts. Q and the rest mostly say how noisy the series is."""
     for q in _numbers(run, "f3.q"):
         text = (
             f"X-11's overall quality is {'acceptable' if q <= 1 else 'poor'} (Q should be below 1)."
         )
-        yield Check("q", q, math.nan, GOOD if q <= 1 else BAD, text)
+        yield Check("q", q, math.nan, GOOD if q <= 1 else WARNING, text, False)
     for number, subject in enumerate(_M_STATISTICS, 1):
         for m in _numbers(run, f"f3.m{number:02d}"):
-            verdict = GOOD if m <= 1 else BAD if number == 7 else WARNING
-            yield Check(
-                f"m{number}",
-                m,
-                math.nan,
-                verdict,
-                f"{'Acceptable' if m <= 1 else 'High'}: {subject}.",
-            )
+            verdict, text = (GOOD, "Acceptable") if m <= 1 else (WARNING, "High")
+            text += f": {subject}."
+            if number == 7 and m > 1:
+                verdict = BAD
+                text = (
+                    "The season is too weak or changes too fast to be identified (M7 is above 1). "
+                    "Try a later start, or method='none' if seasonality() finds no season."
+                )
+            yield Check(f"m{number}", m, math.nan, verdict, text, number == 7)
 
 
 def complaints(checks: Sequence[Check]) -> list[str]:
-    """What the checks found wrong, worst first."""
+    """What the checks found wrong, worst first, and then the note on a short series."""
     flagged = [check for check in checks if check.counts and check.verdict != GOOD]
-    return [check.explanation for check in sorted(flagged, key=lambda c: -RANKS[c.verdict])]
+    flagged.sort(key=lambda check: -RANKS[check.verdict])
+    short = [check for check in checks if check.name == "length" and check.verdict != GOOD]
+    # Three checks can find the same season; the worst speaks for them.
+    repeats = [check for check in flagged if check.name in _SEASON_LEFT][1:]
+    return [check.explanation for check in flagged + short if check not in repeats]
 
 
 def grade(checks: Sequence[Check]) -> str:
@@ -155,7 +200,23 @@ def quality(checks: Sequence[Check]) -> float:
     return next((check.statistic for check in checks if check.name == "q"), math.nan)
 
 
+def _points(check: Check) -> int:
+    if check.name not in _WEIGHTS:
+        return _OTHER_COMPLAINT if check.counts and check.verdict != GOOD else 0
+    if check.name == "m7":
+        steps = [check.statistic > 1] * 2 + [check.statistic >= 2]
+    elif check.name == "q":
+        steps = [check.statistic > 1] * 2
+    else:
+        steps = [check.p < level for level in (0.05, 0.01, 0.001)]
+    return _WEIGHTS[check.name] * (0, 1, 3, 5)[sum(map(bool, steps))]
+
+
+def score(checks: Sequence[Check]) -> int:
+    """Penalty points: 0 is best."""
+    return sum(map(_points, checks))
+
+
 def severity(checks: Sequence[Check]) -> float:
-    """A number by which to sort series, worst first."""
-    points = sum({GOOD: 0, WARNING: 10, BAD: 1000}[c.verdict] for c in checks if c.counts)
-    return points + float(np.nan_to_num(quality(checks)))
+    """A number by which to sort series, worst first: by verdict, then score, then Q."""
+    return 10_000 * RANKS[grade(checks)] + score(checks) + float(np.nan_to_num(quality(checks))) / 4

@@ -8,14 +8,19 @@ import pandas as pd
 from x13kit.model.data import Data
 from x13kit.model.terms import USER_KEY, UserColumn, outlier_name, read_outlier
 from x13kit.results.components import Components
+from x13kit.results.diagnostics import Check
 from x13kit.results.estimates import Estimate
 from x13kit.results.likelihood import Likelihood
 
 RECORDED = (
-    *("mode", "method", "arima", "aicc", "verdict", "warnings"),
+    *("mode", "method", "arima", "aicc", "verdict", "score", "warnings"),
     *("coefficients", "outliers", "diagnostics"),
 )
 METHOD_NAMES = {"x11": "X-11", "seats": "SEATS", "none": "calendar adjustment only"}
+
+
+def checks(rows: Sequence[Check]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows), columns=Check._fields).set_index("name").rename_axis("check")
 
 
 def identification(reasons: Sequence[tuple[str, str, str]]) -> pd.DataFrame:

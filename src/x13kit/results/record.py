@@ -17,6 +17,7 @@ from x13kit.results import diagnostics, effects
 from x13kit.results.components import Components
 from x13kit.results.estimates import Estimate, estimates
 from x13kit.results.found_model import scale_of
+from x13kit.results.leftovers import Leftovers, calendar_of, leftovers
 from x13kit.results.likelihood import Likelihood, likelihood_of, mixed_likelihood
 
 COLUMNS = (
@@ -104,7 +105,14 @@ class FitRecord:
     @cached_property
     def checks(self) -> list[diagnostics.Check]:
         effect = self.day_effect if self.mode == "additive" else None
-        return diagnostics.run_checks(self.runs[-1], effect)
+        left = self.leftovers.checks(calendar_of(self.options))
+        return diagnostics.run_checks(
+            self.runs[-1], effect, left, len(self.data.values), self.method
+        )
+
+    @property
+    def leftovers(self) -> Leftovers:
+        return leftovers(self.data, self.parts, self.mode, self.method, self.outlier_names)
 
     @property
     def regressors(self) -> tuple[Regressor, ...]:

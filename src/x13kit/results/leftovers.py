@@ -1,0 +1,128 @@
+"""Is a season or a trading-day effect left? Regression tests after those of JDemetra+."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.days import OnCalendar, TradingDays
+from x13kit.calendars.regressor import values_of
+from x13kit.errors import InputError
+from x13kit.model.data import Data
+from x13kit.model.options import Options
+from x13kit.model.terms import read_outlier
+from x13kit.results import season_tests
+from x13kit.results.components import Components
+from x13kit.results.diagnostics import BAD, GOOD, SEASON_REMEDY, WARNING, Check
+
+# Over the whole span a season that has changed averages out.
+_RECENT_YEARS = 8
+_CHANGES_DISTURBED = {"ls": 1, "ao": 2, "tc": 4}
+_DAYS_REMEDY = (
+    "Try country=, or six contrasts with regressors='td' or TradingDays on the calendar that "
+    "is worked."
+)
+
+
+def calendar_of(options: Options | None) -> Calendar:
+    """The model's calendar; without one, the bare week."""
+    if options is None:
+        return Calendar()
+    own = (r.calendar for r in options.regressors if isinstance(r, OnCalendar))
+    return options.country or next((c for c in own if isinstance(c, Calendar)), Calendar())
+
+
+@lru_cache(maxsize=64)
+def _contrasts(calendar: Calendar, first: pd.Period, count: int) -> np.ndarray:
+    return values_of([TradingDays(calendar)], pd.period_range(first, periods=count))
+
+
+@dataclass(frozen=True, eq=False)
+class Leftovers:
+    """The changes of an adjusted series and of its irregular, on the scale of the mode.
+
+    ``usable`` is false at outliers and gaps, whose size would hide everything else.
+    """
+
+    data: Data
+    steps: dict[str, np.ndarray]
+    usable: np.ndarray
+    keeps_season: bool
+
+    def checks(self, calendar: Calendar) -> list[Check]:
+        try:
+            days = list(self.trading_days(calendar))
+        except InputError:  # the calendar does not cover these years, and the model did without
+            days = list(self.trading_days(Calendar()))
+        return [*self.season(), *days]
+
+    def season(self) -> Iterator[Check]:
+        period, count = self.data.period, len(self.usable)
+        if self.keeps_season:
+            yield self._season_kept()
+            return
+        recent = self.usable & (np.arange(count) >= count - _RECENT_YEARS * period - 1)
+        dummies = season_tests.seasonal_dummies(count, period)
+        for part, x in self.steps.items():
+            found = season_tests.regression_test(x, dummies, recent)
+            yield from _check("season", part, found, "recent seasonal pattern", SEASON_REMEDY)
+
+    def _season_kept(self) -> Check:
+        x = self.steps["adjusted"]
+        if self.usable.any():
+            x = np.where(self.usable, x, np.clip(x, x[self.usable].min(), x[self.usable].max()))
+        seasonal, _ = season_tests.ollech_webel(x, self.data.period)
+        if not seasonal:
+            return Check("season_kept", 0.0, math.nan, GOOD, "The series has no season to remove.")
+        text = "The series is seasonal, and no season was removed. Try method='x11' or 'seats'."
+        return Check("season_kept", 1.0, math.nan, WARNING, text)
+
+    def trading_days(self, calendar: Calendar) -> Iterator[Check]:
+        periods = self.data.periods
+        contrasts = np.diff(_contrasts(calendar, periods[0], len(periods)), axis=0)
+        given = None
+        if self.keeps_season:
+            given = season_tests.seasonal_dummies(len(contrasts), self.data.period)
+        for part, x in self.steps.items():
+            found = season_tests.regression_test(x, contrasts, self.usable, given)
+            yield from _check("trading_days", part, found, "trading-day effect", _DAYS_REMEDY)
+
+
+def _check(
+    kind: str, part: str, found: season_tests.Outcome, what: str, remedy: str
+) -> Iterator[Check]:
+    if math.isnan(found.p):
+        return
+    name, decides = f"{kind}_{part}", part == "adjusted"
+    where = "adjusted series" if decides else part
+    if found.p >= 0.01:
+        yield Check(name, *found, GOOD, f"No {what} is left in the {where}.", decides)
+    else:
+        verdict = BAD if decides and found.p < 0.0001 else WARNING
+        yield Check(name, *found, verdict, f"A {what} is left in the {where}. {remedy}", decides)
+
+
+def leftovers(
+    data: Data, parts: Components, mode: str, method: str, outliers: Sequence[str]
+) -> Leftovers:
+    count = len(data.values)
+    series = {"adjusted": parts.adjusted[:count] + parts.constant}
+    if method != "none":
+        series["irregular"] = parts.irregular[:count]
+    logs = mode not in ("additive", "mixed")
+    steps = {
+        name: season_tests.changes(np.log(x) if logs and (x > 0).all() else x)
+        for name, x in series.items()
+        if np.isfinite(x).all()
+    }
+    usable = ~np.isnan(np.diff(data.values))
+    for name in outliers:
+        if outlier := read_outlier(name, data.period):
+            at = outlier.start - data.first - 1
+            stop = at + _CHANGES_DISTURBED.get(outlier.type.lower(), 1)
+            usable[max(at, 0) : max(stop, 0)] = False
+    return Leftovers(data, steps, usable, method == "none")

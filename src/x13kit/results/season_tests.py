@@ -1,0 +1,116 @@
+"""Tests for a season and for trading days, on plain arrays. They run for every fit."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+_FEWEST_FREEDOM = 8
+_ROUNDING = 1e-9
+
+
+class Outcome(NamedTuple):
+    statistic: float
+    p: float
+
+
+UNTESTED = Outcome(math.nan, math.nan)
+
+
+def _chi_squared(statistic: float, freedom: int) -> Outcome:
+    from scipy.special import chdtrc
+
+    return Outcome(float(statistic), float(chdtrc(freedom, max(statistic, 0.0))))
+
+
+def changes(values: np.ndarray) -> np.ndarray:
+    """First differences; zeros where they differ only by rounding, which can look seasonal."""
+    steps = np.diff(values)
+    return steps if np.ptp(steps) > _ROUNDING * np.abs(values).max() else np.zeros(len(steps))
+
+
+def qs(x: np.ndarray, period: int) -> Outcome:
+    """Maravall's QS. As in X-13, it is zero unless the first seasonal lag is positive."""
+    n, centred = len(x), x - x.mean()
+    total = 0.0
+    for lag in (period, 2 * period):
+        covariance = centred[lag:] @ centred[:-lag]
+        if covariance <= 0:
+            break
+        total += (covariance / (centred @ centred)) ** 2 / (n - lag)
+    return _chi_squared(n * (n + 2) * total, 2)
+
+
+def _centred_ranks(x: np.ndarray) -> np.ndarray:
+    """Ties share their mean rank, so that dividing by the ranks' variance corrects for them."""
+    _, group, counts = np.unique(x, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[group] - (len(x) + 1) / 2)
+
+
+def kruskal_wallis(x: np.ndarray, period: int) -> Outcome:
+    ranks, season = _centred_ranks(x), np.arange(len(x)) % period
+    between = (np.bincount(season, ranks) ** 2 / np.bincount(season)).sum()
+    return _chi_squared((len(x) - 1) * between / (ranks @ ranks) if between else 0.0, period - 1)
+
+
+def friedman(x: np.ndarray, period: int) -> Outcome:
+    """On whole years, counted back from the end."""
+    ranks = np.array([_centred_ranks(year) for year in x[len(x) % period :].reshape(-1, period)])
+    between = (ranks.sum(axis=0) ** 2).sum()
+    return _chi_squared((period - 1) * between / (ranks**2).sum() if between else 0.0, period - 1)
+
+
+def _regress(y: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, int]:
+    """The residuals and the rank. The normal equations are quick, and these columns are tame."""
+    size = np.linalg.norm(x, axis=0)
+    x = x / np.where(size > 0, size, 1.0)
+    b, _, rank, _ = np.linalg.lstsq(x.T @ x, x.T @ y, rcond=1e-12)
+    return y - x @ b, int(rank)
+
+
+def nonseasonal_residuals(x: np.ndarray, period: int) -> np.ndarray:
+    """Of the autoregression of least BIC. Three lags would absorb a quarterly season."""
+    most = 3 if period == 12 else 1
+    y, n = x[most:], len(x) - most
+    if not x.any():
+        return y
+    design = np.column_stack([np.ones(n), *(x[most - lag : -lag] for lag in range(1, most + 1))])
+    fits = [_regress(y, design[:, : order + 1])[0] for order in range(most + 1)]
+    return fits[int(np.argmin([(e @ e) * n ** (order / n) for order, e in enumerate(fits)]))]
+
+
+def ollech_webel(x: np.ndarray, period: int) -> tuple[bool, dict[str, Outcome]]:
+    """Whether the differenced series ``x`` is seasonal, and the three tests that decide it."""
+    residuals = nonseasonal_residuals(x, period)
+    plain, left, ranked = qs(x, period), qs(residuals, period), kruskal_wallis(residuals, period)
+    seasonal = left.p < 0.01 or ranked.p < 0.001 or (plain.p < 0.01 and ranked.p < 0.01)
+    return seasonal, {"qs": plain, "qs_residuals": left, "kruskal_wallis_residuals": ranked}
+
+
+def seasonal_dummies(count: int, period: int) -> np.ndarray:
+    return np.eye(period)[np.arange(count) % period, 1:]
+
+
+def regression_test(
+    x: np.ndarray, tested: np.ndarray, usable: np.ndarray, given: np.ndarray | None = None
+) -> Outcome:
+    """F test of ``tested``, where ``x`` is also regressed on a constant, its lag and ``given``."""
+    from scipy.special import fdtrc
+
+    rows = np.flatnonzero(usable[1:] & usable[:-1]) + 1
+    if len(rows) <= _FEWEST_FREEDOM:
+        return UNTESTED
+    x = x - x[rows].mean()
+    base = np.column_stack([np.ones(len(rows)), x[rows - 1]])
+    if given is not None:
+        base = np.hstack([base, given[rows]])
+    before, fewer = _regress(x[rows], base)
+    after, more = _regress(x[rows], np.hstack([base, tested[rows]]))
+    added, freedom = more - fewer, len(rows) - more
+    if not added or freedom < _FEWEST_FREEDOM:
+        return UNTESTED
+    whole, left = float(before @ before), float(after @ after)
+    if whole <= _ROUNDING**2 * (x[rows] @ x[rows]):
+        return Outcome(0.0, 1.0)
+    statistic = max(whole - left, 0.0) / added / (left / freedom) if left else math.inf
+    return Outcome(statistic, float(fdtrc(added, freedom, statistic)))

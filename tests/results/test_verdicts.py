@@ -1,0 +1,84 @@
+"""Size and power of the verdict, on seeded series. With -s, the slow tests print their counts."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import x13kit as x13
+
+MONTHS = pd.period_range("2002-01", periods=216, freq="M")
+MODEL = {"mode": "multiplicative", "arima": "(0 1 1)(0 1 1)", "regressors": []}
+SIZES = [10, pytest.param(100, marks=pytest.mark.slow)]
+
+
+def airline(seed):
+    """Logs with theta 0.5, Theta 0.6 and sigma 0.02, from a season of standard deviation 0.1."""
+    rng = np.random.default_rng(seed)
+    shocks = rng.normal(0, 0.02, len(MONTHS) + 13)
+    w = np.convolve(shocks, np.convolve([1, -0.5], [1, *[0] * 11, -0.6]), "valid")
+    logs = w.cumsum().reshape(-1, 12).cumsum(axis=0) + rng.normal(0, 0.1, 12)
+    return pd.Series(100 * np.exp(logs.ravel()), MONTHS)
+
+
+def with_days(seed):
+    """A weekday more is worth 1 %."""
+    starts = pd.period_range("2002-01", periods=217, freq="M").start_time.to_numpy("datetime64[D]")
+    weekdays = np.busday_count(starts[:-1], starts[1:])
+    return airline(seed) * np.exp(0.01 * (weekdays - 5 / 7 * MONTHS.days_in_month.to_numpy()))
+
+
+CASES = {
+    "faultless": (airline, {}),
+    "days removed": (with_days, {"regressors": "td1nolpyear"}),
+    "days left": (with_days, {}),
+    "season left": (airline, {"spec": {"x11": {"seasonalma": "stable"}}}),
+}
+
+
+@pytest.mark.parametrize("count", SIZES)
+@pytest.mark.parametrize("case", CASES)
+def test_only_faults_are_flagged(case, count):
+    make, options = CASES[case]
+    table = x13.adjust_many({seed: make(seed) for seed in range(count)}, **MODEL | options).table
+    flagged = (table["status"] != "good").sum()
+    print(case, flagged, "of", count, "median score", table["score"].median())
+    assert "failed" not in set(table["status"])
+    if case.endswith("left"):
+        assert flagged >= 0.9 * count and table["score"].median() >= 150
+    else:
+        assert flagged <= 0.12 * count
+
+
+def test_the_trading_day_test_is_least_squares():
+    fit = x13.adjust(with_days(0), outliers=False, **MODEL)
+    x = np.diff(np.log(fit.adjusted.to_numpy()))
+    days = pd.date_range("2002-01-01", "2019-12-31")
+    counts = pd.crosstab(days.to_period("M"), days.day_of_week).to_numpy()
+    contrasts = np.diff(counts[:, :6] - counts[:, 6:], axis=0)[1:]
+    base = np.column_stack([np.ones(214), x[:-1]])
+    less, more = (np.linalg.lstsq(m, x[1:])[1][0] for m in (base, np.hstack([base, contrasts])))
+    f = (less - more) / 6 / (more / 206)
+    row = fit.diagnostics.loc["trading_days_adjusted"]
+    assert [row["statistic"], row["p"]] == pytest.approx(
+        [f, stats.f.sf(f, 6, 206)], rel=1e-6, abs=0
+    )
+
+
+def test_an_outlier_does_not_hide_trading_days():
+    y = with_days(1)
+    y.iloc[150] /= 10
+    assert "trading-day effect is left" in x13.adjust(y, **MODEL).verdict
+
+
+def test_another_calendar_finds_its_holidays():
+    days = x13.regressor_table(x13.WorkingDays("hr"), "2002-01", "2019-12").iloc[:, 0].to_numpy()
+    fit = x13.adjust(airline(2) * np.exp(0.03 * days), **MODEL | {"regressors": "td"})
+    assert fit.residual_tests().loc["trading_days_adjusted", "verdict"] == "good"
+    assert fit.residual_tests("hr").loc["trading_days_adjusted", "verdict"] != "good"
+
+
+def test_a_short_series_gets_a_note_that_does_not_count():
+    fit = x13.adjust(airline(0)[:60], **MODEL)
+    assert "short, at 5.0 years" in fit.verdict and not fit.diagnostics.loc["length", "counts"]
+    assert "short" not in x13.adjust(airline(0)[:84], **MODEL).verdict
