@@ -155,3 +155,15 @@ def test_the_commands(cli, examples):
         ).out
     )
     assert chosen["best"].startswith("Mo-Th/Fr-Sa/Su") and len(chosen["table"]) == 4
+
+
+def test_a_one_stage_mode_wins_where_the_modes_are_too_close():
+    from benchmarks.simulation import OPTIONS, simulate
+
+    for number in range(20):
+        result = x13.compare_modes(simulate("additive, half", number)[0], **OPTIONS)
+        behind = result.table["aicc_difference"]
+        if behind["mixed"] == 0 and behind["additive"] < 2:
+            break
+    assert 0 < behind["additive"] < 2
+    assert result.best == "additive" and "too close to tell apart" in result.reason
