@@ -203,7 +203,7 @@ class Adjustment(Presentable):
         Examples
         --------
         >>> import x13kit as x13
-        >>> y = x13.read_series("docs/examples/cafe.csv")
+        >>> y = x13.read_series("docs/examples/cafe.csv")["1995":]
         >>> fit = x13.adjust(y, regressors=[], arima="(0 1 1)(0 1 1)")
         >>> bool(fit.residual_tests("hr").loc["trading_days_adjusted", "p"] < 0.01)
         True
