@@ -3,6 +3,9 @@ import pytest
 
 import x13kit as x13
 from oracle import GIVEN
+from x13kit.fitting.calendar_choice import with_chosen_calendar
+from x13kit.model.data import data_for
+from x13kit.model.options import read_options
 
 
 def test_a_country_keeps_what_aicc_prefers(cafe):
@@ -14,3 +17,12 @@ def test_a_country_keeps_what_aicc_prefers(cafe):
     assert fit.semi_elasticities["working_days"] == pytest.approx(4, abs=0.3)
     assert "easter" not in fit.coefficients.index
     assert x13.adjust(plain, country="HR", **GIVEN).coefficients.empty
+
+
+def test_a_moving_holiday_is_found_and_a_partial_calendar_noted(cafe):
+    window = x13.regressor_table("diwali", "2005", "2016").iloc[:, 1]
+    y = cafe * np.exp(-0.2 * window)
+    options, notes = read_options({"mode": "multiplicative", **GIVEN}), []
+    chosen = with_chosen_calendar(data_for(y, options), options, x13.Calendar.country("IN"), notes)
+    assert "diwali" in [regressor.name for regressor in chosen.regressors]
+    assert "regions" in str(notes[0])

@@ -13,6 +13,8 @@ import pandas as pd
 
 from x13kit.calendars import fields
 from x13kit.calendars.countries import country_year, find_country
+from x13kit.calendars.national import CARRIED_BACK_TO, national_days
+from x13kit.calendars.national_facts import SHIPPED
 from x13kit.calendars.rules import Holiday, days_of
 from x13kit.calendars.toml_files import (
     NOTE_KEYS,
@@ -28,6 +30,7 @@ from x13kit.errors import InputError, did_you_mean
 from x13kit.settings import check_keys, check_version, read_toml
 
 _CALENDAR_KEYS = ("name", "base", "country", "without", "workweek", "first_year", "last_year")
+_CONTENT_KEYS = ("base", "country", "holiday", "region", "workweek")
 _DEPTH = 8
 
 
@@ -49,8 +52,8 @@ class Calendar:
     --------
     >>> Calendar.load("de").days(2024, 2024).loc["2024-05-30", "weight"]
     np.float64(0.8)
-    >>> Calendar.country("DE-BY").first_year
-    1991
+    >>> Calendar.country("GB").days(2016, 2016).loc["2016-03-28", "weight"].round(2)
+    np.float64(0.92)
     """
 
     name: str = "weekdays"
@@ -61,10 +64,12 @@ class Calendar:
     last_year: int = fields.LAST_YEAR
     code: str | None = None
     regions: "tuple[tuple[Calendar, float], ...]" = ()
+    edition: int = 1  # how `code` is read: 1 as the package lists it, 2 as `national_days` has it
 
     def __post_init__(self) -> None:
         fields.text("name", self.name)
         fields.weekdays("workweek", self.workweek)
+        fields.whole("edition", self.edition, 1, 2)
         years = (self.first_year, self.last_year)
         fields.pair("first_year, last_year", years, fields.FIRST_YEAR, fields.LAST_YEAR)
         fields.settle(self, holidays=fields.items("holidays", self.holidays))
@@ -81,20 +86,20 @@ class Calendar:
     def country(
         cls, code: str, subdivision: str | None = None, *, workweek: str | None = None
     ) -> "Calendar":
-        """The public holidays of a country, with its substitute days and working weekends.
+        """The days off of a country, with its substitute days and working weekends.
+
+        Regional holidays count by population, and days that are off by custom count. Germany and
+        Croatia have their shipped calendars.
 
         ``code`` is an ISO code, such as ``"HR"``, or ``"DE-BY"`` with a subdivision.
         """
-        found = find_country(fields.text("country", code) + f"-{subdivision or ''}".rstrip("-"))
-        name = found.code + (f"-{found.subdivision}" if found.subdivision else "")
-        usual = ",".join(n for at, n in enumerate(fields.WEEKDAYS) if at not in found.weekend)
-        return cls(
-            name,
-            workweek=workweek or usual,
-            first_year=found.first_year,
-            last_year=found.last_year,
-            code=name,
-        )
+        listed = _listed(fields.text("country", code) + f"-{subdivision or ''}".rstrip("-"))
+        if listed.name in SHIPPED:
+            found = replace(load_calendar(SHIPPED[listed.name]), name=listed.name)
+        else:
+            found = replace(listed, edition=2)
+        first_year = min(found.first_year, CARRIED_BACK_TO)
+        return replace(found, workweek=workweek or listed.workweek, first_year=first_year)
 
     @classmethod
     def combine(
@@ -133,6 +138,16 @@ class Calendar:
         return f"<Calendar {self.name}, {self.first_year} to {self.last_year}>"
 
 
+def _listed(code: str) -> Calendar:
+    """A country just as the package lists it. Stored models of format 1 depend on this."""
+    found = find_country(code)
+    name = found.code + (f"-{found.subdivision}" if found.subdivision else "")
+    week = ",".join(n for at, n in enumerate(fields.WEEKDAYS) if at not in found.weekend)
+    return Calendar(
+        name, workweek=week, first_year=found.first_year, last_year=found.last_year, code=name
+    )
+
+
 def as_calendar(value: object) -> Calendar:
     """A calendar, a name or path for `Calendar.load`, an ISO code in capitals, or None."""
     if value is None:
@@ -166,7 +181,9 @@ def check_years(calendar: Calendar, first: int, last: int) -> None:
 def named_days(calendar: Calendar, first: int, last: int) -> list[tuple[str, float, np.ndarray]]:
     """Name, weight and days of each holiday of a plain calendar."""
     found = [(h.name, h.weight, days_of(h, first - 1, last + 1)) for h in calendar.holidays]
-    if calendar.code:
+    if calendar.code and calendar.edition == 2:
+        found += national_days(calendar.code, first, last)
+    elif calendar.code:
         country = find_country(calendar.code)
         by_name: dict[str, list[int]] = {}
         for year in range(first, last + 1):
@@ -196,7 +213,13 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
         path = folder / source
         data = read_toml(path)
         with within(str(path)):
-            return _calendar(data, path.stem, path.parent, depth)
+            calendar = _calendar(data, path.stem, path.parent, depth)
+            if not any(data.get(key) for key in _CONTENT_KEYS):
+                raise InputError(
+                    "the calendar is empty. Add a [[holiday]] or a base; or, for a calendar "
+                    'without holidays, workweek = "Mo-Fr".'
+                )
+            return calendar
     known = [name for name in shipped_files() if name not in shipped_sets()]
     if fields.text("calendar", source) in known:
         return _calendar(shipped_files()[source], source, folder, depth)
@@ -210,16 +233,20 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
 
 def _calendar(data: Mapping[str, Any], name: str, folder: Path, depth: int) -> Calendar:
     check_version(data, TOML_VERSION)
-    check_keys(data, [*_CALENDAR_KEYS, "holiday", "region", *NOTE_KEYS])
+    check_keys(data, [*_CALENDAR_KEYS, "edition", "holiday", "region", *NOTE_KEYS])
     if len({"base", "country", "region"} & data.keys()) > 1 or {"region", "holiday"} <= data.keys():
         raise InputError(
             "give only one of base, country and [[region]], and no holiday beside regions."
         )
+    if "edition" in data and "country" not in data:
+        raise InputError("edition belongs with country. Remove it.")
     base = Calendar()
     if "base" in data:
         base = load_calendar(data["base"], folder, depth + 1)
     elif "country" in data:
-        base = Calendar.country(data["country"])
+        code = fields.text("country", data["country"])
+        edition = fields.whole("edition", data.get("edition", 1), 1, 2)
+        base = _listed(code) if edition == 1 else Calendar.country(code)
     elif "region" in data:
         weights: dict[Calendar | str, float] = {}
         for place, table in listed_tables("region", data):

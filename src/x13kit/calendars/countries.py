@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from x13kit.calendars.dates import day_number
+from x13kit.calendars.national_facts import ALIASES
 from x13kit.errors import InputError, did_you_mean
 
 _HINDU_TABLES = (2001, 2035)
@@ -48,6 +49,7 @@ def find_country(name: str) -> Country:
 
     code, _, subdivision = name.strip().partition("-")
     codes = {alias: entry[1] for entry in COUNTRIES.values() for alias in entry[1:]}
+    codes |= ALIASES
     if code.upper() not in codes:
         labelled = {f"{entry[0]} ({entry[1]})": entry for entry in COUNTRIES.values()}
         hint = did_you_mean(name, labelled) or did_you_mean(code, codes)
@@ -76,6 +78,28 @@ def _loses_holidays_with_hindu_tables(code: str, subdivision: str | None) -> boo
         for year in range(end - 2, end + 4)
     ]
     return bool(set.intersection(*names[:3]) - set.union(*names[3:]))
+
+
+@cache
+def listed_from(code: str) -> int:
+    """The first year for which the package lists any holiday."""
+    return int(_holidays(code, None, []).start_year)
+
+
+@lru_cache(maxsize=8192)
+def listed_days(code: str, subdivision: str | None, year: int) -> tuple[tuple[int, str], ...]:
+    """A year's holidays as (day, name). Much cheaper than `country_year`."""
+    table = _holidays(code, subdivision, [year])
+    return tuple(
+        sorted((day_number(d), name) for d in table if d.year == year for name in table.get_list(d))
+    )
+
+
+@cache
+def has_regional_days(code: str) -> bool:
+    shared = dict(listed_days(code, None, 2021))
+    regions = _holidays(code, None, []).subdivisions
+    return any(day not in shared for part in regions for day, _ in listed_days(code, part, 2021))
 
 
 @lru_cache(maxsize=4096)

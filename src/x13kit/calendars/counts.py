@@ -14,12 +14,16 @@ _CYCLE = 28
 
 
 class Counts(NamedTuple):
-    """By month. ``open`` (days that are no holiday) and ``holidays`` have a column a weekday."""
+    """By month. ``open`` (days that are no holiday) and ``holidays`` have a column a weekday.
+
+    ``open`` spreads a worked weekend day over the working week; ``dated`` leaves it on its weekday.
+    """
 
     open: np.ndarray
     holidays: np.ndarray
     working: np.ndarray
     length: np.ndarray
+    dated: np.ndarray
 
 
 def workweek(calendar: Calendar) -> list[int]:
@@ -72,7 +76,8 @@ def _plain_counts(calendar: Calendar, first: int, last: int) -> Counts:
     )
     free -= worked + rested
     free[:, week] += worked.sum(axis=1, keepdims=True) / len(week)  # an average working day
-    return Counts(free, holidays, free[:, week].sum(axis=1), every.sum(axis=1))
+    dated = free if calendar.edition == 1 else every - holidays
+    return Counts(free, holidays, free[:, week].sum(axis=1), every.sum(axis=1), dated)
 
 
 def _plain_long_run(calendar: Calendar, first: int, last: int) -> Counts:
@@ -92,7 +97,7 @@ def _plain_long_run(calendar: Calendar, first: int, last: int) -> Counts:
     expected = sum((weights[rule] * tables[rule] for rule in tables), np.zeros((len(years), 12, 7)))
     holidays, length = expected.reshape(-1, 7), dates.mean_lengths(months)
     free = length[:, None] / 7 - holidays
-    return Counts(free, holidays, free[:, workweek(calendar)].sum(axis=1), length)
+    return Counts(free, holidays, free[:, workweek(calendar)].sum(axis=1), length, free)
 
 
 def _weighted(

@@ -76,7 +76,7 @@ class WorkingDays(_Counted):
     def _from(self, counted: Counts) -> np.ndarray:
         if self.weekdays is None:
             return counted.working
-        return counted.open[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)
+        return counted.dated[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,9 @@ def as_data(value: Any) -> Any:
         if value.regions:
             regions = [{"calendar": as_data(c), "weight": weight} for c, weight in value.regions]
             return {**data, "region": regions}
-        country = {"country": value.code} if value.code else {}
+        country: dict[str, Any] = {"country": value.code} if value.code else {}
+        if value.code and value.edition != 1:
+            country["edition"] = value.edition
         return {**data, **country, "holiday": as_data(value.holidays)}
     if isinstance(value, Regressor | Holiday):
         kind = {"type": _TYPE_NAMES[type(value)]} if isinstance(value, Regressor) else {}

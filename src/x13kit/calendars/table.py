@@ -13,11 +13,21 @@ from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.definitions import load_set
 from x13kit.calendars.fields import WEEKDAYS
 from x13kit.calendars.frames import as_frame
+from x13kit.calendars.national_facts import ORTHODOX
 from x13kit.calendars.periods import read_period
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.calendars.special import Measured
-from x13kit.calendars.windows import Easter
+from x13kit.calendars.windows import Easter, MovingHoliday
 from x13kit.errors import InputError
+
+# The named sets, and how the holidays package calls their days.
+_MOVING = {
+    "chinese-new-year": "Chinese New Year|Lunar New Year|Korean New Year|Spring Festival",
+    "diwali": "Diwali|Deepavali",
+    "ramadan": "Eid al-Fitr",
+    "eid-al-fitr": "Eid al-Fitr",
+    "eid-al-adha": "Eid al-Adha",
+}
 
 
 def flatten(given: Any) -> Iterator[Any]:
@@ -60,6 +70,32 @@ def calendar_regressors(calendar: Calendar) -> tuple[TradingDays, TradingDays, L
     return six, replace(six, groups=groups), LeapYear(), Easter(orthodox=_is_orthodox(calendar))
 
 
+def _days_of_most(calendar: Calendar) -> pd.DataFrame:
+    """The holidays that most people have in a recent year."""
+    year = min(max(2021, calendar.first_year), calendar.last_year)
+    days = calendar.days(year, year)
+    return days[days["weight"] >= 0.5]
+
+
+def december_apart(days: TradingDays) -> tuple[TradingDays, ...]:
+    """Where Christmas is kept, a working day may count for less in December (Bundesbank 2012)."""
+    if "12-25" not in pd.DatetimeIndex(_days_of_most(days.calendar).index).strftime("%m-%d"):
+        return ()
+    return (
+        replace(days, name="jan_nov", months=tuple(range(1, 12))),
+        replace(days, name="december", months=(12,)),
+    )
+
+
+def moving_holidays(calendar: Calendar) -> list[MovingHoliday]:
+    """The windows of the moving holidays, other than Easter, that a country keeps."""
+    if not calendar.code:
+        return []
+    names = _days_of_most(calendar)["name"].astype(str)
+    kept = (name for name, pattern in _MOVING.items() if names.str.contains(pattern).any())
+    return [r for name in kept for r in load_set(name) if isinstance(r, MovingHoliday)]
+
+
 def with_country(regressors: Any, country: str | None) -> list[Regressor]:
     if country is None:
         return as_regressors(regressors)
@@ -68,7 +104,9 @@ def with_country(regressors: Any, country: str | None) -> list[Regressor]:
 
 
 def _is_orthodox(calendar: Calendar) -> bool:
-    """Whether the country keeps more days of the Orthodox Easter than of the western one."""
+    """Whether the country is Orthodox, or keeps more days of that Easter than of the western."""
+    if calendar.code and calendar.code.partition("-")[0] in ORTHODOX:
+        return True
     if not calendar.code or not calendar.first_year <= 2021 <= calendar.last_year:
         return False
     names = calendar.days(2021, 2021)["name"]  # that year the two were four weeks apart

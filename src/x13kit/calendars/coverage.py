@@ -1,0 +1,56 @@
+"""Where a country's calendar is known to be partial."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from x13kit.calendars.calendar import Calendar, parts
+from x13kit.calendars.countries import find_country, has_regional_days, listed_days, listed_from
+from x13kit.calendars.days import OnCalendar
+from x13kit.calendars.national_facts import MOSTLY_NATIONAL, POPULATION, SHIPPED
+from x13kit.calendars.regressor import Regressor
+
+_REMEDY = "Start the series later, or define the holidays in a TOML calendar."
+
+
+def calendar_notes(regressors: Iterable[Regressor], periods: pd.PeriodIndex) -> list[str]:
+    """What the regressors' calendars lack over these periods."""
+    first, last = periods[0].asfreq("M", "start").year, periods[-1].asfreq("M", "end").year
+    used = dict.fromkeys(r.calendar for r in regressors if isinstance(r, OnCalendar))
+    notes = (note for c in used for part, _ in parts(c) for note in _notes(part, first, last))
+    return list(dict.fromkeys(notes))
+
+
+def _carried_back(name: str, start: int) -> str:
+    return (
+        f"The holidays of {name} are listed from {start}. For earlier years they are carried "
+        f"back, and may be wrong. {_REMEDY}"
+    )
+
+
+def _notes(calendar: Calendar, first: int, last: int) -> Iterator[str]:
+    name = calendar.name
+    if not calendar.code:
+        if name in SHIPPED and first < (start := Calendar.load(SHIPPED[name]).first_year):
+            yield _carried_back(name, start)
+        return
+    if calendar.edition == 1:
+        return
+    code, subdivision, complete_from, *_ = find_country(calendar.code)
+    start = listed_from(code)
+    if first < start:
+        yield _carried_back(name, start)
+    if start < complete_from and first < complete_from:
+        yield f"The calendar of {name} lacks the Hindu holidays before {complete_from}. {_REMEDY}"
+    years = range(max(first, start), last + 1)
+    if empty := [year for year in years if not listed_days(code, subdivision, year)]:
+        yield (
+            f"No holidays are listed for {name} in {', '.join(map(str, empty))}, so every weekday "
+            "counts as worked. If that is wrong, add them in a TOML calendar."
+        )
+    settled = subdivision or code in POPULATION or code in MOSTLY_NATIONAL
+    if not settled and has_regional_days(code):
+        yield (
+            f"The calendar of {name} has only the holidays that all its regions share. Name a "
+            "subdivision, or weight several with Calendar.combine."
+        )

@@ -1,0 +1,86 @@
+"""A country's days off: regions by population, custom, and the years before its list starts."""
+
+import datetime
+from collections import Counter, defaultdict
+from functools import cache, lru_cache
+
+import numpy as np
+
+from x13kit.calendars import dates
+from x13kit.calendars.countries import country_year, find_country, listed_days, listed_from
+from x13kit.calendars.fields import WEEKDAYS
+from x13kit.calendars.national_facts import CUSTOM, POPULATION
+from x13kit.calendars.rules import Holiday, days_of
+
+CARRIED_BACK_TO = 1980
+_YEARS_SEEN, _YEARS_NEEDED = 6, 4
+_EPOCH = datetime.date(1970, 1, 1)
+
+
+def national_days(name: str, first: int, last: int) -> list[tuple[str, float, np.ndarray]]:
+    """Name, weight and days of each holiday of a country or subdivision."""
+    country = find_country(name)
+    grouped: dict[tuple[str, float], list[int]] = defaultdict(list)
+    for year in range(first, last + 1):
+        for day, holiday, weight in _weighted_year(country.code, country.subdivision, year):
+            grouped[holiday, weight].append(day)
+    listed = [(holiday, weight, np.array(days)) for (holiday, weight), days in grouped.items()]
+    custom = CUSTOM.get(country.code, ())
+    return listed + [(h.name, h.weight, days_of(h, first, last)) for h in custom]
+
+
+@lru_cache(maxsize=4096)
+def _weighted_year(
+    code: str, subdivision: str | None, year: int
+) -> tuple[tuple[int, str, float], ...]:
+    """A day's weight is the share of residents who have it off, under whatever name."""
+    carried = year < listed_from(code)
+    if subdivision or code not in POPULATION:
+        if carried:
+            days = _carried_back(code, subdivision, year)
+        else:
+            days = country_year(code, subdivision, year).holidays
+        return tuple((day, name, 1.0) for day, name in days)
+    people: Counter[int] = Counter()
+    names: dict[int, str] = {}
+    for region, residents in sorted(POPULATION[code].items(), key=lambda item: item[1]):
+        off = dict((_carried_back if carried else listed_days)(code, region, year))
+        people.update(dict.fromkeys(off, residents))
+        names |= off
+    total = sum(POPULATION[code].values())
+    return tuple((day, names[day], people[day] / total) for day in sorted(people))
+
+
+def _carried_back(code: str, subdivision: str | None, year: int) -> tuple[tuple[int, str], ...]:
+    rules = _early_rules(code, subdivision)
+    return tuple((int(day), rule.name) for rule in rules for day in days_of(rule, year, year))
+
+
+@cache
+def _early_rules(code: str, subdivision: str | None) -> tuple[Holiday, ...]:
+    """The rules that the holidays follow in most of the first listed years."""
+    first = listed_from(code)
+    seen: dict[str, dict[str, Counter[Holiday]]] = defaultdict(lambda: defaultdict(Counter))
+    for year in range(first, first + _YEARS_SEEN):
+        for day, name in listed_days(code, subdivision, year):
+            for kind, rule in _possible_rules(name, day).items():
+                seen[name][kind][rule] += 1
+    best = (max(kinds.values(), key=lambda rules: max(rules.values())) for kinds in seen.values())
+    return tuple(rule for rules in best for rule, years in rules.items() if years >= _YEARS_NEEDED)
+
+
+def _possible_rules(name: str, day: int) -> dict[str, Holiday]:
+    date = _EPOCH + datetime.timedelta(day)
+    rules = {}
+    if (date.month, date.day) != (2, 29):
+        rules["fixed"] = Holiday(name, month=date.month, day=date.day)
+    for kind, orthodox in (("western", False), ("orthodox", True)):
+        offset = day - int(dates.easter_sundays(np.array([date.year]), orthodox)[0])
+        if abs(offset) <= 70:
+            rules[kind] = Holiday(name, easter=offset, orthodox=orthodox)
+    weekday = WEEKDAYS[date.weekday()]
+    if date.day <= 28:
+        rules["nth"] = Holiday(name, month=date.month, weekday=weekday, nth=(date.day + 6) // 7)
+    if (date + datetime.timedelta(7)).month != date.month:
+        rules["last"] = Holiday(name, month=date.month, weekday=weekday, nth=-1)
+    return rules
