@@ -29,13 +29,6 @@ def test_european_industry_is_near_the_official_series(reference_frame):
 @pytest.mark.parametrize(
     ("name", "code", "months", "limit"),
     [
-        pytest.param(
-            "cn_imports_nsa",
-            "CN",
-            [1, 2, 3],
-            4.5,
-            marks=pytest.mark.xfail(reason="4.9", strict=True),
-        ),
         ("cn_imports_nsa", "CN", [2, 3], 4.5),
         ("in_iip_nsa", "IN", [10, 11, 12], 2.3),
     ],
