@@ -82,3 +82,13 @@ def test_a_short_series_gets_a_note_that_does_not_count():
     fit = x13.adjust(airline(0)[:60], **MODEL)
     assert "short, at 5.0 years" in fit.verdict and not fit.diagnostics.loc["length", "counts"]
     assert "short" not in x13.adjust(airline(0)[:84], **MODEL).verdict
+
+
+def test_calendar_adjustment_alone_is_faulted_only_if_there_is_a_season(tmp_path):
+    options = MODEL | {"method": "none"}
+    assert "no season was removed" in x13.adjust(airline(0), **options).verdict
+    walk = pd.Series(np.exp(np.random.default_rng(0).normal(0, 0.02, 216).cumsum()), MONTHS)
+    fit = x13.adjust(walk, **options | {"arima": "(0 1 1)"})
+    assert fit.verdict == "The adjustment passes its checks."
+    page = x13.write_report(fit, tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "No season was removed." in page

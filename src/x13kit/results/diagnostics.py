@@ -75,13 +75,15 @@ def run_checks(
 
     ``left`` are the regression tests, and ``count`` is the length of the series.
     """
-    if method == "none":
+    if method == "none":  # X-11 ran, but its checks are of a season that is not removed
         checks = [*left, *_residuals(run)]
     else:
         checks = [*_seasonality(run), *left, *_residuals(run), *_peaks(run)]
     if day_effect is not None:
         checks.append(over_adjustment(day_effect, period_of(run)))
-    return [*checks, *_quality(run), _length(count / period_of(run))]
+    if method != "none":
+        checks += _quality(run)
+    return [*checks, _length(count / period_of(run))]
 
 
 def _length(years: float) -> Check:
