@@ -98,3 +98,10 @@ def test_a_step_gets_its_true_cause():
     with pytest.raises(x13.EngineError, match=r"fits most of the series exactly.*outliers=False"):
         x13.adjust(y)
     check_identity(adjust(y, **GIVEN))
+
+
+def test_a_partial_calendar_is_told_once(europe):
+    y = europe["ES"]["2003":"2012"]
+    for options in ({"country": "ES"}, {"regressors": x13.WorkingDays("ES")}):
+        told = [note for note in adjust(y, **options, **GIVEN).warnings if "ES" in note]
+        assert told and len(told) == len(set(told))

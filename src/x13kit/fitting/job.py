@@ -101,8 +101,11 @@ def _misplaced(job: Job, run: Run) -> bool:
     if not fixed:
         return False
     found = {row.key: row.value for row in estimates(run, job.data.period)}
-    if "x11regression" in run.spec and any(k.startswith(USER_KEY) for k in fixed.keys() - found):
-        return True  # X-13 drops the effect there
+    lost = fixed.keys() - found
+    if "x11regression" in run.spec and any(
+        k.startswith(USER_KEY) or k == _last_shift(job) for k in lost
+    ):
+        return True  # X-13 drops fixed user columns there
     # One that X-13 left out, such as an outlier outside the model span, gets a warning later.
     kept = (math.isclose(found.get(k, v), v, rel_tol=1e-12) for k, v in fixed.items())
     return not all(kept)

@@ -8,6 +8,7 @@ from typing import Any
 
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.periods import follows_calendar_quarters
+from x13kit.calendars.regressor import columns_of
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.errors import DataWarning, ModelWarning
@@ -110,8 +111,13 @@ def fit(y: Any, options: Options) -> Adjustment:
     """`adjust` for threads: it keeps its warnings in the result and raises none."""
     data, notes = data_for(y, options), list(options.notes)
     options = _with_starts(y, options, notes)
+    reasons: tuple[Reason, ...] = ()
     if options.country or (options.tests_calendar and not follows_calendar_quarters(data.periods)):
-        options = with_chosen_calendar(data, options, options.country or Calendar())
+        options = with_chosen_calendar(data, options, options.country or Calendar(), notes)
+        names = " ".join(column.name for column in columns_of(options.regressors)) or "none"
+        reasons = (
+            ("calendar", names, "Of the calendar's candidates, these have the lowest AICC."),
+        )
     stages = planned_stages(data, options, notes)
     options, stages[0] = with_fixed_values(data, options, stages[0])
     if len(stages) == 2:

@@ -130,7 +130,7 @@ def read_components(
     free = outer.remove(filled + constant, calendar[:count])
     prior = inner.or_neutral(None if runs[1:] else column(run, "a2p", data), count)
     final = inner.or_neutral(_final(run, data, inner), count)
-    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := run.udg.get("nbcst", 0)):
+    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := _backcasts(run)):
         # X-13 dates this table too late by its backcasts, and so leaves out its last values.
         lost = inner.remove(
             inner.remove(free, final), inner.join(unforced + constant, seasonal[:count])
@@ -169,6 +169,11 @@ def read_components(
 
 def forecasts_were_rejected(run: Run) -> bool:
     return run.udg.text("fcstrejected") == "yes" and "x11" in run.spec
+
+
+def _backcasts(run: Run) -> int:
+    declined = any("will not generate backcasts" in message.text for message in run.messages)
+    return 0 if declined else int(argument(run.spec, "forecast", "maxback", 0))
 
 
 def _lead(run: Run, data: Data) -> int:
