@@ -93,3 +93,11 @@ def test_method_none_removes_only_the_calendar(cafe, engine, mode, tmp_path):
     promises.check_identity(fit)
     promises.check_frozen(fit, cafe, tmp_path)
     assert x13.write_report(fit, tmp_path / "page.html").is_file()
+
+
+def test_fixed_seasonal_regressors_and_a_doubtful_constant(reference_frame):
+    y = reference_frame("eu_industry_nsa")["FR"]["2009":"2018"]
+    options = {"regressors": "seasonal", "mode": "additive", "outliers": False}
+    assert adjust(y, identify="fast", **options).aicc < adjust(y, arima="(0 1 1)", **options).aicc
+    fit = adjust(y, identify="fast", regressors=[], mode="multiplicative")
+    assert "Constant" not in fit.coefficients.index

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from x13kit.engine.run import Run
 from x13kit.errors import EngineError, EngineNotFoundError, EngineTimeoutError
-from x13kit.fitting.identification import identified
+from x13kit.fitting.identification import MEAN_T, identified
 from x13kit.fitting.inspection import is_tested
 from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
@@ -18,7 +18,7 @@ from x13kit.spec.document import Spec
 def run_choosing(job: Job) -> tuple[Job, Run]:
     """The run of ``job``, and the job as it was run in the end."""
     if job.options.identify == "fast" and not job.options.model:
-        return _first_that_runs(identified(job))
+        return _run_identified(job)
     try:
         return _run_with_x13s_choices(job)
     except (EngineTimeoutError, EngineNotFoundError):
@@ -33,9 +33,25 @@ def run_choosing(job: Job) -> tuple[Job, Run]:
         overrides = settings.without(job.options.overrides, ["automdl"])
         other = replace(job, options=replace(job.options, overrides=overrides), notes=(note,))
         try:
-            return _first_that_runs(identified(other))
+            return _run_identified(other)
         except EngineError:
             raise error from None
+
+
+def _run_identified(asked: Job) -> tuple[Job, Run]:
+    """X-13's exact estimate has the last word on a constant that least squares proposed."""
+    job, run = _first_that_runs(identified(asked))
+    means = [row for row in estimates(run, job.data.period) if row.group == "Constant"]
+    if not means or "const" in map(str.lower, asked.stage.variables):
+        return job, run
+    t = means[0].value / means[0].stderr
+    kept = abs(t) > MEAN_T
+    verdict = ("constant", "yes" if kept else "no", f"X-13 gives the mean t = {t:.1f}.")
+    job = replace(job, reasons=tuple(verdict if r[0] == "constant" else r for r in job.reasons))
+    if kept:
+        return job, run
+    variables = tuple(name for name in job.stage.variables if name != "const")
+    return _run_with_x13s_choices(replace(job, stage=replace(job.stage, variables=variables)))
 
 
 def _first_that_runs(jobs: list[Job]) -> tuple[Job, Run]:

@@ -33,7 +33,7 @@ from x13kit.spec.document import argument, keyword
 from x13kit.spec.templates import MODEL_ONLY
 
 _LOG_BONUS = 2.0  # X-13's own: logs, unless levels win by this much in AICC
-_MEAN_T = 2.0
+MEAN_T = 2.0
 _TRIED = 2  # candidates before the airline model, should X-13 fail on them
 _EASTER_WINDOWS = (1, 8, 15)
 
@@ -215,10 +215,14 @@ def _calendar(
 
 
 def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job]:
-    p = season_p(linearised, airline.period)
     has_fixed_season = any(
         name.lower().startswith(("seasonal", "sincos")) for name in job.stage.variables
     )
+    if has_fixed_season:  # differencing has hidden those regressors from the airline model
+        changes, part = np.diff(linearised), np.arange(len(linearised) - 1) % airline.period
+        means = np.bincount(part, changes) / np.bincount(part)
+        linearised = np.append(0, np.cumsum(changes - means[part] + means.mean()))
+    p = season_p(linearised, airline.period)
     is_seasonal = p < 0.01 and not has_fixed_season
     ranked = rank_models(linearised, airline, is_seasonal)
     plainest = AIRLINE if is_seasonal else "(0 1 1)"
@@ -226,7 +230,7 @@ def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job
     jobs = []
     for place, candidate in enumerate(dict.fromkeys([*ranked[:_TRIED], baseline])):
         variables = job.stage.variables
-        has_mean = abs(candidate.mean_t) > _MEAN_T
+        has_mean = abs(candidate.mean_t) > MEAN_T
         if has_mean and "const" not in map(str.lower, variables) and not job.stage.b:
             variables = ("const", *variables)
         reasons = (
@@ -235,7 +239,7 @@ def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job
             (
                 "constant",
                 "yes" if "const" in variables else "no",
-                f"The mean has t = {candidate.mean_t:.1f}.",
+                f"In least squares the mean has t = {candidate.mean_t:.1f}.",
             ),
         )
         stage = replace(job.stage, arima=candidate.arima, variables=variables)

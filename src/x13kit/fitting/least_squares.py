@@ -72,7 +72,8 @@ def regress(series: np.ndarray, design: np.ndarray, model: Airline) -> Regressio
     both, determinant = whitened(
         differenced(np.column_stack([series, design]), model.period), model
     )
-    sizes = np.linalg.norm(both[:, 1:], axis=0) + 1e-300
+    sizes = np.linalg.norm(both[:, 1:], axis=0)
+    sizes[sizes <= 1e-9 * np.abs(design).max(axis=0, initial=0)] = np.inf  # differenced away
     weights, _, rank, _ = np.linalg.lstsq(both[:, 1:] / sizes, both[:, 0], rcond=1e-8)
     errors = both[:, 0] - both[:, 1:] @ (weights / sizes)
     count, parameters = len(errors), rank + 3

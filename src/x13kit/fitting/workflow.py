@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.coverage import calendar_notes
 from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.calendars.regressor import columns_of
 from x13kit.engine.builds import EngineChoice
@@ -129,9 +130,10 @@ def fit(y: Any, options: Options) -> Adjustment:
     parts = read_components(runs, data, mode, keep_season=options.method == "none")
     record = FitRecord(mode, runs, data, parts, options, (), stderr)
     notes += [ModelWarning(note) for job in jobs for note in job.notes] + fit_notes(record, stages)
-    return Adjustment(
-        replace(record, notes=tuple(notes), reasons=_reasons(jobs)).with_day_warning()
-    )
+    notes += map(DataWarning, calendar_notes(options.regressors, data.periods))
+    distinct = tuple({str(note): note for note in notes}.values())
+    record = replace(record, notes=distinct, reasons=(*reasons, *_reasons(jobs)))
+    return Adjustment(record.with_day_warning())
 
 
 def _reasons(jobs: Sequence[Job]) -> tuple[Reason, ...]:
