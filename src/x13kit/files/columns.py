@@ -27,6 +27,7 @@ class Found(NamedTuple):
     column: int
     rows: list[int]
     labels: frozenset[str]
+    keys: dict[str, str]
 
 
 def _label(cell: Any) -> str:
@@ -60,6 +61,7 @@ def find_series(layout: Layout, numbers: dict[int, list[Number]]) -> list[Found]
     for position in range(len(rows)):
         groups.setdefault(tuple(texts[at][position] for at in keys), []).append(position)
     names = _names(layout, {at: heads[at] for at in values})
+    titles = _key_titles({at: heads[at] for at in keys})
     seen: Counter[str] = Counter()
     found = []
     for key, positions in groups.items():
@@ -69,8 +71,16 @@ def find_series(layout: Layout, numbers: dict[int, list[Number]]) -> list[Found]
             seen[name] += 1
             name += f" ({seen[name]})" if seen[name] > 1 else ""
             labels = frozenset(label.casefold() for label in {*heads[at], *shared, name} if label)
-            found.append(Found(name, at, positions, labels))
+            found.append(Found(name, at, positions, labels, dict(zip(titles, key, strict=True))))
     return found
+
+
+def _key_titles(heads: dict[int, list[str]]) -> list[str]:
+    titles: list[str] = []
+    for at, labels in heads.items():
+        title = next((label for label in reversed(labels) if label), f"column{at + 1}")
+        titles.append(f"{title} ({at + 1})" if title in titles else title)
+    return titles
 
 
 def _is_row_number(numbers: Sequence[Number]) -> bool:

@@ -187,6 +187,10 @@ class Table:
                 )
         return series
 
+    def keys(self, name: str) -> dict[str, str]:
+        """The cells that tell this series from the others in a long file, by their headings."""
+        return dict(self.found[name].keys) if name in self.found else {}
+
     def choose(self, column: object) -> str:
         """The name of the series that ``column`` asks for."""
         names = list(self.found)

@@ -1,0 +1,40 @@
+"""A release as tables: one wide table for each component, and all of them in long form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+LONG = "long"
+LONG_COLUMNS = ["series", "date", "component", "value"]
+
+
+def wide_and_long(
+    long_frame: pd.DataFrame, keys: Mapping[Any, Mapping[str, str]]
+) -> dict[str, pd.DataFrame]:
+    """``long_frame`` has `LONG_COLUMNS`; ``keys`` has each series' cells in a long input."""
+    tables = {
+        str(component): _wide(rows)
+        for component, rows in long_frame.groupby("component", sort=False, observed=True)
+    }
+    return tables | {LONG: _with_keys(long_frame[LONG_COLUMNS], keys)}
+
+
+def _wide(rows: pd.DataFrame) -> pd.DataFrame:
+    # As text, the dates of monthly and quarterly series can be sorted together.
+    dated = rows if isinstance(rows["date"].dtype, pd.PeriodDtype) else rows.astype({"date": str})
+    wide = dated.pivot(index="date", columns="series", values="value")
+    return wide[list(rows["series"].unique())].rename_axis(columns=None)
+
+
+def _with_keys(long_frame: pd.DataFrame, keys: Mapping[Any, Mapping[str, str]]) -> pd.DataFrame:
+    table = long_frame.reset_index(drop=True)
+    for title in dict.fromkeys(title for cells in keys.values() for title in cells):
+        of_series = {name: cells[title] for name, cells in keys.items() if title in cells}
+        if title == "series" and all(name == cell for name, cell in of_series.items()):
+            continue
+        heading = title
+        while heading in table:
+            heading = f"input_{heading}"
+        table.insert(table.columns.get_loc("date"), heading, table["series"].map(of_series))
+    return table
