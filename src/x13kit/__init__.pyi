@@ -2,6 +2,7 @@ from .analysis.aggregation import aggregate as aggregate
 from .analysis.aggregation import compare_aggregation as compare_aggregation
 from .analysis.aggregation import quarterly_factors as quarterly_factors
 from .analysis.aggregation import working_day_elasticity as working_day_elasticity
+from .analysis.benchmarking import benchmark as benchmark
 from .analysis.modes import compare_modes as compare_modes
 from .analysis.ols import ols_calendar_models as ols_calendar_models
 from .analysis.season import seasonality as seasonality
