@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from oracle import assert_close, bare_spec, saved
 from statsmodels.tsa.interp.denton import dentonm
 
 import x13kit as x13
+from oracle import assert_close, bare_spec, saved
 
 
 def made(freq="M", count=100, start="2001-04"):
