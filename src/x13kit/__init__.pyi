@@ -50,6 +50,7 @@ from .native.from_python import run as run
 from .native.from_python import run_metafile as run_metafile
 from .production.release import update as update
 from .production.vintage import Vintage as Vintage
+from .production.withdrawal import withdraw as withdraw
 from .report.write_report import write_report as write_report
 from .results.adjustment import Adjustment as Adjustment
 from .spec.document import Spec as Spec

@@ -106,3 +106,19 @@ def test_an_interrupt_leaves_no_child_and_no_folder(project, stand_in, own_temp,
     for pid in pids:
         with pytest.raises(ProcessLookupError):
             os.kill(int(pid.name), 0)
+
+
+def test_two_withdrawals_at_once_take_one_vintage(project):
+    from x13kit.production.store import locked
+
+    first = x13.update(project()).vintage.path
+    x13.update(project("2016-01"))
+    with locked(project.store):
+        path = project()
+        processes = [command("withdraw", path) for _ in range(2)]
+        for process in processes:
+            assert b"Waiting" in process.stderr.readline()
+    for process in processes:
+        process.communicate(timeout=120)
+    assert sorted(process.returncode for process in processes) == [0, 2]
+    assert x13.Vintage(project.store).path == first

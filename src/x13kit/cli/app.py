@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from x13kit.cli import adjust, doctor, native, production, questions, regressors
+from x13kit.cli import adjust, doctor, native, production, questions, regressors, withdraw
 from x13kit.cli.groups import with_option_groups
 from x13kit.errors import EngineError, InputError, X13Error, X13Warning
 
@@ -30,6 +30,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "select": questions.select,
     "seasonality": questions.seasonality,
     "update": production.update,
+    "withdraw": withdraw.command,
     "verify": production.verify,
     "doctor": doctor.command,
 }

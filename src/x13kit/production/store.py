@@ -1,4 +1,8 @@
-"""The folder of vintages. A vintage appears whole, by one rename, and is never changed."""
+"""The folder of vintages. A vintage appears whole, by one rename, and is never changed.
+
+Withdrawing one adds a mark to its folder. Each change takes effect by a single rename, and the
+record follows it, so a process may die at any point.
+"""
 
 import hashlib
 import os
@@ -6,13 +10,25 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from x13kit.errors import InputError
 from x13kit.files.atomic import reporting_write_errors
+from x13kit.production.sequence import (
+    MARK,
+    RECORD,
+    Entry,
+    found_checksum,
+    read_mark,
+    read_sequence,
+    record_bytes,
+    recorded,
+)
 
-_PARTIAL = ".partial"
+_PARTIAL, _PARTIAL_FILE = ".partial", ".partial-file"
 
 
 def digest(content: bytes) -> str:
@@ -23,14 +39,37 @@ def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: digest(content) for name, content in files.items()}
 
 
+def current_names(store: Path) -> list[str]:
+    """The vintages that are not withdrawn, oldest first, even if their folders are gone."""
+    return [entry.name for entry in read_sequence(store) if not entry.withdrawn]
+
+
 def vintage_folders(store: Path) -> list[Path]:
-    """Oldest first."""
-    found = (
-        (path for path in store.iterdir() if path.name.isascii() and path.name.isdigit())
-        if store.is_dir()
-        else ()
-    )
-    return sorted(found, key=lambda path: int(path.name))
+    """The vintages that are not withdrawn, oldest first. Earlier ones may have been moved away."""
+    folders = [store / name for name in current_names(store)]
+    if folders and not folders[-1].is_dir():
+        raise InputError(
+            f"The latest vintage, {folders[-1]}, is missing. Restore it from a copy, or take it "
+            "back with x13kit withdraw."
+        )
+    return [folder for folder in folders if folder.is_dir()]
+
+
+def _recorded_entry(folder: Path) -> Entry | None:
+    folder = folder.resolve()
+    return next((entry for entry in recorded(folder.parent) if entry.name == folder.name), None)
+
+
+def withdrawal(folder: Path) -> str | None:
+    """When and why a vintage was withdrawn, as a sentence; None if it was not."""
+    entry = _recorded_entry(folder)
+    return entry.withdrawn if entry and entry.withdrawn else read_mark(folder)
+
+
+def manifest_checksum(folder: Path) -> str | None:
+    """The `digest` that the store recorded for a vintage's manifest, if it has one."""
+    entry = _recorded_entry(folder)
+    return entry.checksum if entry else None
 
 
 @contextmanager
@@ -58,21 +97,61 @@ def write_draft(store: Path, files: Mapping[str, bytes]) -> None:
         for folder in {(store / _PARTIAL / name).parent for name in files}:
             folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            with (store / _PARTIAL / name).open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())  # or a power cut could leave the renamed vintage hollow
+            _write_synced(store / _PARTIAL / name, content)
 
 
 def publish_draft(store: Path) -> Path:
-    earlier = vintage_folders(store)
-    target = store / f"{int(earlier[-1].name) + 1 if earlier else 1:04d}"
+    """Make the draft the latest vintage, under a number never used. The caller holds the lock."""
+    entries = read_sequence(store)
+    number = int(entries[-1].name) + 1 if entries else 1
+    while os.path.lexists(target := store / f"{number:04d}"):
+        print(f"{target} is not a recorded vintage. Its number is skipped.", file=sys.stderr)
+        number += 1
+    new = Entry(target.name, found_checksum(store / _PARTIAL))
     with reporting_write_errors(store):
+        _put(store, RECORD, record_bytes([*entries, replace(new, pending=True)]))
         (store / _PARTIAL).rename(target)
+    _sync_folder(store)
+    with suppress(OSError):  # it is published, and the pending entry says so
+        _put(store, RECORD, record_bytes([*entries, new]))
+    return target
+
+
+def mark_withdrawn(store: Path, name: str, note: str) -> None:
+    """Take a vintage out of the current sequence. The caller holds the lock."""
+    entries = read_sequence(store)
+    after = record_bytes([replace(e, withdrawn=note) if e.name == name else e for e in entries])
+    with reporting_write_errors(store):
+        if not (store / name).is_dir():
+            _put(store, RECORD, after)
+            return
+        _put(store, f"{name}/{MARK}", f"{note}\n".encode())
+    with suppress(OSError):  # it is withdrawn, and the next change records the mark
+        _put(store, RECORD, after)
+
+
+def _put(store: Path, name: str, content: bytes) -> None:
+    """Replace one file, atomically and so that it outlasts a power cut."""
+    partial = store / _PARTIAL_FILE
+    try:
+        _write_synced(partial, content)
+        partial.replace(store / name)
+    finally:
+        partial.unlink(missing_ok=True)
+    _sync_folder((store / name).parent)
+
+
+def _write_synced(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())  # or a power cut could leave the renamed file hollow
+
+
+def _sync_folder(folder: Path) -> None:
     with suppress(OSError):  # Windows cannot open a folder
-        handle = os.open(store, os.O_RDONLY)
+        handle = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(handle)
         finally:
             os.close(handle)
-    return target

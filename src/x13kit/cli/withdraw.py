@@ -1,0 +1,16 @@
+"""``x13kit withdraw``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+def command(
+    project: Annotated[Path, Argument(metavar="PROJECT.toml")],
+    reason: Annotated[str | None, Option(help="Why; it is stored with the vintage.")] = None,
+) -> None:
+    """Take back the latest vintage. It stays on disk, marked."""
+    import x13kit as x13
+
+    print(x13.withdraw(project, reason=reason))
