@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow test-minimum lint bench
 
 demo: .venv/.run
 	$(BIN)/x13kit adjust docs/examples/construction.csv --mode mixed \
@@ -14,6 +14,9 @@ test: .venv/.dev
 test-slow: .venv/.dev
 	$(BIN)/pytest -n auto --dist worksteal -q -m slow
 
+test-minimum: .venv-minimum/.done
+	.venv-minimum/bin/pytest -n auto --dist worksteal -q tests/cli
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -24,6 +27,13 @@ bench: .venv/.dev
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+.venv-minimum/.done: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-minimum
+	$(PYTHON) .ci/minimum_versions.py > .venv-minimum/pins.txt
+	.venv-minimum/bin/python -m pip install --quiet --no-compile --prefer-binary \
+		--requirement .venv-minimum/pins.txt --editable . hypothesis pytest pytest-xdist
+	touch $@
 
 .venv/.run: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .

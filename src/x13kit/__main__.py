@@ -1,6 +1,16 @@
-"""``python -m x13kit`` is the ``x13kit`` command."""
+"""The entry point of ``x13kit`` and ``python -m x13kit``."""
 
-from x13kit.cli.app import main
+import sys
+
+
+def main() -> None:
+    try:
+        from x13kit.cli import app  # here, so that Ctrl-C during start-up is caught too
+
+        app.main()
+    except KeyboardInterrupt:
+        sys.exit(130)
+
 
 if __name__ == "__main__":
     main()

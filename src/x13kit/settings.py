@@ -13,6 +13,8 @@ _SIZE_LIMIT = 50_000_000
 
 def _read(path: Path) -> str:
     try:
+        if "\0" in str(path):
+            raise InputError(f"{str(path)!r} is not the name of a file. Correct it.")
         if path.stat().st_size > _SIZE_LIMIT:
             raise InputError(f"{path} is over the limit of 50 MB. Check that it is the right file.")
         raw = path.read_bytes()
@@ -51,8 +53,13 @@ def check_keys(table: Mapping[str, Any], known: Iterable[Any], place: str = "") 
 
 def check_version(data: Mapping[str, Any], newest: int, place: str = "") -> None:
     """Refuse a format from a later release. A file without a version has the first."""
-    if data.get("version", 1) not in range(1, newest + 1):
+    version = data.get("version", 1)
+    if isinstance(version, str) and version.strip().isdecimal():
+        raise InputError(f'{place}version = "{version}" is text. Remove the quotes.')
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"{place}version = {version!r} is not usable. Write version = {newest}.")
+    if version not in range(1, newest + 1):
         raise InputError(
-            f"{place}version = {data['version']!r} is a format that this x13kit does not know. "
+            f"{place}version = {version!r} is a format that this x13kit does not know. "
             "Upgrade x13kit."
         )

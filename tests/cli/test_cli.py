@@ -43,6 +43,7 @@ def test_options_mirror_python(cli, given, cafe, tmp_path):
     )
     assert x13.read_frame(io.StringIO(outcome.out)).equals(fit.to_frame())
     assert sorted(path.name for path in tmp_path.iterdir()) == [
+        ".x13kit-files.json",
         "adjusted.csv",
         "report.html",
         "spc",

@@ -31,8 +31,10 @@ def command(
 ) -> None:
     """Adjust a series, or all in a file, for season and calendar."""
     import x13kit as x13
+    from x13kit.files.writing import json_text
+    from x13kit.model.frozen import model_data
 
-    output.protect(source.file, _TABLE)
+    output.protect([source.file], _TABLE)
     options = fitting.options() | given(mode=mode, estimator=estimator, model=model)
     if every:
         if freeze or revisions or sliding_spans:
@@ -45,22 +47,28 @@ def command(
     fit = x13.adjust(source.series(), **options)
     stability: list[Any] = [x13.revision_history(fit, jobs=jobs)] if revisions else []
     stability += [x13.sliding_spans(fit, jobs=jobs)] if sliding_spans else []
-    if output.out:
-        fit.export(output.out / "spc")
-    if freeze:
-        fit.freeze().save(freeze)
     table = fit.to_frame()
-    return output.show(fit, table, _TABLE, *stability, json_extra={"series": table})
+    return output.show(
+        fit,
+        table,
+        _TABLE,
+        *stability,
+        json_extra={"series": table},
+        export=fit.export,
+        files={freeze: json_text(model_data(fit.freeze()))} if freeze else None,
+    )
 
 
 def _adjust_all(
     source: Input, options: dict[str, Any], jobs: int | None, scheduler: str | None, output: Output
 ) -> None:
-    from x13kit.fitting.batch import run_batch
+    from x13kit.files.release_tables import wide_and_long
+    from x13kit.fitting.batch import long_form, run_batch
 
+    table = source.table()
     with cluster(scheduler) as executor:
-        batch = run_batch(source.every_series(), options, {}, jobs, executor, progress=True)
-    if output.out:
-        batch.export(output.out / "spc")
-    output.show(batch, batch.to_frame(), _TABLE)
+        batch = run_batch(source.every_series(table), options, {}, jobs, executor, progress=True)
+    keys = {name: table.keys(name) for name in batch}
+    release = wide_and_long(long_form(batch), keys) if output.out or output.xlsx else None
+    output.show(batch, batch.to_frame(), _TABLE, release=release, export=batch.export)
     fail_for(batch.failures)

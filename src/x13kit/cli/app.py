@@ -1,6 +1,7 @@
 """The ``x13kit`` command: its subcommands, and how errors become exit statuses."""
 
 import io
+import os
 import signal
 import sys
 import warnings
@@ -9,8 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from x13kit.cli import adjust, doctor, native, production, questions, regressors, withdraw
+from x13kit.cli import adjust, doctor, init, native, production, questions, regressors, withdraw
 from x13kit.cli.groups import with_option_groups
+from x13kit.cli.inputs import watch_reads
 from x13kit.errors import EngineError, InputError, X13Error, X13Warning
 
 app = typer.Typer(
@@ -29,6 +31,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "modes": questions.modes,
     "select": questions.select,
     "seasonality": questions.seasonality,
+    "init": init.command,
     "update": production.update,
     "withdraw": withdraw.command,
     "verify": production.verify,
@@ -62,6 +65,30 @@ def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
+def _flush() -> None:
+    """Meet a full disk or a closed pipe here, and not as Python ends."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # drops what is left
+        if isinstance(error, BrokenPipeError):
+            sys.exit(1)
+        raise
+
+
+def _sentence(error: Exception) -> str:
+    if isinstance(error, OSError):
+        place = error.filename or "The output"
+        return f"{place}: {error.strerror or error}. Check the place, and the space on its disk."
+    if isinstance(error, MemoryError):
+        return "The memory is full. Take fewer series at once, or lower --jobs."
+    return (
+        f"Unexpected {type(error).__name__}: {error}. Check the input; X13KIT_TRACEBACK=1 shows "
+        "where it happened."
+    )
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line, and exit with 0 (success), 1 (failure) or 2 (bad usage or input)."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a name
@@ -72,11 +99,20 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", X13Warning)
             warnings.showwarning = _print_warning
-            app(arguments, prog_name="x13kit")
+            watch_reads()
+            try:
+                app(arguments, prog_name="x13kit")
+            finally:
+                _flush()
     except X13Error as error:
         print(f"Error: {error}", file=sys.stderr)
         if isinstance(error, EngineError) and error.spec:
             print(f"\nThe spec was:\n{error.spec.rstrip()[:4000]}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except Exception as error:
+        if os.environ.get("X13KIT_TRACEBACK"):
+            raise
+        print(f"Error: {_sentence(error)}", file=sys.stderr)
+        sys.exit(1)
     finally:
         signal.signal(signal.SIGTERM, previous)

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from x13kit.cli.inputs import Inputs
 from x13kit.cli.options import EngineOption, Jobs, Timeout, given
-from x13kit.cli.output import Output, fail_for
+from x13kit.cli.output import Output, fail_for, print_data
 from x13kit.errors import X13Error
 
 
@@ -35,6 +36,7 @@ def run(
     notes = check_destinations(call)
     seconds = check_timeout(DEFAULT_TIMEOUT if timeout is None else timeout)
     session = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
+    Inputs().refuse(place for left in session.left.values() for place in (*left.files, *left.logs))
     sys.stdout.write(publish(session, call))
     for number, repairs in sorted(session.repairs.items()):
         notes += [f"{call.entries[number].output}: {repair}" for repair in repairs]
@@ -84,4 +86,4 @@ def import_spec(
     """Print a Python script that gives the same numbers as a spec file."""
     from x13kit.importing.script import script_for
 
-    sys.stdout.write(script_for(file, engine))
+    print_data(script_for(file, engine))

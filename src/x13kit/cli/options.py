@@ -65,11 +65,16 @@ class Input:
     ] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
 
-    def _table(self) -> "Table":
+    def reading(self) -> dict[str, Any]:
+        """The options that say how to read the file."""
+        from x13kit.files.reading import Reading
+
+        return given(**{name: getattr(self, name) for name in Reading.__dataclass_fields__})
+
+    def table(self) -> "Table":
         from x13kit.files.reading import Reading, Table
 
-        names = Reading.__dataclass_fields__
-        return Table(self.file, Reading(**given(**{name: getattr(self, name) for name in names})))
+        return Table(self.file, Reading(**self.reading()))
 
     def _within_span(self, y: "pd.Series") -> "pd.Series":
         from x13kit.calendars.periods import read_span
@@ -77,14 +82,14 @@ class Input:
         return y.loc[slice(*read_span(self.span, y.index.freqstr))] if self.span else y
 
     def series(self) -> "pd.Series":
-        table = self._table()
+        table = self.table()
         return self._within_span(table.series(table.choose(self.column)))
 
-    def every_series(self) -> "dict[str, pd.Series | X13Error]":
+    def every_series(self, table: "Table | None" = None) -> "dict[str, pd.Series | X13Error]":
         """A column that cannot be read leaves its error in its place."""
         if self.column is not None:
             raise InputError("--all takes every series. Leave out --column.")
-        table = self._table()
+        table = table or self.table()
         found: dict[str, pd.Series | X13Error] = {}
         for name in table.found:
             try:

@@ -1,16 +1,23 @@
 """Printing a result, and writing it to a folder."""
 
+import io
+import os
+import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
+from x13kit.cli.inputs import Inputs, add_inputs, place_of
 from x13kit.errors import InputError
+
+_SUMMARY = "summary.json"
 
 
 class Format(StrEnum):
@@ -30,13 +37,12 @@ class Output:
         Path | None, Option(metavar="FILE", help="Write the tables to this workbook.")
     ] = None
 
-    def protect(self, source: str, table_name: str) -> None:
-        """Refuse, before any work, to write over the input."""
-        for target in (self.xlsx, self.out and self.out / table_name):
-            if target and target.resolve() == Path(source).resolve():
-                raise InputError(
-                    f"The results would replace the input {source}. Name another place."
-                )
+    def protect(self, inputs: Iterable[str | Path], table_name: str) -> None:
+        """Refuse, before any work, what is already known to harm an input or to be impossible."""
+        add_inputs(inputs)
+        targets = [self.xlsx] if self.xlsx else []
+        targets += [self.out / name for name in (table_name, _SUMMARY)] if self.out else []
+        _check_targets(targets, Inputs())
 
     def show(
         self,
@@ -45,30 +51,78 @@ class Output:
         table_name: str,
         *stability: Any,
         json_extra: Mapping[str, Any] | None = None,
+        release: Mapping[str, Any] | None = None,
+        export: Callable[[Path], object] | None = None,
+        files: Mapping[Path, str] | None = None,
     ) -> None:
-        """``table`` is what CSV means for this result."""
+        """Write what was asked for, then print. ``table`` is what CSV means for this result.
+
+        ``release`` has more tables by name, ``export`` writes the specs to a folder, and ``files``
+        has the text of other files to write. Nothing is written unless every place is free.
+        """
+        from x13kit.cli.out_folder import fill
         from x13kit.files.atomic import write_file
-        from x13kit.files.presenting import json_of
-        from x13kit.files.writing import csv_text, json_text
+        from x13kit.files.presenting import json_of, sheets_of, summary_of
+        from x13kit.files.writing import csv_text, json_text, workbook_bytes
 
         record = json_of(result)
         for part in stability:
             record |= json_of(part)
-        if self.out:
-            write_file(self.out / table_name, csv_text(table))
-            write_file(self.out / "summary.json", json_text(record))
-            if self.report:
-                from x13kit.report.write_report import write_report
-
-                write_report(result, self.out / "report.html", *stability)
+        singles: list[tuple[Path, str | bytes]] = list((files or {}).items())
         if self.xlsx:
-            result.to_excel(self.xlsx)
+            singles.append((self.xlsx, workbook_bytes({**sheets_of(result), **(release or {})})))
+        with TemporaryDirectory(prefix="x13kit-") as temporary:
+            draft = Path(temporary)
+            if self.out:
+                for name, frame in (release or {}).items():
+                    write_file(draft / f"{name}.csv", csv_text(frame))
+                write_file(draft / table_name, csv_text(table))
+                write_file(draft / _SUMMARY, json_text(record))
+                if export:
+                    export(draft / "spc")
+                if self.report:
+                    from x13kit.report.write_report import write_report
+
+                    write_report(result, draft / "report.html", *stability)
+            drafts = {p.relative_to(draft).as_posix(): p for p in draft.rglob("*") if p.is_file()}
+            inputs = Inputs()
+            in_folder = [self.out / name for name in drafts] if self.out else []
+            _check_targets([*in_folder, *(path for path, _ in singles)], inputs)
+            if self.out:
+                fill(self.out, drafts, table_name, inputs)
+        for path, content in singles:
+            write_file(path, content)
         if self.format is Format.table:
-            print("\n\n".join(part.summary() for part in (result, *stability)))
+            print("\n\n".join(summary_of(part, terminal_width()) for part in (result, *stability)))
         elif self.format is Format.csv:
-            sys.stdout.write(csv_text(table))
+            print_data(csv_text(table))
         else:
-            sys.stdout.write(json_text(record | json_extra if json_extra else record))
+            print_data(json_text(record | json_extra if json_extra else record))
+
+
+def _check_targets(targets: list[Path], inputs: Inputs) -> None:
+    inputs.refuse(targets)
+    taken = set()
+    for target in targets:
+        if place_of(target) in taken:
+            raise InputError(f"Two results would go to {target}. Give each its own place.")
+        taken.add(place_of(target))
+        if target.is_dir():
+            raise InputError(f"{target} is a folder. Name a file.")
+
+
+def terminal_width() -> int | None:
+    """None where the output goes to a file or a pipe, whose lines may have any length."""
+    if sys.stdout.isatty() or "COLUMNS" in os.environ:
+        return max(shutil.get_terminal_size().columns, 40)
+    return None
+
+
+def print_data(text: str) -> None:
+    """Print CSV, JSON or a script as UTF-8, whatever the console's encoding."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
 
 
 def fail_for(failures: Mapping[Any, Exception]) -> None:

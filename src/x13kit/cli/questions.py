@@ -27,7 +27,7 @@ def modes(
     import x13kit as x13
     from x13kit.analysis.modes import MODES
 
-    output.protect(source.file, "modes.csv")
+    output.protect([source.file], "modes.csv")
     options = fitting.options() | given(modes=[*MODES, "joint"] if joint else MODES, jobs=jobs)
     if every:
         survey = x13.survey_modes(source.every_series(), **options)
@@ -58,7 +58,7 @@ def select(
     """Choose among working-day, leap-year and Easter models."""
     import x13kit as x13
 
-    output.protect(source.file, "models.csv")
+    output.protect([source.file], "models.csv")
     options = fitting.options() | given(
         mode=mode, day_groups=day_groups or None, easter=None if easter else ()
     )
@@ -79,6 +79,6 @@ def seasonality(
     """Test whether a series has a season."""
     import x13kit as x13
 
-    output.protect(source.file, "seasonality.csv")
+    output.protect([source.file], "seasonality.csv")
     result = x13.seasonality(source.series(), log=log)
     output.show(result, result.table, "seasonality.csv")

@@ -6,8 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from x13kit.cli.inputs import Inputs
 from x13kit.cli.options import Country, read_regressors
-from x13kit.cli.output import Format
+from x13kit.cli.output import Format, print_data, terminal_width
 from x13kit.errors import InputError
 
 
@@ -44,8 +45,9 @@ def command(
     if x13_file:
         from x13kit.fitting.regressor_file import export_regressors
 
+        Inputs().refuse([x13_file])
         sys.stdout.write(str(export_regressors(regressors, table.index, x13_file)))
     elif format is Format.table:
-        print(table_text(table))
+        print(table_text(table, terminal_width()))
     else:
-        sys.stdout.write(csv_text(table) if format is Format.csv else json_text(table))
+        print_data(csv_text(table) if format is Format.csv else json_text(table))

@@ -3,8 +3,9 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from numbers import Real
 from typing import TypeVar
 
 from x13kit.engine.process import CHILDREN, Children
@@ -31,10 +32,13 @@ def run_tasks(
     with _pool(jobs, executor) as pool, _progress_bar(len(tasks), progress) as advance:
         try:
             for key, task in tasks.items():
-                futures[pool.submit(_attempt, work, task)] = key
+                try:
+                    futures[pool.submit(_attempt, work, task)] = key
+                except Exception as error:  # each kind of executor has its own for "closed"
+                    done[key] = _lost(error)
             for future in as_completed(futures):
-                lost = future.exception()
-                done[futures[future]] = _unexpected(lost) if lost else future.result()
+                lost = CancelledError() if future.cancelled() else future.exception()
+                done[futures[future]] = _lost(lost) if lost else future.result()
                 advance()
         finally:
             for future in futures:
@@ -52,15 +56,27 @@ def _attempt(work: Callable[[Task], Result], task: Task) -> Result | X13Error:
         return _unexpected(error)
 
 
+def _lost(error: BaseException) -> X13Error:
+    wrapped = X13Error(
+        f"The executor or cluster gave no result ({error!r}). Check that it runs, and try again."
+    )
+    wrapped.__cause__ = error
+    return wrapped
+
+
 def _unexpected(error: BaseException) -> X13Error:
     wrapped = X13Error(f"Unexpected {type(error).__name__}: {error}. Rerun this one alone.")
     wrapped.__cause__ = error
     return wrapped
 
 
+def _is_count(value: object) -> bool:
+    return isinstance(value, Real) and float(value) >= 1 and float(value).is_integer()
+
+
 @contextmanager
 def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+    if jobs is not None and not _is_count(jobs):
         raise InputError(f"jobs={jobs!r} is not usable. Give 1 or more, or leave it out.")
     if executor is not None:
         if not hasattr(executor, "submit"):
@@ -69,8 +85,9 @@ def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
         yield executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
         return
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = int(jobs) if jobs else cores
     children = CHILDREN.get() or Children()
-    with ThreadPoolExecutor(jobs or cores, initializer=CHILDREN.set, initargs=(children,)) as pool:
+    with ThreadPoolExecutor(workers, initializer=CHILDREN.set, initargs=(children,)) as pool:
         try:
             yield pool
         except BaseException:

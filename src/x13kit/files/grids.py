@@ -13,6 +13,7 @@ from typing import IO, Any, NamedTuple, TypeAlias
 
 from x13kit.errors import InputError, did_you_mean
 from x13kit.files.date_cells import looks_dated
+from x13kit.files.writing import unguarded
 
 SIZE_LIMIT = 100_000_000
 _CELL_LIMIT = 20_000_000
@@ -69,6 +70,10 @@ def _read_bytes(source: Source, name: str) -> bytes:
             content = source.read(SIZE_LIMIT + 1)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}. Check the name.") from error
+    except (ValueError, RuntimeError) as error:  # a NUL in the name, or ~ with an unknown user
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"Cannot read {name!r}: {error}. Check the name.") from error
     if len(content) > SIZE_LIMIT:
         raise _too_large(name, "100 MB")
     return content.encode() if isinstance(content, str) else bytes(content)
@@ -77,7 +82,7 @@ def _read_bytes(source: Source, name: str) -> bytes:
 def _decode(raw: bytes, name: str, encoding: str | None) -> str:
     try:
         text = raw.decode(encoding or _encoding(raw))
-    except (LookupError, UnicodeError) as error:
+    except (LookupError, ValueError) as error:
         raise InputError(
             f"{name} cannot be read as text ({error}). Name its encoding with encoding= "
             "(--encoding)."
@@ -131,7 +136,7 @@ def _delimited(text: str, name: str) -> Grid:
         best = max(scores.values())
         delimiter = next(d for d in "\t;,|" if scores[d] >= 0.9 * best) if best else " "
         reader = _split(text if best else text.replace("\t", " "), delimiter)
-        numbered = [([cell.strip() for cell in row], reader.line_num) for row in reader]
+        numbered = [([unguarded(cell).strip() for cell in row], reader.line_num) for row in reader]
     except csv.Error as error:
         raise InputError(f"{name} is not a table ({error}). Check for an unclosed quote.") from None
     rows = _padded([row for row, _ in numbered], name)

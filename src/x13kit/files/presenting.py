@@ -24,21 +24,54 @@ def number_text(value: float) -> str:
     return f"{value:,.2f}" if 100 <= abs(value) < 1e12 else f"{value:.4g}"
 
 
-def table_text(frame: pd.DataFrame) -> str:
-    """A table for a terminal: numbers to the right, words to the left."""
+def table_text(frame: pd.DataFrame, width: int | None = None) -> str:
+    """A table for a terminal: numbers to the right, words to the left.
+
+    To fit ``width``, long text goes under its row, and surplus columns into further tables.
+    """
     table = flat(frame)
-    columns = []
-    for at, label in enumerate(table.columns):
-        column = table.iloc[:, at]
-        cells = [str(label)] + [
-            "" if pd.isna(cell) else number_text(cell) if isinstance(cell, float) else str(cell)
-            for cell in column
-        ]
-        cells = ["".join(char if char.isprintable() else " " for char in cell) for cell in cells]
-        align = str.rjust if column.dtype.kind in "fiu" else str.ljust
-        width = max(map(len, cells))
-        columns.append([align(cell, width) for cell in cells])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+    columns = [_cells(table.iloc[:, at]) for at in range(table.shape[1])]
+    if width is None or _width(columns) <= width:
+        return "\n".join(_rows(columns))
+    first, *others = columns
+    prose = [column for column in others if len(column[0]) > width // 3]
+    blocks = [[first]]
+    for column in others:
+        if column not in prose:
+            if blocks[-1][1:] and _width([*blocks[-1], column]) > width:
+                blocks.append([first])
+            blocks[-1].append(column)
+    lines = []
+    for at, row in enumerate(_rows(blocks[0])):
+        lines.append(row)
+        notes = [f"{c[0].strip()}: {c[at].strip()}" for c in prose if at and c[at].strip()]
+        lines += [_filled(note, width, "    ") for note in notes]
+    return "\n\n".join("\n".join(part) for part in (lines, *map(_rows, blocks[1:])))
+
+
+def _cells(column: pd.Series) -> list[str]:
+    cells = [str(column.name)] + [
+        "" if pd.isna(cell) else number_text(cell) if isinstance(cell, float) else str(cell)
+        for cell in column
+    ]
+    cells = ["".join(char if char.isprintable() else " " for char in cell) for cell in cells]
+    align = str.rjust if column.dtype.kind in "fiu" else str.ljust
+    width = max(map(len, cells))
+    return [align(cell, width) for cell in cells]
+
+
+def _width(columns: list[list[str]]) -> int:
+    return sum(len(column[0]) + 2 for column in columns) - 2
+
+
+def _rows(columns: list[list[str]]) -> list[str]:
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _filled(text: str, width: int, indent: str = "") -> str:
+    return textwrap.fill(
+        text, width, initial_indent=indent, subsequent_indent=indent, break_long_words=False
+    )
 
 
 class Presentable(ABC):
@@ -59,9 +92,7 @@ class Presentable(ABC):
 
     def summary(self) -> str:
         """The findings and the main tables, as text."""
-        parts = ["\n".join(textwrap.fill(line, 100) for line in self._lines())]
-        parts += [f"{name}\n{table_text(t)}" for name, t in self._shown().items() if not t.empty]
-        return _Text("\n\n".join(parts))
+        return _Text(summary_of(self))
 
     def to_excel(self, path: str | os.PathLike[str]) -> Path:
         """Write the tables to an xlsx workbook."""
@@ -93,6 +124,17 @@ class Presentation(NamedTuple):
 def presentation_of(result: Presentable) -> Presentation:
     title, *findings = result._lines()  # noqa: SLF001
     return Presentation(title, findings, result._shown())  # noqa: SLF001
+
+
+def summary_of(result: Presentable, width: int | None = None) -> str:
+    title, findings, tables = presentation_of(result)
+    parts = ["\n".join(_filled(line, min(width or 100, 100)) for line in (title, *findings))]
+    parts += [f"{name}\n{table_text(t, width)}" for name, t in tables.items() if not t.empty]
+    return "\n\n".join(parts)
+
+
+def sheets_of(result: Presentable) -> dict[str, pd.DataFrame]:
+    return result._sheets()  # noqa: SLF001
 
 
 def json_of(result: Presentable) -> Any:

@@ -37,6 +37,9 @@ class Reading:
         for name, choices in allowed.items():
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"{name} must be {choices[0]!r} or {choices[1]!r}.")
+        for name in ("sheet", "encoding"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} must be a name in quotes, not {getattr(self, name)!r}.")
         if self.freq is not None and not re.fullmatch(r"M|Q(-[A-Z]{3})?", str(self.freq)):
             raise InputError("freq must be 'M', 'Q', or fiscal quarters such as 'Q-JAN'.")
 

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Text that already has apostrophes there gets one more, so that reading can always drop one.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 
 def flat(frame: pd.DataFrame) -> pd.DataFrame:
@@ -24,7 +26,12 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _as_text(cell: Any) -> Any:
-    return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """A cell of a CSV file without the apostrophe that `csv_text` put in front."""
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -57,6 +64,14 @@ def json_text(value: Any) -> str:
     return json.dumps(plain(value), indent=2, ensure_ascii=False) + "\n"
 
 
+def _within_row_limit(sheets: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    parts = {}
+    for title, frame in sheets.items():
+        for number, start in enumerate(range(0, max(len(frame), 1), _SHEET_ROWS), 1):
+            parts[f"{title} {number}" if start else title] = frame.iloc[start : start + _SHEET_ROWS]
+    return parts
+
+
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """An xlsx workbook with a sheet for each frame."""
     from openpyxl import Workbook
@@ -66,7 +81,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    for title, frame in sheets.items():
+    for title, frame in _within_row_limit(sheets).items():
         sheet = book.create_sheet(re.sub(r"[][\\/*?:']", "_", title)[:31])
         sheet.freeze_panes = "B2"
         table = flat(frame)

@@ -15,6 +15,7 @@ from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable, json_of
+from x13kit.files.release_tables import LONG_COLUMNS, wide_and_long
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
 from x13kit.model.options import Options, one_of, read_options
@@ -75,7 +76,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
         return {"Series, worst first": self.table}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
-        return self._shown() | {name: self.to_frame(name).rename_axis("date") for name in COLUMNS}
+        return self._shown() | wide_and_long(long_form(self), {})
 
     def _json(self) -> dict[str, Any]:
         return {
@@ -83,6 +84,16 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
             "series": [json_of(result) for result in self.values()],
             "failures": self.failures,
         }
+
+
+def long_form(batch: Batch) -> pd.DataFrame:
+    """Every component of every series that succeeded, a value to a row."""
+    parts = []
+    for name, result in batch.items():
+        wide = pd.DataFrame({column: getattr(result, column) for column in COLUMNS})
+        rows = wide.rename_axis("date").reset_index().melt("date", var_name="component")
+        parts.append(rows.assign(series=[name] * len(rows))[LONG_COLUMNS])
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=LONG_COLUMNS)
 
 
 def options_for(shared: Mapping[str, Any], own: Mapping[str, Any]) -> Options:

@@ -13,6 +13,7 @@ from x13kit.files.atomic import write_file
 from x13kit.files.writing import json_text, plain
 from x13kit.model.overrides import Overrides, read_overrides
 from x13kit.model.stage import FREE_START, Coefficient, Stage, with_fixed_coefficients
+from x13kit.model.stored_values import check_model_values
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
 
@@ -127,6 +128,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
         raise InputError(f"{place} is not a frozen model. Write one with freeze().save().")
     check_version(data, VERSION, f"{place}: ")
     try:
+        check_model_values(data)
         if any(Path(name).name != name for name in data["files"]):
             raise ValueError("a file name has a folder")
         return FrozenModel(
@@ -148,6 +150,9 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
                 data.get("searched_to"),
             ),
         )
+    except InputError as error:
+        cause = str(error).rstrip(".")
+        raise InputError(f"{place} is damaged: {cause}. Correct it, or freeze again.") from error
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{place} is damaged ({error!r}). Freeze the model again.") from error
 

@@ -105,7 +105,7 @@ def _run(
         spec = str(members[0].staged.spec)
         finished = execute(engine.path, arguments, folder, timeout * len(members), spec)
         written = _written(folder, files)
-    left = Left([], {}, {}, finished.stdout, finished.status < 0)
+    left = Left([], {}, {}, finished.stdout, finished.status != 0)
     for number, (member, bases) in enumerate(zip(members, places, strict=True)):
         outputs: dict[str, bytes] = {}
         for inner, place in bases.items():

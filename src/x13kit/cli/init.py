@@ -1,0 +1,83 @@
+"""``x13kit init``."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from x13kit.cli.options import Country, Input, given
+from x13kit.errors import InputError
+
+_PROJECT = """\
+# Preview a release with `x13kit update PROJECT --dry-run`, and store it without --dry-run.
+version = 2
+
+# Each month the models stay, and new outliers are sought. December's data bring the review.
+policy = "ess"
+# revise_years = 3  # earlier calendar years stay as published
+
+[data]  # paths count from this file's folder
+{data}
+
+[defaults]  # the options of `adjust`, for every series
+identify = "fast"
+{country}
+
+# [series.{name}]  # options for one series
+# mode = "multiplicative"
+# benchmark = "calendar-adjusted"  # its years then add up to those of that series
+
+# [series.{name}.amend]  # changes to its stored model; nothing else is chosen anew
+# add = ["ao2020.4"]
+# reason = "Plant closure"
+
+# [totals.total]  # a weighted sum of adjusted series, published with them
+# parts = {{ {parts} }}
+"""
+
+
+def _toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def command(
+    source: Input,
+    project: Annotated[Path, Option(metavar="FILE", help="The file to write.")] = Path(
+        "project.toml"
+    ),
+    country: Country = None,
+) -> None:
+    """Write a commented project for the series in a file."""
+    from x13kit.calendars.table import with_country
+    from x13kit.cli.inputs import Inputs
+    from x13kit.files.atomic import write_file
+
+    if source.file == "-" or source.span:
+        raise InputError("A project reads a whole file. Name one, and leave out --span.")
+    if os.path.lexists(project):
+        raise InputError(f"{project} exists. Name a new file with --project.")
+    with_country([], country)  # refuses an unknown code now, and not on release day
+    table = source.table()
+    columns = None if source.column is None else [table.choose(source.column)]
+    names = columns or list(table.found)
+    data = given(file=_seen_from(project, source.file), columns=columns) | source.reading()
+    text = _PROJECT.format(
+        data="\n".join(f"{key} = {_toml(value)}" for key, value in data.items()),
+        country=f"country = {_toml(country)}" if country else '# country = "DE"  # its holidays',
+        name=_toml(names[0]),
+        parts=", ".join(f"{_toml(name)} = 1" for name in names[:2]),
+    )
+    Inputs().refuse([project])
+    write_file(project, text)
+    print(f"Wrote {project}, with {len(names)} series. Next: x13kit update {project} --dry-run")
+
+
+def _seen_from(project: Path, file: str) -> str:
+    data = Path(file).expanduser()
+    data = data.parent.resolve() / data.name
+    try:
+        return Path(os.path.relpath(data, project.parent.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return data.as_posix()
