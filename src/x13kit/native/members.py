@@ -129,8 +129,10 @@ def _written(folder: Path, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
     names = {
         path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()
     }
-    given = {str(PurePosixPath(name)) for name in inputs}
-    return {name: path.read_bytes() for name, path in names.items() if name not in given}
+    given = {str(PurePosixPath(name)): content for name, content in inputs.items()}
+    # X-13 saves a table over its own data file, if the names are the same.
+    found = {name: path.read_bytes() for name, path in names.items()}
+    return {name: content for name, content in found.items() if given.get(name) != content}
 
 
 def _endings(written: Mapping[str, bytes], base: str) -> dict[str, bytes]:
