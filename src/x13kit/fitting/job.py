@@ -66,6 +66,12 @@ def run_stage(job: Job) -> Run:
     try:
         run = _run(job)
     except EngineError as error:
+        if (
+            "number of regression variables" in error.reason
+            and stage.b
+            and (b := _completed(job)) != stage.b
+        ):
+            return run_stage(replace(job, stage=replace(stage, b=b)))
         # X-13 refuses starting values on the unit circle, even where they are its own estimates.
         if "initial" not in error.reason.lower() or not any(
             not c.fixed for c in stage.ar + stage.ma
@@ -93,6 +99,19 @@ def _for_fixed_values(job: Job) -> Stage:
     stage = with_single_outliers(job.stage, job.data.period, job.data.last)
     shift = _last_shift(replace(job, stage=stage))
     return replace(stage, b=tuple(sorted(stage.b, key=lambda c: c.key == shift)))
+
+
+def _completed(job: Job) -> tuple[Coefficient, ...]:
+    """The values, with a free one for each regressor that an amendment added."""
+    options = replace(job.options, overrides=settled(job.options.overrides))
+    plain = replace(job.stage, b=(), arima=job.stage.arima or AIRLINE, aictest=(), outliers=())
+    run = _run(replace(job, options=options, stage=plain, template=templates.MODEL_ONLY))
+    keys = [row.key for row in estimates(run, job.data.period) if not row.is_missing_value]
+    known = {coefficient.key for coefficient in job.stage.b}
+    return (
+        *job.stage.b,
+        *(Coefficient(key, FREE_START, False) for key in keys if key not in known),
+    )
 
 
 def _misplaced(job: Job, run: Run) -> bool:

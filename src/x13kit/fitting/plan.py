@@ -14,6 +14,7 @@ from x13kit.model.overrides import Overrides
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Stage
 from x13kit.model.terms import (
+    is_ahead,
     is_calendar_variable,
     is_outlier,
     is_sequence,
@@ -106,7 +107,12 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
                 f"{undated[0]} is not in the model, whose coefficients are fixed. Freeze anew."
             )
         inside = {name: _inside(name, data) for name in (*stage.variables, *added)}
-        outside = [name for name, kept in inside.items() if kept is None]
+        waiting = model_record(options.model).waiting
+        outside = [
+            name
+            for name, kept in inside.items()
+            if kept is None and not (name in waiting and is_ahead(name, data.period, data.last))
+        ]
         if outside and not number:
             notes.append(
                 ModelWarning(f"The frozen outliers {', '.join(outside)} lie outside the series.")

@@ -1,7 +1,7 @@
 """`FrozenModel`: a model with nothing left to choose, and its stored form."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,30 +11,17 @@ from x13kit.calendars.regressor import Regressor
 from x13kit.errors import InputError
 from x13kit.files.atomic import write_file
 from x13kit.files.writing import json_text, plain
-from x13kit.model.overrides import Overrides, read_overrides
+from x13kit.model.amendments import Amendment, amended, has_term, read_amendment, terms_of
+from x13kit.model.model_record import ModelRecord
+from x13kit.model.overrides import read_overrides
 from x13kit.model.stage import FREE_START, Coefficient, Stage, with_fixed_coefficients
 from x13kit.model.stored_values import check_model_values
+from x13kit.model.treatments import refuse_unusable
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
 
 FORMAT, VERSION = "x13kit-model", 2
 _STORED = "transform arima variables columns critical leap_year_prior ar ma b".split()
-
-
-@dataclass(frozen=True)
-class ModelRecord:
-    """What a `FrozenModel` holds beyond its public fields.
-
-    ``searched_to`` is the last period that was searched for outliers. Format 1 lacks it.
-    """
-
-    period: int
-    stages: tuple[Stage, ...]
-    outlier_types: tuple[str, ...]
-    overrides: Overrides
-    files: Mapping[str, str]
-    templates: Mapping[str, str]
-    searched_to: int | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +64,26 @@ class FrozenModel:
     def arima(self) -> str | None:
         return self._record.stages[-1].arima
 
+    def amend(
+        self, *, add: Any = None, drop: Any = None, arima: str | None = None, spec: Any = None
+    ) -> "FrozenModel":
+        """A new frozen model with these changes and no others.
+
+        Parameters
+        ----------
+        add : optional
+            Outliers and regressors, as in ``regressors=``. An outlier dated ahead waits for its
+            period. The coefficients of what is added are estimated.
+        drop : str or list of str, optional
+            The names of outliers and regressors.
+        arima : str, optional
+        spec : mapping or str, optional
+            Census arguments. None takes one back.
+        """
+        change = read_amendment(add, drop, arima, spec)
+        check_drops(self, change.drop)
+        return with_amendment(self, change)
+
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the model as JSON. The file needs no other."""
         return write_file(path, json_text(model_data(self)))
@@ -93,6 +100,30 @@ class FrozenModel:
 
 def model_record(model: FrozenModel) -> ModelRecord:
     return model._record  # noqa: SLF001
+
+
+def check_drops(model: FrozenModel, names: Iterable[str]) -> None:
+    record = model_record(model)
+    for name in names:
+        if not has_term(record, model.regressors, name):
+            known = ", ".join(terms_of(record, model.regressors)) or "none"
+            raise InputError(f"The model has no {name!r} to drop. Its terms are: {known}.")
+
+
+def with_amendment(model: FrozenModel, change: Amendment) -> FrozenModel:
+    refuse_unusable(change.overrides, model.method)
+    other = "x11" if model.method == "seats" else "seats"
+    if change.overrides.get(other) is not None:
+        raise InputError(f"The model does not use {other}. For another method, fit anew.")
+    record, regressors = amended(model_record(model), model.regressors, model.mode, change)
+    named = change.overrides.get("x11") or {}
+    return replace(
+        model,
+        regressors=regressors,
+        seasonal_filter=None if "seasonalma" in named else model.seasonal_filter,
+        trend_filter=None if "trendma" in named else model.trend_filter,
+        _record=record,
+    )
 
 
 def stages_to_run(model: FrozenModel, last: int) -> list[Stage]:
@@ -148,6 +179,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
                 data["files"],
                 data["templates"],
                 data.get("searched_to"),
+                tuple(data.get("waiting", ())),
             ),
         )
     except InputError as error:

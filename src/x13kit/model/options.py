@@ -10,14 +10,14 @@ import numpy as np
 
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.regressor import Regressor, columns_of
-from x13kit.calendars.table import as_regressors, flatten
-from x13kit.calendars.toml_files import is_path, shipped_sets
+from x13kit.calendars.table import flatten
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, ModelWarning, did_you_mean
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take
 from x13kit.model.stage import OUTLIER_TYPES
+from x13kit.model.term_lists import read_known_outliers, read_terms
 from x13kit.model.terms import is_outlier, is_variable
 from x13kit.model.treatments import refuse_unusable
 from x13kit.settings import check_keys
@@ -57,7 +57,6 @@ _NO_CALENDAR = (
     "regressors= names only outliers, which turns off the tests for trading days and Easter. To "
     "keep the tests, name the outliers in known_outliers=; for no calendar, add regressors=[]."
 )
-_X13_NAMES = ("td", "td1coef", "tdnolpyear", "lpyear", "easter[8]", "const", "seasonal")
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ def read_options(given: Mapping[str, Any]) -> Options:
     asked = DEFAULTS | dict(given)
     overrides = read_overrides(asked["spec"])
     refuse_unusable(overrides, "always")
-    terms = [*_read_terms(asked["regressors"]), *_known_outliers(asked["known_outliers"])]
+    terms = [*read_terms(asked["regressors"]), *read_known_outliers(asked["known_outliers"])]
     regressors = tuple(term for term in terms if not isinstance(term, str))
     variables = [term for term in terms if isinstance(term, str)]
     own = take(overrides, "regression", "variables")
@@ -168,34 +167,6 @@ def _with_search(options: Options) -> Options:
 
 def _situations(mode: str) -> list[str]:
     return [mode, "two-stage"] if mode in TWO_STAGE_MODES else [mode]
-
-
-def _known_outliers(given: object) -> list[str]:
-    names = [part for item in flatten(given) for part in re.split(r"[\s,]+", str(item).strip())]
-    for name in names:
-        if not is_outlier(name):
-            raise InputError(
-                f"{name!r} is not an outlier. Write known_outliers like ao2018.3, ls2008.12 or "
-                "rp2008.10-2009.4."
-            )
-    return names
-
-
-def _read_terms(given: object) -> list[Regressor | str]:
-    """X-13's own variables stay text."""
-    terms: list[Regressor | str] = []
-    for item in flatten(given):
-        if isinstance(item, str) and is_variable(item.strip()):
-            terms.append(item.strip())
-        elif isinstance(item, str) and not is_path(item) and item not in shipped_sets():
-            raise InputError(
-                f"{item!r} is neither a regressor set nor an X-13 variable."
-                f"{did_you_mean(item, [*shipped_sets(), *_X13_NAMES])} Outliers are written like "
-                "ls2008.12; 'x13kit regressors --list' shows the sets."
-            )
-        else:
-            terms += as_regressors(item)
-    return terms
 
 
 def _arima(given: object, in_spec: object) -> str | None:

@@ -27,6 +27,14 @@ _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,19}")
 # each type stands together. So columns go to it in this order.
 USER_TYPES = ("user", "td", "lpyear", "holiday", "ls")
 USER_KEY = "user:"
+# What X-13's estimates call its holiday variables.
+WINDOW_LABELS = {
+    "easter": "easter",
+    "sceaster": "statcaneaster",
+    "easterstock": "stockeaster",
+    "labor": "labor",
+    "thank": "thanksgiving",
+}
 
 
 def is_calendar_variable(name: str) -> bool:
@@ -120,3 +128,9 @@ def outlier_name(outlier: Outlier, period: int) -> str:
 def shift_column(position: int, period: int) -> str:
     """The user column that stands for a level shift in the last period, which X-13 refuses."""
     return "ls" + date_text(position, period).replace(".", "_")
+
+
+def is_ahead(name: str, period: int, last: int) -> bool:
+    """Whether ``name`` is an outlier that data up to ``last`` do not yet hold."""
+    outlier = read_outlier(name, period)
+    return bool(outlier and max(outlier.start, 0 if is_sequence(name) else outlier.end) > last)

@@ -5,19 +5,12 @@ from typing import Any, NamedTuple
 
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_estimates
-from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
+from x13kit.model.terms import USER_KEY, WINDOW_LABELS, outlier_name, read_outlier
 
 _CALENDAR_GROUP = re.compile(r"Trading Day|Leap Year|Easter|Labor|Thanks|Length-of|Holiday")
 
 
-# For each of X-13's variables, the groups of its estimates.
-_WINDOWS = {
-    "easter": "easter",
-    "sceaster": "statcaneaster",
-    "easterstock": "stockeaster",
-    "labor": "labor",
-    "thank": "thanksgiving",
-}
+# For each of X-13's other variables, the groups of its estimates.
 _GROUPS = {
     **dict.fromkeys(["td", "td1coef"], "trading day|leap year"),
     **dict.fromkeys(["tdnolpyear", "td1nolpyear", "tdstock", "tdstock1coef"], "trading day"),
@@ -82,8 +75,8 @@ def belongs_to(row: Estimate, variable: str, period: int) -> bool:
     name, _, regime = variable.lower().replace(" ", "").partition("/")
     stem, _, window = name.partition("[")
     group = row.group.lower()
-    if stem in _WINDOWS:
-        return group.replace(" ", "") == f"{_WINDOWS[stem]}[{window}"
+    if stem in WINDOW_LABELS:
+        return group.replace(" ", "") == f"{WINDOW_LABELS[stem]}[{window}"
     # Without a regime, only the groups for the whole series or for the later part.
     in_regime = bool(regime) or not re.search(r"before|starting|change for", group)
     return (

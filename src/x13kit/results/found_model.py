@@ -8,13 +8,15 @@ from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
 from x13kit.model.data import Data
-from x13kit.model.frozen import FrozenModel, ModelRecord, model_record
+from x13kit.model.frozen import FrozenModel, model_record
+from x13kit.model.model_record import ModelRecord
 from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, merged
 from x13kit.model.spans import asked_model_span
 from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage, in_engine_order
 from x13kit.model.terms import (
     USER_KEY,
+    is_ahead,
     is_outlier,
     is_sequence,
     is_variable,
@@ -179,6 +181,7 @@ def freeze_runs(
     types = tuple(kind for kind in OUTLIER_TYPES if kind in searched) or options.outliers
     seasonal, trend = last.udg.text("sfmsr") or None, last.udg.get("finaltrendma")
     asked = list(options.variables)
+    waiting = model_record(earlier).waiting if earlier else ()
     searched_to: int | None = modelled_periods(last)[1]
     if earlier:  # what was frozen before stays, though this run no longer shows it
         record = model_record(earlier)
@@ -193,6 +196,8 @@ def freeze_runs(
     for at, stage in enumerate(stages):
         if any(map(is_outlier, stage.variables)):
             stages[at] = _with_sequences(stage, asked, data.period, data.last)
+    ahead = tuple(name for name in waiting if is_ahead(name, data.period, data.last))
+    stages = [replace(s, variables=tuple(dict.fromkeys([*s.variables, *ahead]))) for s in stages]
     record = ModelRecord(
         data.period,
         tuple(stages),
@@ -201,6 +206,7 @@ def freeze_runs(
         dict(options.files),
         dict(options.templates),
         searched_to,
+        ahead,
     )
     how = (mode, options.method, options.estimator)
     return FrozenModel(*how, options.regressors, seasonal, trend, False, False, record)

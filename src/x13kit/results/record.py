@@ -36,7 +36,8 @@ class FitRecord:
     """``options`` is None for the run of a hand-written spec.
 
     ``joint_stderr`` has the errors of the coefficients that were estimated jointly, by key.
-    ``reasons`` has (choice, value, why) for what x13kit chose itself.
+    ``reasons`` has (choice, value, why) for what x13kit chose itself. ``published`` has what a
+    vintage published from this fit, which may go on with projected factors.
     """
 
     mode: str
@@ -47,6 +48,7 @@ class FitRecord:
     notes: tuple[Warning, ...] = ()
     joint_stderr: Mapping[str, float] = field(default_factory=dict)
     reasons: tuple[tuple[str, str, str], ...] = ()
+    published: pd.DataFrame | None = None
 
     def series(self, name: str) -> pd.Series:
         values = self.data.values if name == "observed" else getattr(self.parts, name)

@@ -1,0 +1,39 @@
+"""Lists of regressors and outliers, as users give them."""
+
+import re
+
+from x13kit.calendars.regressor import Regressor
+from x13kit.calendars.table import as_regressors, flatten
+from x13kit.calendars.toml_files import is_path, shipped_sets
+from x13kit.errors import InputError, did_you_mean
+from x13kit.model.terms import is_outlier, is_variable
+
+_X13_NAMES = ("td", "td1coef", "tdnolpyear", "lpyear", "easter[8]", "const", "seasonal")
+
+
+def read_terms(given: object) -> list[Regressor | str]:
+    """X-13's own variables stay text."""
+    terms: list[Regressor | str] = []
+    for item in flatten(given):
+        if isinstance(item, str) and is_variable(item.strip()):
+            terms.append(item.strip())
+        elif isinstance(item, str) and not is_path(item) and item not in shipped_sets():
+            raise InputError(
+                f"{item!r} is neither a regressor set nor an X-13 variable."
+                f"{did_you_mean(item, [*shipped_sets(), *_X13_NAMES])} Outliers are written like "
+                "ls2008.12; 'x13kit regressors --list' shows the sets."
+            )
+        else:
+            terms += as_regressors(item)
+    return terms
+
+
+def read_known_outliers(given: object) -> list[str]:
+    names = [part for item in flatten(given) for part in re.split(r"[\s,]+", str(item).strip())]
+    for name in names:
+        if not is_outlier(name):
+            raise InputError(
+                f"{name!r} is not an outlier. Write known_outliers like ao2018.3, ls2008.12 or "
+                "rp2008.10-2009.4."
+            )
+    return names
