@@ -27,7 +27,10 @@ def _levels(source: Adjustment | pd.DataFrame) -> pd.DataFrame:
     if not isinstance(source, Adjustment):
         source = as_frame(source)
     if isinstance(source, Adjustment):
-        frame = source.to_frame().assign(observed=fit_record(source).parts.filled)
+        record = fit_record(source)
+        frame = source.to_frame().assign(observed=record.parts.filled)
+        if record.published is not None:
+            frame = record.published.fillna({"observed": frame["observed"]})
     elif (
         isinstance(source, pd.DataFrame)
         and "observed" in source

@@ -1,7 +1,9 @@
 """`Update`: what changed since the last vintage, worst first."""
 
+import io
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +11,14 @@ import pandas as pd
 
 from x13kit.errors import X13Error
 from x13kit.files.presenting import Presentable
+from x13kit.files.release_tables import wide_and_long
 from x13kit.fitting.batch import FAILED
-from x13kit.production.published import ADJUSTED, OBSERVED, Results
-from x13kit.production.steps import Stored
+from x13kit.production.manifest import CHANGES
+from x13kit.production.published import ADJUSTED, OBSERVED, Results, long_frame
+from x13kit.production.refit import Stored
 from x13kit.production.vintage import Vintage
-from x13kit.production.vintage_folder import VintageFolder
-from x13kit.results.diagnostics import RANKS
+from x13kit.production.vintage_folder import open_vintage
+from x13kit.results.diagnostics import BAD, RANKS
 
 
 class Change(NamedTuple):
@@ -31,35 +35,28 @@ class Change(NamedTuple):
     note: str = ""
 
 
-def change_of(name: str, action: str, note: str, now: Stored, last: VintageFolder | None) -> Change:
+def change_of(name: str, action: str, note: str, now: Stored, before: Stored | None) -> Change:
     entry = now.entry
-    change = Change(
-        name, entry.status, action, entry.end, note=" ".join([note, *entry.notes]).strip()
-    )
-    if last is None or name not in last or last.entry(name).freq != entry.freq:
-        return change
-    before = last.entry(name)
-    size, date, corrected = _revision(
-        now.published if before is entry else last.published(name), now.published
-    )
-    worse = [
-        c
-        for c, verdict in entry.checks.items()
-        if RANKS[verdict] > RANKS[before.checks.get(c, verdict)]
-    ]
-    note = change.note
-    if corrected:
-        note = f"{corrected} earlier observations changed. {note}".strip()
-    return change._replace(
-        max_revision=size,
-        revised_in=date,
-        new_outliers=" ".join(o for o in entry.outliers if o not in before.outliers),
-        worsened=" ".join(worse),
-        note=note,
-    )
+    change = Change(name, BAD if entry.suspect else entry.status, action, entry.end)
+    notes = [entry.suspect, note, *entry.notes]
+    if before and before.entry.freq == entry.freq:
+        old = before.entry
+        size, date, corrected = revision(before.published, now.published)
+        worse = [c for c, v in entry.checks.items() if RANKS[v] > RANKS[old.checks.get(c, v)]]
+        change = change._replace(
+            max_revision=size,
+            revised_in=date,
+            new_outliers=" ".join(o for o in entry.outliers if o not in old.outliers),
+            worsened=" ".join(worse),
+        )
+        if corrected:
+            notes.insert(1, f"{corrected} earlier observations changed.")
+        if now.published.start > before.published.start:
+            notes.insert(1, f"It no longer has the periods before {entry.start}.")
+    return change._replace(note=" ".join(filter(None, notes)))
 
 
-def _revision(old: Results, new: Results) -> tuple[float, str | None, int]:
+def revision(old: Results, new: Results) -> tuple[float, str | None, int]:
     start = max(old.start, new.start)
     was, now = (part.values[start.ordinal - part.start.ordinal :] for part in (old, new))
     was, now = was[: len(now)], now[: len(was)]
@@ -74,17 +71,29 @@ def _revision(old: Results, new: Results) -> tuple[float, str | None, int]:
     return float(percent[at]), str(start + at) if percent[at] else None, int(corrected.sum())
 
 
-def change_table(changes: list[Change]) -> pd.DataFrame:
-    """Failures, then worsened checks, new outliers, and the largest revisions."""
+def change_table(changes: list[Change], suspects: Collection[str]) -> pd.DataFrame:
+    """Suspect values, failures, worsened checks, new outliers, and the largest revisions."""
 
     def badness(change: Change) -> tuple[Any, ...]:
         size = 0 if np.isnan(change.max_revision) else abs(change.max_revision)
         counts = (len(text.split()) for text in (change.worsened, change.new_outliers))
-        return change.status == FAILED, *counts, size, RANKS.get(change.status, 0)
+        first = change.series in suspects, change.status == FAILED
+        return *first, *counts, size, RANKS.get(change.status, 0)
 
     return pd.DataFrame(
         sorted(changes, key=badness, reverse=True), columns=Change._fields
     ).set_index("series")
+
+
+def _stored_changes(path: Path) -> pd.DataFrame:
+    folder = open_vintage(path)
+    content = folder.checked(CHANGES, folder.manifest.files.get(CHANGES, ""))
+    table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+    table = table.replace(r"^'(?=[-=+@])", "", regex=True)  # see `csv_text`
+    table["max_revision"] = table["max_revision"].map(lambda text: float(text or "nan"))
+    for column in ("latest", "revised_in"):
+        table[column] = table[column].mask(table[column] == "")
+    return table.set_index("series")
 
 
 class Update(Presentable):
@@ -93,22 +102,40 @@ class Update(Presentable):
     Attributes
     ----------
     vintage : Vintage
-        The latest vintage.
+        The latest vintage. After a dry run, a temporary one.
     is_new : bool
         False if nothing had changed, so that no vintage was added.
+    table, standing : DataFrame
+        What this update changed, worst first; and what made ``vintage``. They differ only if
+        nothing had changed.
+    keys : dict
+        For a long input, the key columns of each series.
     failures : dict
         The error of each series that failed. Its last good results stay in the vintage.
     """
 
     def __init__(
-        self, vintage: Vintage, is_new: bool, table: pd.DataFrame, failures: Mapping[str, X13Error]
+        self,
+        vintage: Vintage,
+        is_new: bool,
+        table: pd.DataFrame,
+        failures: Mapping[str, X13Error],
+        published: Mapping[str, Results],
+        keys: Mapping[str, Mapping[str, str]],
+        dry_run: bool,
     ) -> None:
-        self.vintage, self.is_new, self._table, self.failures = (
-            vintage,
-            is_new,
-            table,
-            dict(failures),
-        )
+        self.vintage, self.is_new, self.dry_run = vintage, is_new, dry_run
+        self.failures, self.keys = dict(failures), dict(keys)
+        self._table, self._published = table, published
+        self._standing = table if is_new else _stored_changes(vintage.path)
+
+    @property
+    def standing(self) -> pd.DataFrame:
+        return self._standing.copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every series, total and component: ``series``, ``date``, ``component`` and ``value``."""
+        return long_frame(self._published)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -116,11 +143,13 @@ class Update(Presentable):
         return self._table.copy()
 
     def _lines(self) -> list[str]:
-        table = self._table
+        table = self._standing
         counts = Counter(action or FAILED for action in table["action"])
         title = f"Vintage {self.vintage.path.name}" + (
             "" if self.is_new else " stands: nothing has changed"
         )
+        if self.dry_run and self.is_new:
+            title = "Preview: nothing was stored"
         lines = [
             title,
             f"{len(table)} series: "
@@ -142,10 +171,15 @@ class Update(Presentable):
         return lines
 
     def _shown(self) -> dict[str, pd.DataFrame]:
-        return {"Changes, worst first": self.table}
+        return {"Changes, worst first": self.standing}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
-        return self._shown() | {"adjusted": self.vintage.adjusted}
+        return self._shown() | wide_and_long(self.to_frame(), self.keys)
 
     def _json(self) -> dict[str, Any]:
-        return {"vintage": self.vintage.path, "is_new": self.is_new, "series": self.table}
+        return {
+            "vintage": self.vintage.path,
+            "is_new": self.is_new,
+            "dry_run": self.dry_run,
+            "series": self.standing,
+        }

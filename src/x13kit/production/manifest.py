@@ -1,23 +1,56 @@
 """``vintage.json``: what a vintage holds, with a checksum for each file."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, field, is_dataclass
+from functools import cache
 from pathlib import Path
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+import pandas as pd
 
 from x13kit.errors import InputError
+from x13kit.production.store import digest
+from x13kit.results.diagnostics import RANKS
 from x13kit.settings import check_version, read_json
 
-FORMAT, VERSION = "x13kit-vintage", 1
-MANIFEST = "vintage.json"
+FORMAT, VERSION = "x13kit-vintage", 2
+MANIFEST, CHANGES = "vintage.json", "changes.csv"
 # The files of each series.
 FIT, RESULTS, MODEL, SPECS = "fit.csv", "results.csv", "model.json", "spc/"
+PLAIN = "plain.csv"  # the results before benchmarking and holding, where those apply
 
 
 @dataclass(frozen=True)
 class EngineStamp:
     build: int
     sha256: str
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the project asked of a model, by option or amendment, so that it can be taken back.
+
+    ``arima_before`` are the orders that ``arima`` replaced, and ``spec`` names its arguments.
+    """
+
+    add: list[str]
+    drop: list[str]
+    arima: str | None
+    arima_before: str | None
+    spec: list[str]
+    calendar: str
+    amendment: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Finish:
+    """The annual totals that were met, by year, and the first period that was not held."""
+
+    totals: dict[str, float]
+    open_from: str | None
 
 
 @dataclass(frozen=True)
@@ -46,6 +79,23 @@ class SeriesEntry:
     end: str
     data: str
     files: dict[str, str]
+    # From format 2 on:
+    request: Request | None = None
+    forecast: list[list[float]] | None = None
+    suspect: str = ""
+    finish: Finish | None = None
+
+
+@dataclass(frozen=True)
+class TotalEntry:
+    """``parts`` has the weight of each series or other total."""
+
+    folder: str
+    freq: str
+    parts: dict[str, float]
+    status: str
+    notes: list[str]
+    files: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -54,27 +104,71 @@ class Manifest:
 
     created: str
     x13kit: str
-    files: Mapping[str, str]
-    failures: Mapping[str, str]
-    series: Mapping[str, SeriesEntry]
+    files: dict[str, str]
+    failures: dict[str, str]
+    series: dict[str, SeriesEntry]
+    totals: dict[str, TotalEntry] = field(default_factory=dict)
+
+
+def _seal(data: dict[str, Any]) -> str:
+    return digest(json.dumps(data).encode())
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:
-    return json.dumps({"format": FORMAT, "version": VERSION, **asdict(manifest)}, indent=1).encode()
+    data = {"format": FORMAT, "version": VERSION, **asdict(manifest)}
+    return json.dumps(data | {"seal": _seal(data)}, indent=1).encode()
+
+
+_hints = cache(get_type_hints)
+
+
+def _typed(kind: Any, value: Any) -> Any:
+    """``value`` from JSON as a ``kind``. Raises ``TypeError`` if it is none."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return None if value is None else _typed(parts[0], value)
+    is_record = is_dataclass(kind)
+    expected: Any = dict if is_record else (int, float) if kind is float else origin or kind
+    if not isinstance(value, expected):
+        raise TypeError(f"{str(value)[:40]} is not usable")
+    if is_record:
+        return kind(**{key: _typed(_hints(kind)[key], item) for key, item in value.items()})
+    if origin is dict:
+        return {key: _typed(parts[1], item) for key, item in value.items()}
+    return [_typed(parts[0], item) for item in value] if origin is list else value
 
 
 def read_manifest(folder: Path) -> Manifest:
     data = read_json(folder / MANIFEST)
-    if data.get("format") != FORMAT or not isinstance(data.get("series"), dict):
+    if data.get("format") != FORMAT:
         raise InputError(f"{folder} is not a vintage. Name a folder that an update wrote.")
     check_version(data, VERSION, f"{folder}: ")
     try:
-        series = {
-            name: SeriesEntry(**entry | {"engine": EngineStamp(**entry["engine"])})
-            for name, entry in data["series"].items()
-        }
-        return Manifest(data["created"], data["x13kit"], data["files"], data["failures"], series)
-    except (KeyError, TypeError) as error:
+        seal = data.pop("seal", None)
+        if (seal or data.get("version", 1) > 1 or "totals" in data) and seal != _seal(data):
+            raise ValueError("it was changed after it was stored")
+        fields = {key: value for key, value in data.items() if key not in ("format", "version")}
+        manifest = _typed(Manifest, fields)
+        for entry in manifest.series.values():
+            _check_entry(entry)
+    except (KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"{folder / MANIFEST} is damaged ({error!r}). Restore it from a copy."
+            f"{folder / MANIFEST} is damaged ({error}). Restore it from a copy."
         ) from error
+    return manifest
+
+
+def _check_entry(entry: SeriesEntry) -> None:
+    """Format 1 has no seal, so what it says must at least make sense."""
+    if not re.fullmatch(r"M|Q-[A-Z]{3}", entry.freq) or not entry.stages:
+        raise ValueError("a series has no frequency or no spec")
+    start, end = (pd.Period(date, freq=entry.freq) for date in (entry.start, entry.end))
+    needed = {FIT, RESULTS, MODEL, *(f"{SPECS}{stage}.spc" for stage in entry.stages)}
+    verdicts = {entry.status, *entry.checks.values()}
+    if not (
+        start <= end
+        and 0 < entry.fitted < 10_000
+        and needed <= {*entry.files}
+        and verdicts <= {*RANKS}
+    ):
+        raise ValueError("a series' dates, files or verdicts do not fit")

@@ -9,14 +9,15 @@ from x13kit.errors import InputError
 from x13kit.model.options import one_of
 from x13kit.settings import check_keys
 
-PROJECTED, FROZEN, FROZEN_OUTLIERS, CONCURRENT = ACTIONS = (
-    "projected",
-    "frozen",
-    "frozen-outliers",
-    "concurrent",
-)
-# The Croatian National Bank's schedule (Čobanov 2018, section 4).
-_NAMED = {"croatian": {"default": PROJECTED, CONCURRENT: [12], FROZEN_OUTLIERS: [4, 8]}}
+# From the one that changes least to the one that changes most.
+ACTIONS = ("projected", "fixed", "frozen", "frozen-outliers", "review", "concurrent")
+PROJECTED, FIXED, FROZEN, FROZEN_OUTLIERS, REVIEW, CONCURRENT = ACTIONS
+_NAMED = {
+    # The Croatian National Bank's schedule (Čobanov 2018, section 4).
+    "croatian": {"default": PROJECTED, CONCURRENT: [12], FROZEN_OUTLIERS: [4, 8]},
+    # ESS Guidelines on Seasonal Adjustment (2024), section 6.2.
+    "ess": {"default": FROZEN_OUTLIERS, REVIEW: [12]},
+}
 
 
 def strongest(actions: Iterable[str]) -> str:

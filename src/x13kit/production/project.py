@@ -1,7 +1,11 @@
-"""The project file: data, defaults, overrides for each series, and the revision policy."""
+"""The project file: data, defaults, the rules for each series, and totals."""
 
+import math
+import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +15,36 @@ from x13kit.calendars.table import flatten
 from x13kit.calendars.toml_files import is_path
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
+from x13kit.files.annual import read_annual
 from x13kit.files.reading import Reading, Table, read_series
 from x13kit.fitting.batch import options_for
+from x13kit.model.amendments import Amendment, read_amendment
 from x13kit.model.options import DEFAULTS, Options
-from x13kit.production.policy import CONCURRENT, Policy, read_policy
+from x13kit.production.policy import CONCURRENT, REVIEW, Policy, read_policy
 from x13kit.settings import check_keys, check_version, read_toml
 from x13kit.spec.values import FILE_ARGUMENTS
 
-VERSION = 1
+VERSION = 2
 _OPTIONS = [name for name in DEFAULTS if name != "model"]
+
+
+_RULES = ("policy", "benchmark", "revise_years", "may_shorten")
+
+
+@dataclass(frozen=True)
+class SeriesRules:
+    """``benchmark`` is ``observed``, ``calendar-adjusted``, or outside totals by year.
+
+    With ``keeps_models``, changed options are laid on the stored model, as an amendment is.
+    """
+
+    options: Options
+    policy: Policy
+    amendment: Amendment
+    benchmark: str | Mapping[int, float] | None
+    revise_years: int | None
+    may_shorten: bool
+    keeps_models: bool
 
 
 @dataclass(frozen=True)
@@ -31,10 +56,11 @@ class Project:
     reading: Reading
     columns: tuple[str, ...] | None
     store: Path
-    defaults: tuple[Options, Policy]
-    own: Mapping[str, tuple[Options, Policy]]
+    defaults: SeriesRules
+    own: Mapping[str, SeriesRules]
+    totals: Mapping[str, Mapping[str, float]]
 
-    def settings(self, name: str) -> tuple[Options, Policy]:
+    def rules(self, name: str) -> SeriesRules:
         return self.own.get(name, self.defaults)
 
     def read_data(self) -> Table:
@@ -52,7 +78,7 @@ def read_project(path: Path, engine: EngineChoice = None) -> Project:
     place = ""
     try:
         check_version(given, VERSION)
-        check_keys(given, ["version", "data", "store", "policy", "defaults", "series"])
+        check_keys(given, ["version", "data", "store", "defaults", "series", "totals", *_RULES])
         data = (
             {"file": given["data"]} if isinstance(given.get("data"), str) else _table(given, "data")
         )
@@ -63,20 +89,107 @@ def read_project(path: Path, engine: EngineChoice = None) -> Project:
         reading = Reading(**data)
         columns = None if columns is None else tuple(map(str, fields.items("columns", columns)))
         store = folder / fields.text("store", given.get("store", f"{path.stem}-vintages"))
-        policy = read_policy(given.get("policy", CONCURRENT))
         chosen = {} if engine is None else {"engine": engine}
+        general = {key: given[key] for key in (*_RULES, "version") if key in given}
+        _rules(Options(), general, folder, "")
         place = "[defaults]: "
-        shared = _located(_table(given, "defaults"), folder)
-        defaults = options_for(shared, chosen), policy
-        own = {}
+        shared = _table(given, "defaults")
+        general |= {key: shared.pop(key) for key in _RULES if key in shared}
+        shared = _located(shared, folder)
+        defaults = _rules(options_for(shared, chosen), general, folder, "")
+        own, totals = {}, {}
         for name in _table(given, "series"):
             place = f"[series.{name}]: "
             table = _table(given["series"], name)
-            rule = read_policy(table.pop("policy")) if "policy" in table else policy
-            own[name] = options_for(shared, _located(table, folder) | chosen), rule
+            check_keys(table, [*_OPTIONS, *_RULES, "amend"])
+            rules = general | {key: table.pop(key) for key in (*_RULES, "amend") if key in table}
+            own[name] = _rules(
+                options_for(shared, _located(table, folder) | chosen), rules, folder, name
+            )
+        for name in _table(given, "totals"):
+            place = f"[totals.{name}]: "
+            totals[name] = _weights(_table(given["totals"], name))
+        place = ""
+        totals = {name: totals[name] for name in _in_order(totals)}
     except InputError as error:
         raise InputError(f"{path}: {place}{error}") from None
-    return Project(path.read_bytes(), folder / file, reading, columns, store, defaults, own)
+    return Project(path.read_bytes(), folder / file, reading, columns, store, defaults, own, totals)
+
+
+def _rules(options: Options, given: Mapping[str, Any], folder: Path, name: str) -> SeriesRules:
+    policy, years = read_policy(given.get("policy", CONCURRENT)), given.get("revise_years")
+    amend = _table(given, "amend")
+    check_keys(amend, ["add", "drop", "arima", "spec", "reason"], "In amend, ")
+    if "add" in amend:
+        amend["add"] = [_regressor(item, folder) for item in flatten(amend["add"])]
+    _located({"spec": amend.get("spec")}, folder)
+    return SeriesRules(
+        options=options,
+        policy=policy,
+        amendment=read_amendment(**amend),
+        benchmark=_benchmark(given.get("benchmark"), folder, name),
+        revise_years=None if years is None else fields.whole("revise_years", years, 0, 100),
+        may_shorten=fields.flag("may_shorten", given.get("may_shorten", False)),
+        keeps_models=given.get("version", 1) > 1 or REVIEW in policy.actions,
+    )
+
+
+def _benchmark(given: Any, folder: Path, name: str) -> str | dict[int, float] | None:
+    if given is None or given is False:
+        return None
+    if fields.text("benchmark", given) in ("observed", "calendar-adjusted"):
+        return given
+    if not name or not (folder / given).is_file():
+        fields.refuse(
+            "benchmark",
+            given,
+            "'observed', 'calendar-adjusted', or for one series a file of annual totals",
+        )
+    return read_annual(folder / given, name)
+
+
+def _weights(table: Mapping[str, Any]) -> dict[str, float]:
+    check_keys(table, ["parts"])
+    parts = table.get("parts")
+    if isinstance(parts, list) and all(isinstance(part, str) for part in parts):
+        parts = dict.fromkeys(parts, 1.0)
+    numbers = isinstance(parts, dict) and all(
+        type(w) in (int, float) and math.isfinite(w) for w in parts.values()
+    )
+    if not parts or not numbers:
+        fields.refuse(
+            "parts", parts, "weights such as { cars = 0.7, steel = 0.3 }, or a list of names"
+        )
+    return {part: float(weight) for part, weight in parts.items()}
+
+
+def _exists(path: Path) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 (Path.exists raises on a long name)
+
+
+def project_inputs(path: Path) -> list[Path]:
+    """Everything that the project reads, and its store."""
+    project, found = read_project(path), [path]
+    pending: list[tuple[Any, Path]] = [(read_toml(path), path.parent)]
+    while pending:  # any text that names a file, also within the TOML files so named
+        value, folder = pending.pop()
+        if isinstance(value, dict | list):
+            pending += [
+                (item, folder) for item in (value.values() if isinstance(value, dict) else value)
+            ]
+        elif (
+            isinstance(value, str)
+            and os.path.exists(named := folder / value)
+            and named not in found
+        ):  # noqa: PTH110
+            if named.is_dir():
+                found += named.glob("*.j2")
+            else:
+                found.append(named)
+            if is_path(value) and named.is_file():
+                with suppress(InputError):
+                    pending.append((read_toml(named), named.parent))
+    return [*found, project.data, project.store]
 
 
 def _regressor(item: Any, folder: Path) -> Any:
@@ -101,3 +214,13 @@ def _located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         for key in FILE_ARGUMENTS & set(arguments if isinstance(arguments, dict) else ()):
             arguments[key] = [str(folder / str(name)) for name in flatten(arguments[key])]
     return table
+
+
+def _in_order(totals: Mapping[str, Mapping[str, float]]) -> list[str]:
+    """Each total after those that it holds."""
+    try:
+        return [name for name in TopologicalSorter(totals).static_order() if name in totals]
+    except CycleError as error:
+        raise InputError(
+            f"The total {error.args[1][0]!r} holds itself. Take it out of its parts."
+        ) from None

@@ -1,5 +1,6 @@
 """A series' published numbers: as stored in a vintage, and as extended with projected factors."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -104,3 +105,43 @@ def projected(fitted: Results, data: Data, mode: str) -> Results | str:
     for at, column in ((CALENDAR_ADJUSTED, free), (ADJUSTED, adjusted), (IRREGULAR, irregular)):
         values[changed, at] = column[changed]
     return Results(fitted.start, values)
+
+
+def data_of(name: str, results: Results) -> Data:
+    return Data(name, results.index, results.index, results.values[:, OBSERVED])
+
+
+def side_by_side(results: dict[str, Results]) -> pd.DataFrame:
+    """The adjusted series. Where frequencies differ, the index is the dates as text."""
+    mixed = len({part.start.freqstr for part in results.values()}) > 1
+    columns = {
+        name: pd.Series(part.values[:, ADJUSTED], part.index.astype(str) if mixed else part.index)
+        for name, part in results.items()
+    }
+    return (
+        pd.concat(columns, axis=1).sort_index().rename_axis("date") if columns else pd.DataFrame()
+    )
+
+
+def long_frame(results: Mapping[str, Results]) -> pd.DataFrame:
+    """A row for each series, component and date. With several frequencies, dates are text."""
+    mixed = len({part.start.freqstr for part in results.values()}) > 1
+    frames = [
+        (part.to_frame().set_axis(part.index.astype(str)) if mixed else part.to_frame())
+        .reset_index()
+        .melt("date", var_name="component")
+        .assign(series=name)
+        for name, part in results.items()
+    ]
+    columns = ["series", "date", "component", "value"]
+    return (
+        pd.concat(frames, ignore_index=True)[columns] if frames else pd.DataFrame(columns=columns)
+    )
+
+
+def filled_values(results: Results, mode: str) -> np.ndarray:
+    """The observations, with their estimates in the gaps."""
+    observed, free, calendar = results.values[:, [OBSERVED, CALENDAR_ADJUSTED, CALENDAR]].T
+    return np.where(
+        np.isnan(observed), free + calendar if mode == "additive" else free * calendar, observed
+    )

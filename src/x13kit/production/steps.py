@@ -1,192 +1,222 @@
-"""One series within an update: what its policy asks for, and what it then stores."""
+"""One series within an update: what its policy, its data and the user call for."""
 
 import json
-from dataclasses import dataclass, replace
-from functools import lru_cache
+import re
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.periods import first_months, periods_a_year
-from x13kit.calendars.regressor import Regressor, columns_of, values_of
+from x13kit.calendars.periods import first_months
+from x13kit.calendars.regressor import values_of
 from x13kit.calendars.special import Measured
 from x13kit.engine.builds import find_engine
-from x13kit.errors import InputError
-from x13kit.files.names import file_stem
-from x13kit.files.writing import plain
-from x13kit.fitting.workflow import fit
+from x13kit.errors import InputError, X13Error
 from x13kit.model.data import Data, data_for
-from x13kit.model.frozen import FrozenModel, model_data, model_record
-from x13kit.model.options import Options, with_model
-from x13kit.production.manifest import FIT, MODEL, RESULTS, SPECS, EngineStamp, SeriesEntry
-from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, Policy
-from x13kit.production.published import Results, csv_bytes, fitted_results, observed_part, projected
-from x13kit.production.store import checksums, digest
+from x13kit.model.frozen import FrozenModel, model_record
+from x13kit.production.amending import in_line, needs_new_model, request_of
+from x13kit.production.digests import data_digest, regressor_digest, settings_digest
+from x13kit.production.manifest import PLAIN, RESULTS, SeriesEntry
+from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, REVIEW, Policy
+from x13kit.production.project import SeriesRules
+from x13kit.production.published import (
+    OBSERVED,
+    Results,
+    csv_bytes,
+    observed_part,
+    projected,
+    read_results,
+)
+from x13kit.production.refit import Refit, Stored, forecast_of, frozen_options
+from x13kit.production.store import checksums
+from x13kit.production.suspects import suspect_values
 from x13kit.production.vintage_folder import VintageFolder
-from x13kit.results.adjustment import fit_record
-from x13kit.results.export import run_files
+from x13kit.spec.document import argument
 
 UNCHANGED = "unchanged"
 
 
-class Stored(NamedTuple):
-    """A series' entry in the manifest, its files, and its published numbers."""
-
-    entry: SeriesEntry
-    files: dict[str, bytes]
-    published: Results
-
-
-@dataclass(frozen=True)
-class Refit:
-    """A fit to make, here or on a worker."""
-
-    y: pd.Series
-    options: Options
-    action: str
-    settings: str
-
-
 class Plan(NamedTuple):
+    """``outcome`` is plain: not yet benchmarked or held."""
+
     action: str
     outcome: Stored | Refit
     note: str = ""
+    suspect: str = ""
 
 
-def _settings_digest(options: Options) -> str:
-    """What shapes the choice of model. The regressors' values and the engine are checked apart."""
-    columns = [(c.name, c.kind, c.removed) for c in columns_of(options.regressors)]
-    names = (
-        "mode method estimator transform variables aictest tests_calendar arima outliers "
-        "model_span span overrides files templates"
-    )
-    settings = {name: getattr(options, name) for name in names.split()}
-    if options.identify != "automdl":  # a project without it keeps its digest
-        settings["identify"] = options.identify
-    return digest(
-        json.dumps(plain([settings, columns, options.country and options.country.name])).encode()
-    )
+class Order(NamedTuple):
+    """What the user asks of one series this time: an action, and to keep its model."""
 
-
-def _data_digest(data: Data) -> str:
-    return digest(f"{data.periods[0]} {data.values.tolist()}".encode())
-
-
-@lru_cache(maxsize=64)
-def _regressor_digest(regressors: tuple[Regressor, ...], start: pd.Period, count: int) -> str:
-    """Over the fitted span and the year ahead; a measured variable is only known for the first."""
-    index = pd.period_range(start, periods=count + periods_a_year(start))
-    parts = []
-    for regressor in regressors:
-        for periods in (
-            [index[:count]] if isinstance(regressor, Measured) else [index[:count], index[count:]]
-        ):
-            try:
-                parts.append(np.round(values_of([regressor], periods), 10).tolist())
-            except InputError:
-                parts.append(None)
-    return digest(str(parts).encode())
-
-
-def _frozen_options(options: Options, model: FrozenModel, action: str) -> Options:
-    model = replace(model, search=action == FROZEN_OUTLIERS and bool(options.outliers))
-    current = Options(
-        regressors=options.regressors,
-        model_span=options.model_span,
-        engine=options.engine,
-        timeout=options.timeout,
-    )
-    return with_model(current, model)
+    action: str | None
+    keep: bool
 
 
 def plan(
-    name: str,
-    y: pd.Series,
-    options: Options,
-    policy: Policy,
-    last: VintageFolder | None,
-    forced: str | None,
+    name: str, y: pd.Series, rules: SeriesRules, last: VintageFolder | None, order: Order
 ) -> Plan:
-    settings = _settings_digest(options)
+    options, amendment = rules.options, rules.amendment
+    data = data_for(y, options)
+    entry = last.entry(name) if last and name in last else None
+    if last is None or entry is None:
+        note = (
+            "It is new, so its model was chosen." if last and (order.keep or order.action) else ""
+        )
+        request = request_of(options, amendment, data.period, None, None)
+        return Plan(CONCURRENT, Refit(y, options, amendment, CONCURRENT, request), note)
+    request = request_of(options, amendment, data.period, entry.arima, entry.request)
+    anew = Refit(y, options, amendment, CONCURRENT, request)
+    if entry.freq != data.periods.freqstr:
+        _check_not_overruled(order, "frequency")
+        return Plan(CONCURRENT, anew, "Its frequency changed, so its model was chosen anew.")
+    _check_not_shorter(name, data, entry, rules)
+    action = order.action or _scheduled(rules.policy, data, entry)
+    try:
+        before, fitted = last.model(name), last.fitted(name)
+    except InputError as error:
+        if action != CONCURRENT or order.keep:
+            raise InputError(f'{error} Or give it policy = "concurrent" once.') from None
+        return Plan(CONCURRENT, anew, "Its stored files are damaged.")
+    if entry.forecast is None and entry.data != data_digest(data):  # format 1 stored none
+        with suppress(X13Error):
+            forecast = forecast_of(last.rerun(name, find_engine(options.engine)))
+            entry = replace(entry, forecast=forecast)
+    known = [*request.add, *model_record(before).waiting]
+    suspect = suspect_values(data, fitted, entry.forecast or (), entry.mode, known)
+    task = replace(anew, before=before)
+    return _on_stored(name, task, data, rules, last, entry, fitted, order, action)._replace(
+        suspect=suspect
+    )
 
-    def review(note: str) -> Plan:
-        return Plan(CONCURRENT, Refit(y, options, CONCURRENT, settings), note)
 
-    if last is None or name not in last:
-        return review("")
-    entry, data = last.entry(name), data_for(y, options)
-    if entry.settings != settings or entry.freq != data.periods.freqstr:
-        return review("Its options changed, so its model was chosen anew.")
-    model, start = last.model(name), pd.Period(entry.start, freq=entry.freq)
-    regressors = _frozen_options(options, model, FROZEN).regressors
-    moved = ""
-    if _regressor_digest(regressors, start, entry.fitted) != entry.regressors:
-        moved = "the values of its regressors changed"
-    elif find_engine(options.engine).fingerprint != entry.engine.sha256:
-        moved = "the engine changed"
-    if entry.data == _data_digest(data) and not moved and forced in (None, entry.action):
-        return Plan(UNCHANGED, kept(name, last))
-    end = pd.Period(entry.end, freq=entry.freq)
-    new = data.periods[data.periods > end] if data.periods[-1] > end else data.periods[-1:]
-    months = (first_months(new)[:, None] + np.arange(12 // data.period)) % 12 + 1
-    action, note = forced or policy.action(months.ravel().tolist()), ""
+def _on_stored(
+    name: str,
+    task: Refit,
+    data: Data,
+    rules: SeriesRules,
+    last: VintageFolder,
+    entry: SeriesEntry,
+    fitted: Results,
+    order: Order,
+    action: str,
+) -> Plan:
+    options, model, notes = task.options, task.before, []
+    assert model is not None
+    new_options = entry.settings != settings_digest(options)
+    new_amendment = task.request.amendment != (entry.request.amendment if entry.request else "")
+    if new_options:
+        if choice := needs_new_model(model, options, entry.request):
+            _check_not_overruled(order, choice)
+            return Plan(CONCURRENT, task, f"Its {choice} changed, so its model was chosen anew.")
+        if not (rules.keeps_models or order.keep or order.action):
+            return Plan(CONCURRENT, task, "Its options changed, so its model was chosen anew.")
+    if new_options or new_amendment:
+        model = in_line(model, options, task.amendment, entry.request)
+        moved = "its amendment changed" if new_amendment else "its options changed"
+        if new_amendment and task.amendment.reason:
+            notes.append(f"Amended: {task.amendment.reason.rstrip('.')}.")
+    else:
+        moved = _moved(task, model, entry, data)
+    if entry.data == data_digest(data) and not moved and order.action in (None, entry.action):
+        return Plan(UNCHANGED, kept(name, last, plain=True))
+    if order.keep and action in (REVIEW, CONCURRENT):
+        action = FROZEN_OUTLIERS
+        notes.append("It stays on its model, as asked.")
     if action == CONCURRENT:
-        return review("")
+        return Plan(CONCURRENT, task, " ".join(notes))
+    if action != REVIEW:
+        _check_positive(name, data, model)
     if action == PROJECTED:
-        results = moved or projected(last.fitted(name), data, model.mode)
+        results = moved or _rewritten(fitted, data) or projected(fitted, data, model.mode)
         if not isinstance(results, str):
-            files = last.files(name) | {RESULTS: csv_bytes(results)}
+            files = kept(name, last, plain=True).files | {RESULTS: csv_bytes(results)}
             entry = replace(
                 entry,
                 action=PROJECTED,
                 end=str(data.periods[-1]),
-                data=_data_digest(data),
+                data=data_digest(data),
                 files=checksums(files),
+                finish=None,
             )
             return Plan(PROJECTED, Stored(entry, files, results))
-        action, note = FROZEN, f"It was re-estimated, because {results}."
-    return Plan(action, Refit(y, _frozen_options(options, model, action), action, settings), note)
+        action = FROZEN
+        notes.append(f"It was re-estimated, because {results}.")
+    return Plan(action, replace(task, action=action, model=model), " ".join(notes))
 
 
-def kept(name: str, last: VintageFolder) -> Stored:
-    return Stored(last.entry(name), last.files(name), last.published(name))
+def _scheduled(policy: Policy, data: Data, entry: SeriesEntry) -> str:
+    end = pd.Period(entry.end, freq=entry.freq)
+    new = data.periods[data.periods > end] if data.periods[-1] > end else data.periods[-1:]
+    months = (first_months(new)[:, None] + np.arange(12 // data.period)) % 12 + 1
+    return policy.action(months.ravel().tolist())
 
 
-def refit(task: Refit) -> Stored:
-    result = fit(task.y, task.options)
-    record = fit_record(result)
-    data, model, fitted = record.data, result.freeze(), fitted_results(record)
-    engine, table = find_engine(task.options.engine), csv_bytes(fitted)
-    count = len(data.values)
-    files = {
-        RESULTS: b"".join(table.splitlines(keepends=True)[: count + 1]),
-        FIT: table,
-        MODEL: json.dumps(model_data(model), indent=1).encode(),
-        **{
-            SPECS + file: content
-            for file, content in run_files(result.runs, model_record(model).templates).items()
-        },
-    }
-    entry = SeriesEntry(
-        folder=f"series/{file_stem(data.name)}",
-        action=task.action,
-        freq=data.periods.freqstr,
-        start=str(data.periods[0]),
-        fitted=count,
-        mode=result.mode,
-        arima=result.arima,
-        outliers=record.outlier_names,
-        checks={c.name: c.verdict for c in record.checks if c.counts},
-        status=record.grade,
-        notes=record.remarks,
-        stages=[run.name for run in result.runs],
-        joint_stderr=dict(record.joint_stderr),
-        engine=EngineStamp(engine.build, engine.fingerprint),
-        settings=task.settings,
-        regressors=_regressor_digest(model.regressors, data.periods[0], count),
-        end=str(data.periods[-1]),
-        data=_data_digest(data),
-        files=checksums(files),
-    )
-    return Stored(entry, files, observed_part(fitted))
+def _moved(task: Refit, model: FrozenModel, entry: SeriesEntry, data: Data) -> str:
+    """What has changed beside the data, or ''."""
+    regressors = frozen_options(task.options, task.amendment, model).regressors
+    start = pd.Period(entry.start, freq=entry.freq)
+    if regressor_digest(regressors, start, entry.fitted) != entry.regressors:
+        return "the values of its regressors changed"
+    # The projected factors hold a measured variable's values as they were expected at the fit.
+    count = data.periods[-1].ordinal - start.ordinal + 1
+    for was, now in zip(model.regressors, regressors, strict=True):
+        if isinstance(now, Measured) and now.remove and count > entry.fitted:
+            index = pd.period_range(start, periods=count)
+            with suppress(InputError):  # the refit names what is lacking
+                if np.array_equal(values_of([was], index, entry.fitted), values_of([now], index)):
+                    continue
+            return f"the values of {now.name} are not those that its factors were projected with"
+    if find_engine(task.options.engine).fingerprint != entry.engine.sha256:
+        return "the engine changed"
+    return ""
+
+
+def _rewritten(fitted: Results, data: Data) -> str:
+    was = observed_part(fitted).values[: len(data.values), OBSERVED]
+    changed = int((np.abs(data.values[: len(was)] - was) > 0).sum())
+    if data.periods[0] == fitted.start and changed > data.period:
+        return "more than a year of its earlier values changed"
+    return ""
+
+
+def _table_of(name: str) -> str:
+    return f"[series.{name if re.fullmatch('[A-Za-z0-9_-]+', name) else json.dumps(name)}]"
+
+
+def _check_not_overruled(order: Order, choice: str) -> None:
+    if order.keep or order.action not in (None, REVIEW, CONCURRENT):
+        raise InputError(
+            f"Its {choice} changed, so it cannot stay on its model. Take that change back, or "
+            "update it without --action and --keep."
+        )
+
+
+def _check_not_shorter(name: str, data: Data, entry: SeriesEntry, rules: SeriesRules) -> None:
+    cut_on_purpose = rules.may_shorten or (rules.options.span and rules.options.span[1])
+    if data.periods[-1] < pd.Period(entry.end, freq=entry.freq) and not cut_on_purpose:
+        raise InputError(
+            f"Its data end in {data.periods[-1]}, but {entry.end} is published. Check the file; if "
+            f"that is meant, put may_shorten = true under {_table_of(name)}."
+        )
+
+
+def _check_positive(name: str, data: Data, model: FrozenModel) -> None:
+    record = model_record(model)
+    faulty = data.values + (argument(record.overrides, "transform", "constant") or 0) <= 0
+    if record.stages[0].transform == "log" and faulty.any():
+        raise InputError(
+            f"Its value of {data.periods[faulty.argmax()]} is not positive, and its {model.mode} "
+            "model takes logs. If the value is right, put the line "
+            f'mode = "additive" under {_table_of(name)}.'
+        )
+
+
+def kept(name: str, last: VintageFolder, plain: bool = False) -> Stored:
+    """The series as ``last`` has it; with ``plain``, before benchmarking and holding."""
+    entry, files = last.entry(name), last.files(name)
+    if plain and entry.finish:
+        files[RESULTS] = files.pop(PLAIN)
+        entry = replace(entry, finish=None, files=checksums(files))
+    return Stored(entry, files, read_results(files[RESULTS], entry.freq))

@@ -2,34 +2,33 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.parallel import run_tasks
-from x13kit.engine.process import DEFAULT_TIMEOUT
-from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineNotFoundError, InputError, X13Error
 from x13kit.harness.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
 from x13kit.harness.differences import gap_between
-from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel
-from x13kit.model.options import Options, with_model
-from x13kit.production.manifest import SPECS
+from x13kit.production.finishing import finished
+from x13kit.production.manifest import MANIFEST
+from x13kit.production.policy import PROJECTED
 from x13kit.production.published import (
-    ADJUSTED,
-    OBSERVED,
     Results,
+    data_of,
     fitted_results,
+    long_frame,
     observed_part,
     projected,
+    side_by_side,
 )
+from x13kit.production.totals import total_of
 from x13kit.production.vintage_folder import open_vintage
 from x13kit.results.adjustment import Adjustment, fit_record
-from x13kit.results.components import read_components, with_main_tables
-from x13kit.results.record import COLUMNS, FitRecord
-from x13kit.spec.document import Spec
+from x13kit.results.record import COLUMNS
 
 
 class Vintage:
@@ -47,6 +46,7 @@ class Vintage:
         When it was made, in UTC.
     names : list of str
         The series that have results.
+    totals : list of str
 
     Examples
     --------
@@ -61,49 +61,40 @@ class Vintage:
         self.path = self._folder.path
         self.created = self._folder.manifest.created
         self.names = list(self._folder.manifest.series)
+        self.totals = list(self._folder.manifest.totals)
 
     def __repr__(self) -> str:
         return f"<Vintage {self.path}: {len(self.names)} series>"
 
     def results(self, name: str) -> pd.DataFrame:
-        """The published components of one series."""
+        """The published components of one series or total."""
         return self._folder.published(name).to_frame()
 
     @property
     def adjusted(self) -> pd.DataFrame:
-        """Every adjusted series, side by side."""
-        return side_by_side({name: self._folder.published(name) for name in self.names})
+        """Every adjusted series and total, side by side."""
+        return side_by_side(self._published())
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every series, total and component: ``series``, ``date``, ``component`` and ``value``."""
+        return long_frame(self._published())
+
+    def _published(self) -> dict[str, Results]:
+        return {name: self._folder.published(name) for name in (*self.names, *self.totals)}
 
     def model(self, name: str) -> FrozenModel:
         return self._folder.model(name)
 
     def rerun(self, name: str, engine: EngineChoice = None) -> Adjustment:
         """Run the stored specs of a series' last fit again, by default on the same build."""
-        entry, files = self._folder.entry(name), self._folder.files(name)
+        entry = self._folder.entry(name)
         try:
             chosen = find_engine(entry.engine.build if engine is None else engine)
         except EngineNotFoundError:
             if engine is not None:
                 raise
             chosen = find_engine()
-        inputs = {
-            f.removeprefix(SPECS): content for f, content in files.items() if f.startswith(SPECS)
-        }
-        runs: list[Run] = []
-        for stem in entry.stages:
-            if runs:
-                inputs[f"{runs[0].name}.b1"] = raw_table(runs[0], "b1") or b""
-            spec = Spec.parse(inputs[f"{stem}.spc"].decode().partition("\n")[2])
-            data_files = {f: c for f, c in inputs.items() if not f.endswith((".spc", ".mta"))}
-            if stem == entry.stages[-1]:  # an earlier release may have saved fewer tables
-                spec = with_main_tables(spec, gaps=False)
-            runs.append(run_spec(stem, spec, data_files, chosen, DEFAULT_TIMEOUT))
-        model, data = self.model(name), _as_data(name, observed_part(self._folder.fitted(name)))
-        parts = read_components(tuple(runs), data, model.mode, keep_season=model.method == "none")
-        options = with_model(Options(engine=chosen.choice), model)
-        return Adjustment(
-            FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)
-        )
+        return Adjustment(replace(self._folder.rerun(name, chosen), published=self.results(name)))
 
     def verify(
         self, *, tolerance: float = 1e-10, engine: EngineChoice = None, jobs: int | None = None
@@ -112,7 +103,7 @@ class Vintage:
         find_engine(engine)
         found = run_tasks(
             lambda name: list(self._rows(name, tolerance, engine)),
-            {n: n for n in self.names},
+            {n: n for n in (*self.names, *self.totals)},
             jobs,
             progress=True,
         )
@@ -132,31 +123,37 @@ class Vintage:
         )
 
     def _rows(self, name: str, tolerance: float, engine: EngineChoice) -> Iterator[Row]:
-        stored, fit = self._folder.published(name), self.rerun(name, engine)
-        again: Results | str = observed_part(fitted_results(fit_record(fit)))
-        if self._folder.entry(name).action == "projected":
-            again = projected(fitted_results(fit_record(fit)), _as_data(name, stored), fit.mode)
-        if isinstance(again, str) or again.values.shape != stored.values.shape:
+        folder, note = self._folder, ""
+        stored = folder.published(name)
+        if name in self.totals:
+            parts = folder.manifest.totals[name].parts
+            modes = {part: entry.mode for part, entry in folder.manifest.series.items()}
+            again = total_of(parts, {part: folder.published(part) for part in parts}, modes)
+        else:
+            entry, fit = folder.entry(name), self.rerun(name, engine)
+            again = self._recomputed(name, fit)
+            if fit.runs[-1].build != entry.engine.build:
+                note = (
+                    f"It was made on build {entry.engine.build}, and rerun on {fit.runs[-1].build}."
+                )
+            if entry.finish:  # the held years have only their checksum
+                again = finished(again, entry.finish, stored)
+        if again.start != stored.start or again.values.shape != stored.values.shape:
             raise X13Error(f"The rerun does not cover the stored periods of {name}.")
-        build, made_on = fit.runs[-1].build, self._folder.entry(name).engine.build
-        note = "" if build == made_on else f"It was made on build {made_on}, and rerun on {build}."
         for at, column in enumerate(COLUMNS):
             size, row = gap_between(stored.values[:, [at]], again.values[:, [at]])
             date = str(stored.start + row) if size else None
             yield Row(name, column, SAME if size <= tolerance else DIFFERENT, size, date, note)
 
-
-def _as_data(name: str, results: Results) -> Data:
-    return Data(name, results.index, results.index, results.values[:, OBSERVED])
-
-
-def side_by_side(results: dict[str, Results]) -> pd.DataFrame:
-    """The adjusted series. Where frequencies differ, the index is the dates as text."""
-    mixed = len({part.start.freqstr for part in results.values()}) > 1
-    columns = {
-        name: pd.Series(part.values[:, ADJUSTED], part.index.astype(str) if mixed else part.index)
-        for name, part in results.items()
-    }
-    return (
-        pd.concat(columns, axis=1).sort_index().rename_axis("date") if columns else pd.DataFrame()
-    )
+    def _recomputed(self, name: str, fit: Adjustment) -> Results:
+        entry, plain = self._folder.entry(name), self._folder.plain(name)
+        facts = (fit.mode, fit.arima, str(plain.start), str(plain.index[-1]), len(fit.observed))
+        if facts != (entry.mode, entry.arima, entry.start, entry.end, entry.fitted):
+            raise X13Error(f"{MANIFEST} is damaged: it does not describe the files of {name}.")
+        fitted = fitted_results(fit_record(fit))
+        if entry.action != PROJECTED:
+            return observed_part(fitted)
+        again = projected(fitted, data_of(name, plain), fit.mode)
+        if isinstance(again, str):
+            raise X13Error(f"{name} cannot be had from projected factors: {again}.")
+        return again

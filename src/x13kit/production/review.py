@@ -1,0 +1,72 @@
+"""The annual review: a series keeps its model unless that fails, or a new one is clearly better."""
+
+import math
+
+from x13kit.errors import X13Error
+from x13kit.fitting.workflow import fit
+from x13kit.model.amendments import Amendment
+from x13kit.model.frozen import with_amendment
+from x13kit.model.options import Options, with_model
+from x13kit.results import diagnostics
+from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.diagnostics import BAD, RANKS
+from x13kit.spec.arima import AIRLINE, differencing
+
+_AICC_MARGIN = 10.0
+_SCORE_MARGIN = 90  # one main check at p < 0.01
+
+
+def review(kept: Adjustment | X13Error, new: Adjustment | X13Error) -> tuple[Adjustment, str]:
+    """The fit to publish, and the reason."""
+    if isinstance(kept, X13Error):
+        if isinstance(new, X13Error):
+            raise kept
+        return new, f"The review took a new model, because the stored one fails: {kept}"
+    if isinstance(new, X13Error):
+        return kept, f"The review kept the model, because no new one could be fitted: {new}"
+    old, fresh = fit_record(kept), fit_record(new)
+    scores = f"score {new.score} against {kept.score}"
+    if old.grade == BAD:
+        if diagnostics.severity(fresh.checks) < diagnostics.severity(old.checks):
+            return new, f"The review took a new model: the stored one fails its checks ({scores})."
+        return (
+            kept,
+            f"The review kept the model: it fails its checks, but so does a new one ({scores}).",
+        )
+    if RANKS[fresh.grade] > RANKS[old.grade]:
+        return kept, f"The review kept the model: a new one has worse checks ({scores})."
+    if kept.score - new.score >= _SCORE_MARGIN:
+        return new, f"The review took a new model, whose checks are clearly better ({scores})."
+    gain = _aicc_gain(kept, new)
+    if gain is None:
+        return kept, f"The review kept the model: a new one is not clearly better ({scores})."
+    if gain > _AICC_MARGIN:
+        return (
+            new,
+            f"The review took a new model, whose AICC is {gain:.1f} lower on the same outliers.",
+        )
+    return (
+        kept,
+        f"The review kept the model: AICC changes by {0.0 - gain:+.1f} with a new one.",
+    )
+
+
+def _aicc_gain(kept: Adjustment, new: Adjustment) -> float | None:
+    """With the outliers of both in common. None where the likelihoods do not compare."""
+    if differencing(kept.arima or AIRLINE) != differencing(new.arima or AIRLINE):
+        return None
+    aicc = []
+    for own, other in ((kept, new), (new, kept)):
+        record = fit_record(own)
+        assert record.options is not None
+        dates = {name[2:] for name in record.outlier_names}
+        more = tuple(name for name in fit_record(other).outlier_names if name[2:] not in dates)
+        if more:
+            model = with_amendment(own.freeze(), Amendment(add=more))
+            plain = Options(engine=record.options.engine, timeout=record.options.timeout)
+            try:
+                own = fit(own.observed, with_model(plain, model))
+            except X13Error:
+                return None
+        aicc.append(own.aicc)
+    return None if math.isnan(aicc[0] - aicc[1]) else aicc[0] - aicc[1]

@@ -1,0 +1,58 @@
+"""New and corrected values that are too far from what the last fit expected."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from x13kit.files.x13data import x13_positions
+from x13kit.model.data import Data
+from x13kit.model.terms import read_outlier
+from x13kit.production.published import OBSERVED, Results, observed_part
+
+_LIMIT = 6.0  # standard errors of the forecast
+_BOUNDS = 2 * 1.96  # the width of X-13's usual interval
+
+
+def suspect_values(
+    data: Data,
+    fitted: Results,
+    forecast: Sequence[Sequence[float]],
+    mode: str,
+    known: Sequence[str],
+) -> str:
+    """A sentence on the worst of them, or ''. ``known`` are the terms that may explain one."""
+    old = observed_part(fitted)
+    if not forecast:
+        return ""
+    value, lower, upper = np.array(forecast).T
+    in_logs = mode != "additive" and lower.min() > 0 and np.nanmin(data.values) > 0
+    was = old.values[:, OBSERVED]
+    scale = np.log if in_logs and np.nanmin(was) > 0 else np.asarray
+    errors = (scale(upper) - scale(lower)) / _BOUNDS
+    now = pd.Series(data.values, data.periods).reindex(
+        pd.period_range(old.start, periods=len(was) + len(value))
+    )
+    expected = np.append(was, value)
+    changed = np.abs(now.to_numpy()[: len(was)] - was) > 0
+    if changed.sum() > data.period and (last := np.flatnonzero(changed & (was != 0))[-1:]).size:
+        # A new base year moves every value, and the forecast with them.
+        ratio = now.iloc[last[0]] / was[last[0]]
+        expected = np.append(now.to_numpy()[: len(was)], value * ratio)
+        errors = errors if scale is np.log else errors * abs(ratio)
+    gaps = (scale(now.to_numpy()) - scale(expected)) / np.append(
+        np.full(len(was), errors[0]), errors
+    )
+    first = int(x13_positions(now.index)[0])
+    for outlier in filter(None, (read_outlier(name, data.period) for name in known)):
+        if outlier.start >= first + len(was):  # it was named for a new period, and explains it
+            lasting = outlier.type != "AO"
+            gaps[outlier.start - first : None if lasting else outlier.start - first + 1] = 0
+    at = int(np.nan_to_num(np.abs(gaps)).argmax())
+    if not abs(gaps[at]) > _LIMIT:
+        return ""
+    yardstick = "the forecast" if at >= len(was) else "its earlier value"
+    return (
+        f"The value {now.iloc[at]:.6g} of {now.index[at]} is suspect: {abs(gaps[at]):.0f} standard "
+        f"errors from {yardstick}, {expected[at]:.6g}. Check it, or add an outlier there."
+    )
