@@ -1,5 +1,6 @@
 """Runs whose model is still to be chosen, by X-13 or by our own identification."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from x13kit.engine.run import Run
@@ -10,6 +11,7 @@ from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
 from x13kit.model.spans import model_span_within
 from x13kit.model.terms import USER_KEY, is_outlier
+from x13kit.results.diagnostics import residual_checks
 from x13kit.results.estimates import belongs_to, estimates
 from x13kit.results.found_model import as_found, chooses_variables, scale_of
 from x13kit.spec.document import Spec
@@ -40,7 +42,13 @@ def run_choosing(job: Job) -> tuple[Job, Run]:
 
 def _run_identified(asked: Job) -> tuple[Job, Run]:
     """X-13's exact estimate has the last word on a constant that least squares proposed."""
-    job, run = _first_that_runs(identified(asked))
+    jobs = identified(asked)
+    job, run = _first_that_runs(jobs)
+    if not _is_white(run):
+        job, run = _whiter([other for other in jobs if other.stage.arima != job.stage.arima]) or (
+            job,
+            run,
+        )
     means = [row for row in estimates(run, job.data.period) if row.group == "Constant"]
     if not means or "const" in map(str.lower, asked.stage.variables):
         return job, run
@@ -52,6 +60,21 @@ def _run_identified(asked: Job) -> tuple[Job, Run]:
         return job, run
     variables = tuple(name for name in job.stage.variables if name != "const")
     return _run_with_x13s_choices(replace(job, stage=replace(job.stage, variables=variables)))
+
+
+def _is_white(run: Run) -> bool:
+    """Ljung–Box at 5 %. A calendar stage has no such table, and passes."""
+    return all(check.p > 0.05 for check in residual_checks(run))
+
+
+def _whiter(jobs: list[Job]) -> tuple[Job, Run] | None:
+    """The next model that looked white in least squares, if X-13 finds it so too."""
+    if job := next((job for job in jobs if job.looks_white), None):
+        with suppress(EngineError):
+            job, run = _run_with_x13s_choices(job)
+            if _is_white(run):
+                return job, run
+    return None
 
 
 def _first_that_runs(jobs: list[Job]) -> tuple[Job, Run]:

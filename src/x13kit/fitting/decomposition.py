@@ -17,7 +17,9 @@ def decompose(job: Job) -> tuple[Job, Run]:
     filter is named only once X-11's own choice departs from the frozen one.
     """
     if job.options.mode == "pseudo-additive":  # X-13 refuses it after any outlier
-        overrides = settings.without(job.options.overrides, ["outlier"])
+        overrides = settings.without(
+            job.options.overrides, ["outlier", "regression.tcrate", "regression.trendtc"]
+        )
         job = replace(job, options=replace(job.options, overrides=overrides))
     (job, run), model = run_choosing(job), job.options.model
     pinned: dict[str, Any] = {}

@@ -243,7 +243,9 @@ def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job
             ),
         )
         stage = replace(job.stage, arima=candidate.arima, variables=variables)
-        jobs.append(replace(job, stage=stage, reasons=(*job.reasons, *reasons)))
+        jobs.append(
+            replace(job, stage=stage, reasons=(*job.reasons, *reasons), looks_white=candidate.white)
+        )
     return jobs
 
 
@@ -261,7 +263,7 @@ def _differencing_reason(candidate: Candidate, p: float) -> Reason:
 def _orders_reason(candidate: Candidate, baseline: Candidate, place: int) -> str:
     residuals = f"Its residuals {'pass' if candidate.white else 'fail'} Ljung–Box in least squares."
     if place:
-        return f"X-13 could not estimate the models ranked above it. {residuals}"
+        return f"In X-13, the model ranked above it failed, or failed Ljung–Box. {residuals}"
     if candidate == baseline:
         return f"No other model is clearly better by BIC. {residuals}"
     gap = candidate.bic - baseline.bic

@@ -45,7 +45,8 @@ class Job:
     """One run to make.
 
     ``after`` is the calendar stage whose table B1 is the series. ``extra`` are further columns by
-    name, for a run without forecasts. ``reasons`` and ``notes`` tell how its model was chosen.
+    name, for a run without forecasts. ``reasons`` and ``notes`` tell how its model was chosen, and
+    ``looks_white`` that its residuals passed Ljung–Box in least squares.
     """
 
     data: Data
@@ -57,6 +58,7 @@ class Job:
     save: tuple[str, ...] = ()
     reasons: tuple[Reason, ...] = ()
     notes: tuple[str, ...] = ()
+    looks_white: bool = False
 
 
 def run_stage(job: Job) -> Run:

@@ -15,7 +15,7 @@ from x13kit.spec.arima import AIRLINE
 
 _MOST_AR, _MOST_MA = 3, 2
 _AIRLINE_BONUS = 2.0  # another model must beat the airline's BIC by this much
-_WHITE_BONUS = 12.0  # what residuals that pass Ljung–Box are worth
+_WHITE_BONUS = 16.0  # what residuals that pass Ljung–Box are worth
 _STATIONARY, _UNIT_ROOT = 0.85, 0.97  # bounds on the sum of the AR coefficients
 
 
@@ -188,6 +188,7 @@ def rank_models(linearised: np.ndarray, model: Airline, is_seasonal: bool) -> li
     cost = math.log(len(linearised))
     found += [c._replace(bic=c.bic + cost) for c in stationary if c.persistence < _STATIONARY]
     if is_seasonal and not short and not best.white:
-        leading = [(c.ar, c.ma) for c in found[:4]]
+        found += _candidates(linearised, model, 1, seasonal, [(0, 3), (1, 3)])
+        leading = [(c.ar, c.ma) for c in sorted(found, key=lambda c: c.bic) if c.differences][:6]
         found += _candidates(linearised, model, 1, "(1 1 1)", leading)
     return sorted(found, key=lambda c: c.rank)

@@ -1,5 +1,6 @@
 """``vintage.json``: what a vintage holds, with a checksum for each file."""
 
+import hashlib
 import json
 import re
 from dataclasses import asdict, dataclass, field, is_dataclass
@@ -11,7 +12,6 @@ from typing import Any, get_args, get_origin, get_type_hints
 import pandas as pd
 
 from x13kit.errors import InputError
-from x13kit.production.store import digest
 from x13kit.results.diagnostics import RANKS
 from x13kit.settings import check_version, read_json
 
@@ -111,7 +111,7 @@ class Manifest:
 
 
 def _seal(data: dict[str, Any]) -> str:
-    return digest(json.dumps(data).encode())
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:

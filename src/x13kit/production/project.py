@@ -177,11 +177,7 @@ def project_inputs(path: Path) -> list[Path]:
             pending += [
                 (item, folder) for item in (value.values() if isinstance(value, dict) else value)
             ]
-        elif (
-            isinstance(value, str)
-            and os.path.exists(named := folder / value)
-            and named not in found
-        ):  # noqa: PTH110
+        elif isinstance(value, str) and _exists(named := folder / value) and named not in found:
             if named.is_dir():
                 found += named.glob("*.j2")
             else:

@@ -25,6 +25,7 @@ from x13kit.production.published import (
     projected,
     side_by_side,
 )
+from x13kit.production.store import withdrawal
 from x13kit.production.totals import total_of
 from x13kit.production.vintage_folder import open_vintage
 from x13kit.results.adjustment import Adjustment, fit_record
@@ -47,6 +48,8 @@ class Vintage:
     names : list of str
         The series that have results.
     totals : list of str
+    withdrawn : str or None
+        When and why it was withdrawn.
 
     Examples
     --------
@@ -62,6 +65,7 @@ class Vintage:
         self.created = self._folder.manifest.created
         self.names = list(self._folder.manifest.series)
         self.totals = list(self._folder.manifest.totals)
+        self.withdrawn = withdrawal(self.path)
 
     def __repr__(self) -> str:
         return f"<Vintage {self.path}: {len(self.names)} series>"

@@ -23,7 +23,7 @@ from x13kit.production.manifest import (
     read_manifest,
 )
 from x13kit.production.published import Results, data_of, observed_part, read_results
-from x13kit.production.store import digest, vintage_folders
+from x13kit.production.store import digest, manifest_checksum, vintage_folders, withdrawal
 from x13kit.results.components import read_components, with_main_tables
 from x13kit.results.record import FitRecord
 from x13kit.spec.document import Spec
@@ -106,5 +106,14 @@ class VintageFolder:
 def open_vintage(path: Path) -> VintageFolder:
     """The vintage in ``path``, or the latest one if that is a store."""
     if not (path / MANIFEST).is_file():
-        path = (vintage_folders(path) or [path])[-1]
-    return VintageFolder(path, read_manifest(path))
+        folders = vintage_folders(path)
+        if not folders and any(withdrawal(folder) is not None for folder in path.glob("[0-9]*")):
+            raise InputError(f"Every vintage of {path} is withdrawn. Name the folder of one.")
+        path = folders[-1] if folders else path
+    manifest = read_manifest(path)
+    if manifest_checksum(path) not in (None, digest((path / MANIFEST).read_bytes())):
+        raise InputError(
+            f"{path / MANIFEST} is damaged: it is not the one that the store recorded. Restore it "
+            "from a copy."
+        )
+    return VintageFolder(path, manifest)

@@ -200,11 +200,13 @@ def _seats_factors(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     calendar = effects.together(column(run, short, data) for short in ("td", "hol"))
     both = column(run, "s16", data)  # S10 lacks seasonal outliers
+    if both is not None and (unused := argument(run.spec, "forecast", "exclude", 0)):
+        both = both[: max(len(both) - unused, len(data.values))]  # its last rows are zeros
     if both is None and run.udg.text("seatsadj") == NO_SEASON:
         return np.full(
             len(data.values) + max(_lead(run, data), data.period), effects.neutral
         ), calendar
-    return effects.less(needed(run, "s16", data), calendar), calendar
+    return effects.less(needed(run, "s16", data) if both is None else both, calendar), calendar
 
 
 def _stage_1_calendar(first: Run, data: Data, length: int) -> np.ndarray | None:

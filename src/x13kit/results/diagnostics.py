@@ -76,9 +76,9 @@ def run_checks(
     ``left`` are the regression tests, and ``count`` is the length of the series.
     """
     if method == "none":  # X-11 ran, but its checks are of a season that is not removed
-        checks = [*left, *_residuals(run)]
+        checks = [*left, *residual_checks(run)]
     else:
-        checks = [*_seasonality(run), *left, *_residuals(run), *_peaks(run)]
+        checks = [*_seasonality(run), *left, *residual_checks(run), *_peaks(run)]
     if day_effect is not None:
         checks.append(over_adjustment(day_effect, period_of(run)))
     if method != "none":
@@ -112,7 +112,7 @@ def _seasonality(run: Run) -> Iterator[Check]:
             yield Check(name, qs[0], qs[1], verdict, text)
 
 
-def _residuals(run: Run) -> Iterator[Check]:
+def residual_checks(run: Run) -> Iterator[Check]:
     if raw := raw_table(run, "acf"):
         rows = read_values(raw, 5)[1][: 2 * period_of(run)]
         if len(rows) and rows[-1, 3] > 0:
