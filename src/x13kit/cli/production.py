@@ -15,7 +15,17 @@ def update(
     project: Annotated[Path, Argument(metavar="PROJECT.toml")],
     action: Annotated[
         str | None,
-        Option(help="Overrule the policy: concurrent, frozen-outliers, frozen or projected."),
+        Option(
+            help="Overrule the policy: concurrent, review, frozen-outliers, frozen, fixed or "
+            "projected."
+        ),
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show the changes and the report, and store nothing.")
+    ] = False,
+    keep: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Leave this series on its stored model. Repeatable."),
     ] = None,
     engine: EngineOption = None,
     jobs: Jobs = None,
@@ -25,11 +35,25 @@ def update(
 ) -> None:
     """Adjust a project's series under its revision policy, and store a vintage."""
     import x13kit as x13
+    from x13kit.files.release_tables import wide_and_long
+    from x13kit.production.project import project_inputs
 
+    writes = output.out or output.xlsx
+    if writes:
+        output.protect(project_inputs(project), "changes.csv")
     with cluster(scheduler) as executor, warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ of \d+ failed")  # each gets its own line below
-        result = x13.update(project, action=action, jobs=jobs, executor=executor, engine=engine)
-    output.show(result, result.table, "changes.csv")
+        result = x13.update(
+            project,
+            action=action,
+            dry_run=dry_run,
+            keep=keep or (),
+            jobs=jobs,
+            executor=executor,
+            engine=engine,
+        )
+    release = wide_and_long(result.to_frame(), result.keys) if writes else None
+    output.show(result, result.standing, "changes.csv", release=release)
     fail_for(result.failures)
 
 
@@ -46,6 +70,7 @@ def verify(
     """Rerun a stored vintage, and check that it gives the stored numbers."""
     import x13kit as x13
 
+    output.protect([vintage], "comparison.csv")
     result = x13.Vintage(vintage).verify(tolerance=tolerance, engine=engine, jobs=jobs)
     output.show(result, result.table, "comparison.csv")
     raise typer.Exit(0 if result.passed else 1)
