@@ -97,6 +97,7 @@ def main(arguments: list[str] | None = None) -> None:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # between libraries, not for users
             warnings.simplefilter("always", X13Warning)
             warnings.showwarning = _print_warning
             watch_reads()
