@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from x13kit.calendars.definitions import read_regressor
 from x13kit.errors import InputError
 from x13kit.model.stage import OUTLIER_TYPES
+from x13kit.model.terms import user_columns
 
 Test = Callable[[Any], bool]
 Rule = tuple[Test, str]
@@ -61,6 +63,7 @@ _MODEL = {
     "files": _TEXTS,
     "templates": _TEXTS,
     "searched_to": _COUNT,
+    "waiting": _NAMES,
 }
 _STAGE = {
     "transform": _one_of("none", "log", "sqrt", "inverse", "logistic", ""),
@@ -80,8 +83,12 @@ def check_model_values(data: Mapping[str, Any]) -> None:
     _check(data, _MODEL)
     if len(data["stages"]) not in (1, 2):
         raise InputError("stages must list one stage or two")
+    regressors = [read_regressor(regressor) for regressor in data["regressors"]]
+    defined = {column.engine_name for column in user_columns(regressors)}
     for stage in data["stages"]:
         _check(stage, _STAGE)
+        if unknown := sorted(set(stage["columns"]) - defined):
+            raise InputError(f"none of its regressors gives the column {unknown[0]!r}")
 
 
 def _check(data: Mapping[str, Any], rules: Mapping[str, Rule]) -> None:
