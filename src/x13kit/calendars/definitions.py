@@ -107,8 +107,11 @@ def read_regressor(
             "a measured variable needs its values. Give it in Python or a project file."
         )
     if _TYPES[name] is Measured and isinstance(stored := table.get("series"), dict):
-        index = pd.PeriodIndex(list(stored["values"]), freq=stored["freq"])
-        table["series"] = pd.Series(list(stored["values"].values()), index)
+        try:
+            index = pd.PeriodIndex(list(stored["values"]), freq=stored["freq"])
+            table["series"] = pd.Series(list(stored["values"].values()), index)
+        except (KeyError, TypeError, ValueError, AttributeError):
+            raise InputError("series is not usable. Give freq, and values by date.") from None
     return from_table(_TYPES[name], table)
 
 

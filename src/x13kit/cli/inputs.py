@@ -13,7 +13,8 @@ _read: set[str] = set()
 
 
 def _note_open(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" and isinstance(arguments[0], str):
+    # Without a mode it is os.open, by which shutil walks folders under relative names.
+    if event == "open" and isinstance(arguments[0], str) and arguments[1] is not None:
         writing = arguments[2] & (os.O_WRONLY | os.O_RDWR)
         if not writing and not arguments[0].endswith(".pyc"):
             _read.add(arguments[0])

@@ -28,6 +28,8 @@ def load_templates(template: str | os.PathLike[str] | None) -> dict[str, str]:
     """The user's own templates by name: those in a folder, or one file for the main spec."""
     if template is None:
         return {}
+    if not isinstance(template, str | os.PathLike) or "\0" in str(template):
+        raise InputError(f"template={template!r} is not usable. Name a file or a folder.")
     path = Path(template)
     if not path.is_dir():
         return {STANDARD: read_spec_text(path)}
