@@ -65,11 +65,12 @@ def total_entry(
     """``doubtful`` are the series and totals that failed, or have a suspect value."""
     period, status, notes = periods_a_year(results.start), GOOD, []
     if len(results.values) > 3 * period:
-        p = season_tests.qs(season_tests.changes(results.values[:, ADJUSTED]), period).p
+        changes = season_tests.changes(results.values[:, ADJUSTED])
+        p = min(test(changes, period).p for test in (season_tests.qs, season_tests.kruskal_wallis))
         if p < 0.01:
             status = BAD
             notes.append(
-                f"A season is left in the total (QS, p = {p:.2g}). Review its parts, or adjust it "
+                f"A season is left in the total (p = {p:.2g}). Review its parts, or adjust it "
                 "directly as a series."
             )
     end = results.index[-1]
