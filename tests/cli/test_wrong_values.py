@@ -157,7 +157,7 @@ def test_every_key_of_a_model(attempt):
     assert not attempt.faults, "\n".join(attempt.faults)
 
 
-@pytest.mark.parametrize("sample", ["new", "format1"])
+@pytest.mark.parametrize("sample", ["new", pytest.param("format1", marks=pytest.mark.slow)])
 def test_every_key_of_a_vintage(attempt, sample):
     if sample == "new":
         assert attempt("first", "update", "p.toml").status == 0
