@@ -44,6 +44,7 @@ from .files.reading import read_series as read_series
 from .fitting.batch import adjust_many as adjust_many
 from .fitting.workflow import adjust as adjust
 from .harness.both_sides import compare as compare
+from .importing.project import import_project as import_project
 from .model.frozen import FrozenModel as FrozenModel
 from .native.data_files import read_x13_data as read_x13_data
 from .native.from_python import run as run

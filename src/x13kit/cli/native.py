@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from x13kit.cli.inputs import Inputs
 from x13kit.cli.options import EngineOption, Jobs, Timeout, given
-from x13kit.cli.output import Output, fail_for, print_data
-from x13kit.errors import X13Error
+from x13kit.cli.output import Output, fail_for, print_data, terminal_width
+from x13kit.errors import InputError, X13Error
 
 
 def run(
@@ -81,9 +81,26 @@ def compare(
 
 
 def import_spec(
-    file: Annotated[Path, Argument(metavar="FILE.spc")], engine: EngineOption = None
+    file: Annotated[
+        Path, Argument(metavar="PATH", help="A spec file, a metafile, a folder or a workspace.")
+    ],
+    project: Annotated[
+        Path | None, Option(metavar="DIR", help="Write a project here, and prove its numbers.")
+    ] = None,
+    engine: EngineOption = None,
+    jobs: Jobs = None,
 ) -> None:
-    """Print a Python script that gives the same numbers as a spec file."""
+    """Make a project of specs or a JDemetra+ workspace; or print one spec as a Python script."""
+    import x13kit as x13
+    from x13kit.files.presenting import summary_of
     from x13kit.importing.script import script_for
 
-    print_data(script_for(file, engine))
+    if project is None:
+        if file.is_dir() or file.suffix.lower() in (".mta", ".dta", ".xml"):
+            raise InputError(f"{file} holds several models. Add --project DIR.")
+        print_data(script_for(file, engine))
+        return
+    proof = x13.import_project(file, project, engine=engine, jobs=jobs)
+    x13.write_report(proof, project / "import.html")
+    print(summary_of(proof, terminal_width()))
+    raise typer.Exit(0 if proof.passed else 1)

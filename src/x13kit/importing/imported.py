@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ImportedSeries:
     """One series of the project to be.
 
@@ -39,7 +39,7 @@ class ImportedSeries:
     approximate: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ImportedTotal:
     """``parts`` has the weight of each series or other total. The rest is as for a series."""
 

@@ -20,8 +20,12 @@ from x13kit.files.reading import Reading, Table, read_series
 from x13kit.fitting.batch import options_for
 from x13kit.model.amendments import Amendment, read_amendment
 from x13kit.model.options import DEFAULTS, Options
+from x13kit.native.paths import locate
+from x13kit.native.staging import named_files
 from x13kit.production.policy import CONCURRENT, REVIEW, Policy, read_policy
+from x13kit.production.sources import ProjectData, read_source
 from x13kit.settings import check_keys, check_version, read_toml
+from x13kit.spec.document import read_spec
 from x13kit.spec.values import FILE_ARGUMENTS
 
 VERSION = 2
@@ -36,6 +40,7 @@ class SeriesRules:
     """``benchmark`` is ``observed``, ``calendar-adjusted``, or outside totals by year.
 
     With ``keeps_models``, changed options are laid on the stored model, as an amendment is.
+    ``first_model`` is a frozen model for the series' first vintage.
     """
 
     options: Options
@@ -45,6 +50,7 @@ class SeriesRules:
     revise_years: int | None
     may_shorten: bool
     keeps_models: bool
+    first_model: Path | None
 
 
 @dataclass(frozen=True)
@@ -52,19 +58,21 @@ class Project:
     """``columns`` is None where every series of the data file belongs to the project."""
 
     text: bytes
-    data: Path
+    data: Path | None
     reading: Reading
     columns: tuple[str, ...] | None
     store: Path
     defaults: SeriesRules
     own: Mapping[str, SeriesRules]
     totals: Mapping[str, Mapping[str, float]]
+    sources: Mapping[str, Source]
 
     def rules(self, name: str) -> SeriesRules:
         return self.own.get(name, self.defaults)
 
-    def read_data(self) -> Table:
-        return Table(self.data, self.reading)
+    def read_data(self) -> ProjectData:
+        table = Table(self.data, self.reading) if self.data else None
+        return ProjectData(table, self.sources, self.defaults.options.engine)
 
 
 def _table(data: Mapping[str, Any], key: str) -> dict[str, Any]:
@@ -74,18 +82,24 @@ def _table(data: Mapping[str, Any], key: str) -> dict[str, Any]:
 
 
 def read_project(path: Path, engine: EngineChoice = None) -> Project:
-    given, folder = read_toml(path), path.parent
-    place = ""
+    given = read_toml(path)
+    return parse_project(given, path, path.read_bytes(), engine)
+
+
+def parse_project(
+    given: Mapping[str, Any], path: Path, text: bytes, engine: EngineChoice
+) -> Project:
+    """``given`` is ``text`` as TOML. Its paths count from the folder of ``path``."""
+    folder, place = path.parent, ""
     try:
         check_version(given, VERSION)
         check_keys(given, ["version", "data", "store", "defaults", "series", "totals", *_RULES])
         data = (
             {"file": given["data"]} if isinstance(given.get("data"), str) else _table(given, "data")
         )
-        if "file" not in data:
-            raise InputError('the key data is missing. Add data = "FILE".')
         check_keys(data, ["file", "columns", *Reading.__dataclass_fields__], "[data]: ")
-        file, columns = fields.text("data", data.pop("file")), data.pop("columns", None)
+        file, columns = data.pop("file", None), data.pop("columns", None)
+        table_file = None if file is None else folder / fields.text("data", file)
         reading = Reading(**data)
         columns = None if columns is None else tuple(map(str, fields.items("columns", columns)))
         store = folder / fields.text("store", given.get("store", f"{path.stem}-vintages"))
@@ -97,12 +111,20 @@ def read_project(path: Path, engine: EngineChoice = None) -> Project:
         general |= {key: shared.pop(key) for key in _RULES if key in shared}
         shared = _located(shared, folder)
         defaults = _rules(options_for(shared, chosen), general, folder, "")
-        own, totals = {}, {}
+        own, totals, sources = {}, {}, {}
         for name in _table(given, "series"):
             place = f"[series.{name}]: "
             table = _table(given["series"], name)
-            check_keys(table, [*_OPTIONS, *_RULES, "amend"])
-            rules = general | {key: table.pop(key) for key in (*_RULES, "amend") if key in table}
+            check_keys(table, [*_OPTIONS, *_RULES, "amend", "model", "data"])
+            if "data" in table:
+                sources[name] = read_source(table.pop("data"), folder)
+            elif "spec_file" in table:
+                sources[name] = Source(
+                    folder / fields.text("spec_file", table["spec_file"]), {}, True
+                )
+            rules = general | {
+                key: table.pop(key) for key in (*_RULES, "amend", "model") if key in table
+            }
             own[name] = _rules(
                 options_for(shared, _located(table, folder) | chosen), rules, folder, name
             )
@@ -110,10 +132,12 @@ def read_project(path: Path, engine: EngineChoice = None) -> Project:
             place = f"[totals.{name}]: "
             totals[name] = _weights(_table(given["totals"], name))
         place = ""
+        if table_file is None and not sources:
+            raise InputError('the key data is missing. Add data = "FILE".')
         totals = {name: totals[name] for name in _in_order(totals)}
     except InputError as error:
         raise InputError(f"{path}: {place}{error}") from None
-    return Project(path.read_bytes(), folder / file, reading, columns, store, defaults, own, totals)
+    return Project(text, table_file, reading, columns, store, defaults, own, totals, sources)
 
 
 def _rules(options: Options, given: Mapping[str, Any], folder: Path, name: str) -> SeriesRules:
@@ -130,6 +154,7 @@ def _rules(options: Options, given: Mapping[str, Any], folder: Path, name: str) 
         benchmark=_benchmark(given.get("benchmark"), folder, name),
         revise_years=None if years is None else fields.whole("revise_years", years, 0, 100),
         may_shorten=fields.flag("may_shorten", given.get("may_shorten", False)),
+        first_model=folder / fields.text("model", given["model"]) if "model" in given else None,
         keeps_models=given.get("version", 1) > 1 or REVIEW in policy.actions,
     )
 
@@ -167,6 +192,16 @@ def _exists(path: Path) -> bool:
     return os.path.exists(path)  # noqa: PTH110 (Path.exists raises on a long name)
 
 
+def _named_by_specs(paths: list[Path]) -> list[Path]:
+    found = []
+    for path in (path for path in paths if path.suffix.lower() == ".spc"):
+        with suppress(InputError):
+            found += [
+                locate(n, path.parent, path.parent)[0] for n in named_files(read_spec(path)[0])
+            ]
+    return found
+
+
 def project_inputs(path: Path) -> list[Path]:
     """Everything that the project reads, and its store."""
     project, found = read_project(path), [path]
@@ -185,7 +220,7 @@ def project_inputs(path: Path) -> list[Path]:
             if is_path(value) and named.is_file():
                 with suppress(InputError):
                     pending.append((read_toml(named), named.parent))
-    return [*found, project.data, project.store]
+    return [*found, *filter(None, [project.data]), *_named_by_specs(found), project.store]
 
 
 def _regressor(item: Any, folder: Path) -> Any:
@@ -203,7 +238,7 @@ def _located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     check_keys(table, _OPTIONS)
     if "regressors" in table:
         table["regressors"] = [_regressor(item, folder) for item in flatten(table["regressors"])]
-    for key in ("template", "engine"):
+    for key in ("template", "engine", "spec_file"):
         if isinstance(table.get(key), str) and not table[key].isdigit():
             table[key] = folder / Path(table[key]).expanduser()
     for arguments in table["spec"].values() if isinstance(table.get("spec"), dict) else ():

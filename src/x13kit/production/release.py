@@ -21,7 +21,6 @@ from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning, did_you_mean
 from x13kit.files.atomic import reporting_write_errors
-from x13kit.files.reading import Table
 from x13kit.files.writing import csv_text
 from x13kit.fitting.batch import FAILED
 from x13kit.model.options import one_of
@@ -41,6 +40,7 @@ from x13kit.production.policy import ACTIONS
 from x13kit.production.project import Project, read_project
 from x13kit.production.published import Results, csv_bytes, side_by_side
 from x13kit.production.refit import Refit, Stored, refit
+from x13kit.production.sources import ProjectData
 from x13kit.production.steps import UNCHANGED, Order, Plan, plan
 from x13kit.production.totals import total_entry, total_of
 from x13kit.production.vintage import Vintage
@@ -131,21 +131,29 @@ def update(
             vintage = Vintage(last.path)
         else:
             vintage = _store(settings, draft, csv_text(table), jobs, dry_run)
-    keys = {name: data.keys(name) for name in draft.series if name in data.found}
+    keys = {name: data.keys(name) for name in draft.series}
     if draft.failures:
         warnings.warn(failure_note(draft.failures, len(table)), X13Warning, stacklevel=2)
     return Update(vintage, is_new, table, draft.failures, draft.published, keys, dry_run)
 
 
 def _plans(
-    project: Project, data: Table, last: VintageFolder | None, forced: str | None, keep: list[str]
+    project: Project,
+    data: ProjectData,
+    last: VintageFolder | None,
+    forced: str | None,
+    keep: list[str],
 ) -> Outcomes[str, Plan]:
-    known = [*data.found, *(last.manifest.series if last else ())]
-    names = list(dict.fromkeys(known if project.columns is None else project.columns))
+    known = [*data.names, *(last.manifest.series if last else ())]
+    if project.data is None:  # then the project lists its series itself
+        known = data.names
+    names = list(
+        dict.fromkeys(known if project.columns is None else [*project.columns, *project.sources])
+    )
     for name in (*project.own, *(project.columns or ())):
         if name not in known:
             raise InputError(
-                f"The project names {name!r}, which {project.data} "
+                f"The project names {name!r}, which {project.data or 'its data'} "
                 f"lacks.{did_you_mean(name, known)}"
             )
     check_keys(dict.fromkeys(keep), names, "Among the series to keep, ")
@@ -156,10 +164,6 @@ def _plans(
     plans: dict[str, Plan | X13Error] = {}
     for name in names:
         try:
-            if name not in data.found:
-                raise InputError(
-                    f"{project.data} no longer has it. To drop it, list the others as data.columns."
-                )
             order = Order(forced, name in keep)
             plans[name] = plan(name, data.series(name), project.rules(name), last, order)
         except X13Error as error:

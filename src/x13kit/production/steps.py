@@ -15,11 +15,19 @@ from x13kit.calendars.special import Measured
 from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError, X13Error
 from x13kit.model.data import Data, data_for
-from x13kit.model.frozen import FrozenModel, model_record
+from x13kit.model.frozen import FrozenModel, check_drops, model_record, with_amendment
 from x13kit.production.amending import in_line, needs_new_model, request_of
 from x13kit.production.digests import data_digest, regressor_digest, settings_digest
 from x13kit.production.manifest import PLAIN, RESULTS, SeriesEntry
-from x13kit.production.policy import CONCURRENT, FROZEN, FROZEN_OUTLIERS, PROJECTED, REVIEW, Policy
+from x13kit.production.policy import (
+    CONCURRENT,
+    FIXED,
+    FROZEN,
+    FROZEN_OUTLIERS,
+    PROJECTED,
+    REVIEW,
+    Policy,
+)
 from x13kit.production.project import SeriesRules
 from x13kit.production.published import (
     OBSERVED,
@@ -64,6 +72,8 @@ def plan(
         note = (
             "It is new, so its model was chosen." if last and (order.keep or order.action) else ""
         )
+        if rules.first_model and order.action != CONCURRENT:
+            return _from_first_model(y, data, rules, FrozenModel.load(rules.first_model))
         request = request_of(options, amendment, data.period, None, None)
         return Plan(CONCURRENT, Refit(y, options, amendment, CONCURRENT, request), note)
     request = request_of(options, amendment, data.period, entry.arima, entry.request)
@@ -89,6 +99,14 @@ def plan(
     return _on_stored(name, task, data, rules, last, entry, fitted, order, action)._replace(
         suspect=suspect
     )
+
+
+def _from_first_model(y: pd.Series, data: Data, rules: SeriesRules, model: FrozenModel) -> Plan:
+    check_drops(model, rules.amendment.drop)
+    request = request_of(rules.options, rules.amendment, data.period, model.arima, None)
+    action = FIXED if model.coefficients else FROZEN
+    model = with_amendment(model, rules.amendment)
+    return Plan(action, Refit(y, rules.options, rules.amendment, action, request, model))
 
 
 def _on_stored(

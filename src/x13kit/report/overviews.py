@@ -1,6 +1,7 @@
 """The pages of batches, updates, comparisons and model choices."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from x13kit.analysis.selection import Selection
 from x13kit.files.presenting import Presentable, presentation_of
 from x13kit.fitting.batch import FAILED
 from x13kit.harness.comparison import SAME, Comparison
+from x13kit.importing.proof import Proof
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
 
@@ -88,3 +90,11 @@ def question_page(result: Presentable) -> Page:
             if result.has_figure(kind)
         ]
     return Page(title, "Choosing a model", "neutral", verdict, sections)
+
+
+def proof_page(result: Proof) -> Page:
+    subtitle, verdict, tables = presentation_of(result)
+    grade = BAD if not result.passed else GOOD if {*result.table["status"]} == {SAME} else WARNING
+    note = "Differences are relative to the mean size of the series. The worst come first."
+    sections = [replace(section, text=note) for section in _sections(tables)]
+    return Page("Import", subtitle, grade, verdict, sections)

@@ -16,11 +16,12 @@ from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import Batch
 from x13kit.harness.comparison import Comparison
+from x13kit.importing.proof import Proof
 from x13kit.production.changes import Update
 from x13kit.production.published import ADJUSTED
 from x13kit.production.vintage_folder import open_vintage
 from x13kit.report.adjustment_page import adjustment_page
-from x13kit.report.overviews import comparison_page, overview_page, question_page
+from x13kit.report.overviews import comparison_page, overview_page, proof_page, question_page
 from x13kit.report.page import Page, html_of
 from x13kit.results.adjustment import Adjustment, fit_record
 
@@ -80,6 +81,8 @@ def write_report(
             adjusted if pages else {},
         )
         page = overview_page(result, "Update", adjusted, links)
+    elif isinstance(result, Proof):
+        page = proof_page(result)
     elif isinstance(result, Presentable):
         page = comparison_page(result) if isinstance(result, Comparison) else question_page(result)
     else:

@@ -1,0 +1,96 @@
+"""`Proof`: an imported project's first vintage beside the numbers of its source."""
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from x13kit.files.presenting import Presentable
+from x13kit.fitting.batch import FAILED
+from x13kit.importing.imported import Imported, ImportedSeries
+from x13kit.production.changes import Update
+
+SAME, CLOSE, DIFFERENT, APPROXIMATE = "same", "close", "different", "approximate"
+UNCOMPARED = "no-reference"
+_WORST_FIRST = (FAILED, DIFFERENT, CLOSE, APPROXIMATE, UNCOMPARED, SAME)
+
+
+class _Row(NamedTuple):
+    series: str
+    status: str
+    max_difference: float = math.nan
+    date: str | None = None
+    reference: str = ""
+    note: str = ""
+
+
+class Proof(Presentable):
+    """The result of `import_project`. ``project`` is the project file."""
+
+    def __init__(self, project: Path, imported: Imported, first: Update) -> None:
+        self.project = project
+        self.failures = imported.failures | {name: str(e) for name, e in first.failures.items()}
+        rows = [_Row(name, FAILED, note=reason) for name, reason in self.failures.items()]
+        totals = [
+            ImportedSeries(t.name, {}, {}, t.expected, t.reference, notes=t.notes)
+            for t in imported.totals
+        ]
+        rows += [
+            _compared(item, first.vintage.results(item.name)["adjusted"])
+            for item in (*imported.series, *totals)
+            if item.name not in self.failures
+        ]
+        self._rows = sorted(rows, key=lambda row: _WORST_FIRST.index(row.status))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each series and total, worst first."""
+        return pd.DataFrame(self._rows, columns=_Row._fields).set_index("series")
+
+    @property
+    def passed(self) -> bool:
+        """Whether everything came over, and nothing is different."""
+        return not any(row.status in (FAILED, DIFFERENT) for row in self._rows)
+
+    def _lines(self) -> list[str]:
+        counts = Counter(row.status for row in self._rows)
+        tally = ", ".join(f"{counts[status]} {status}" for status in _WORST_FIRST if counts[status])
+        return [f"Imported into {self.project}", f"{len(self._rows)} series: {tally}."]
+
+    def _shown(self) -> dict[str, pd.DataFrame]:
+        return {"The adjusted series, against the source": self.table}
+
+    def _json(self) -> dict[str, Any]:
+        return {"project": self.project, "passed": self.passed, "series": self.table}
+
+
+def _compared(item: ImportedSeries, ours: pd.Series) -> _Row:
+    """The difference is relative to the mean size of the source's series."""
+    notes = list(item.notes)
+    if item.expected is None:
+        status = APPROXIMATE if item.approximate else UNCOMPARED
+        return _Row(
+            item.name, status, note=" ".join([*notes, "There was nothing to compare with."])
+        )
+    expected = item.expected.dropna()
+    gaps = (ours - expected).dropna().abs() / (expected.abs().mean() or 1)
+    if gaps.empty:
+        return _Row(
+            item.name, DIFFERENT, math.inf, None, item.reference, "They have no period in common."
+        )
+    size = float(gaps.max())
+    status = SAME if size <= item.tolerance else CLOSE if size <= item.limit else DIFFERENT
+    if len(gaps) < len(ours):
+        notes.append(f"The source has {len(gaps)} of the {len(ours)} periods.")
+        status = CLOSE if status == SAME else status
+    date = str(gaps.idxmax()) if size else None
+    return _Row(
+        item.name,
+        APPROXIMATE if item.approximate else status,
+        size,
+        date,
+        item.reference,
+        " ".join(notes),
+    )
