@@ -31,7 +31,7 @@ def test_an_amendment_holds_under_every_action_until_it_is_taken_out(project, po
         result = x13.update(project(month, f'"{policy}"', amend, data))
         assert "ls2012.01" in outliers(result) and "ao2015.10" not in outliers(result)
         assert ("Amended: Why." in result.table.loc["a", "note"]) == (month == "2016-01")
-    assert ("ao2016.02" in outliers(result)) == (policy != "projected")
+    assert "ao2016.02" in outliers(result)
     manifest = json.loads((result.vintage.path / "vintage.json").read_bytes())
     assert manifest["series"]["a"]["request"]["reason"] == "Why" and result.vintage.verify().passed
     after = outliers(x13.update(project("2016-02", f'"{policy}"', data=data)))
@@ -242,3 +242,17 @@ def test_a_store_of_format_2_opens_and_goes_on(tmp_path, examples):
     pd.read_csv(examples / "construction.csv").to_csv(tmp_path / "data.csv", index=False)
     result = x13.update(tmp_path / "project.toml", engine=62)
     assert result.table.loc["output", "action"] == "frozen-outliers"
+
+
+def test_a_change_in_the_held_years_is_told(project):
+    policy = '"frozen"\nrevise_years = 1'
+    x13.update(project("2015-12", policy))
+    note = x13.update(project("2016-01", policy, data=project.frame * 1.25)).table.loc["a", "note"]
+    assert "120 observations in the held years" in note
+
+
+def test_the_frozen_filters_return_when_an_amendment_goes(project):
+    before = x13.update(project()).vintage.model("a")
+    x13.update(project(extra='[series.a.amend]\nspec.x11 = { trendma = 7, seasonalma = "s3x9" }'))
+    after = x13.update(project()).vintage.model("a")
+    assert (after.seasonal_filter, after.trend_filter) == (before.seasonal_filter, before.trend_filter)

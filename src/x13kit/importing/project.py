@@ -14,6 +14,7 @@ from x13kit.files.writing import csv_text
 from x13kit.importing.imported import Imported
 from x13kit.importing.proof import Proof
 from x13kit.production.project import parse_project
+from x13kit.production.release import update
 
 _HEAD = """# Imported by x13kit; import.html compares its first vintage with the source.
 # Paths count from this file. Run "x13kit update project.toml" when new data have come.

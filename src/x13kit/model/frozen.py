@@ -116,14 +116,8 @@ def with_amendment(model: FrozenModel, change: Amendment) -> FrozenModel:
     if change.overrides.get(other) is not None:
         raise InputError(f"The model does not use {other}. For another method, fit anew.")
     record, regressors = amended(model_record(model), model.regressors, model.mode, change)
-    named = change.overrides.get("x11") or {}
-    return replace(
-        model,
-        regressors=regressors,
-        seasonal_filter=None if "seasonalma" in named else model.seasonal_filter,
-        trend_filter=None if "trendma" in named else model.trend_filter,
-        _record=record,
-    )
+    # The frozen filters stay: they yield to named ones, and return when those are taken back.
+    return replace(model, regressors=regressors, _record=record)
 
 
 def stages_to_run(model: FrozenModel, last: int) -> list[Stage]:

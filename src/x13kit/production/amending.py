@@ -15,6 +15,7 @@ from x13kit.model.terms import is_ahead, is_calendar_variable, is_outlier, is_va
 from x13kit.model.treatments import settled
 from x13kit.production.manifest import Request
 from x13kit.production.store import digest
+from x13kit.spec.document import argument
 
 # A freeze adds these to what the user set.
 _DERIVED = (
@@ -124,6 +125,8 @@ def in_line(
     )
     overrides = without(record.overrides, [*earlier, "series.modelspan"])
     base = replace(model, _record=replace(record, overrides=overrides, templates=options.templates))
+    if argument(record.overrides, "x11", "trendma") == model.trend_filter:
+        base = replace(base, trend_filter=None)  # it was named, and never X-11's own choice
     arima = wanted.arima or (before.arima_before if before and before.arima else None)
     change = replace(wanted, add=(*wanted.add, *restored), drop=(*dropped, *stale), arima=arima)
     return with_amendment(base, change)

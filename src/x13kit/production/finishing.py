@@ -12,6 +12,7 @@ from x13kit.production.project import SeriesRules
 from x13kit.production.published import (
     ADJUSTED,
     CALENDAR_ADJUSTED,
+    OBSERVED,
     Results,
     csv_bytes,
     filled_values,
@@ -78,3 +79,14 @@ def with_finish(stored: Stored, rules: SeriesRules, before: Results | None) -> S
     results = finished(stored.published, finish, before)
     files = stored.files | {PLAIN: stored.files[RESULTS], RESULTS: csv_bytes(results)}
     return Stored(replace(stored.entry, finish=finish, files=checksums(files)), files, results)
+
+
+def held_back(plain: Results, published: Results) -> str:
+    """A sentence on the observations that differ from those of the held years, or ''."""
+    count = int((np.abs(plain.values[:, OBSERVED] - published.values[:, OBSERVED]) > 0).sum())
+    if not count:
+        return ""
+    return (
+        f"{count} observations in the held years have changed, and stay as published; this can "
+        "leave a break where those years end. Raise revise_years to take them in."
+    )

@@ -23,7 +23,7 @@ from x13kit.model.options import DEFAULTS, Options
 from x13kit.native.paths import locate
 from x13kit.native.staging import named_files
 from x13kit.production.policy import CONCURRENT, REVIEW, Policy, read_policy
-from x13kit.production.sources import ProjectData, read_source
+from x13kit.production.sources import ProjectData, Source, read_source
 from x13kit.settings import check_keys, check_version, read_toml
 from x13kit.spec.document import read_spec
 from x13kit.spec.values import FILE_ARGUMENTS

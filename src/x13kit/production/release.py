@@ -26,7 +26,7 @@ from x13kit.fitting.batch import FAILED
 from x13kit.model.options import one_of
 from x13kit.production import store
 from x13kit.production.changes import Change, Update, change_of, change_table, revision
-from x13kit.production.finishing import with_finish
+from x13kit.production.finishing import held_back, with_finish
 from x13kit.production.manifest import (
     CHANGES,
     MANIFEST,
@@ -196,7 +196,9 @@ def _add_series(
             stored = stored._replace(entry=replace(stored.entry, suspect=suspect))
         before = _earlier(name, last)
         try:
+            plain = stored.published
             stored = with_finish(stored, project.rules(name), before.published if before else None)
+            said = f"{said} {held_back(plain, stored.published)}".strip()
         except InputError as error:
             draft.fail(name, error)
             continue

@@ -16,6 +16,7 @@ from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError, X13Error
 from x13kit.model.data import Data, data_for
 from x13kit.model.frozen import FrozenModel, check_drops, model_record, with_amendment
+from x13kit.model.terms import is_ahead
 from x13kit.production.amending import in_line, needs_new_model, request_of
 from x13kit.production.digests import data_digest, regressor_digest, settings_digest
 from x13kit.production.manifest import PLAIN, RESULTS, SeriesEntry
@@ -173,6 +174,8 @@ def _scheduled(policy: Policy, data: Data, entry: SeriesEntry) -> str:
 
 def _moved(task: Refit, model: FrozenModel, entry: SeriesEntry, data: Data) -> str:
     """What has changed beside the data, or ''."""
+    if due := [n for n in model_record(model).waiting if not is_ahead(n, data.period, data.last)]:
+        return f"the period of {due[0]} has come"
     regressors = frozen_options(task.options, task.amendment, model).regressors
     start = pd.Period(entry.start, freq=entry.freq)
     if regressor_digest(regressors, start, entry.fitted) != entry.regressors:

@@ -185,7 +185,8 @@ def freeze_runs(
     searched_to: int | None = modelled_periods(last)[1]
     if earlier:  # what was frozen before stays, though this run no longer shows it
         record = model_record(earlier)
-        seasonal, trend, types = earlier.seasonal_filter, earlier.trend_filter, record.outlier_types
+        seasonal, trend = earlier.seasonal_filter or seasonal, earlier.trend_filter or trend
+        types = record.outlier_types
         asked += record.stages[0].variables
         if not earlier.search:
             searched_to = record.searched_to or data.last - data.period
