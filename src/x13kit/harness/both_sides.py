@@ -12,6 +12,7 @@ from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.files.names import file_stem
+from x13kit.files.paths import parts_of
 from x13kit.files.x13data import MISSING
 from x13kit.harness.bare import Reference, Tables, run_bare, tables_at
 from x13kit.harness.cases import Case, find_cases, invocation_of
@@ -21,7 +22,6 @@ from x13kit.native import data_files
 from x13kit.native.entries import Invocation
 from x13kit.native.from_python import with_tables
 from x13kit.native.members import Member
-from x13kit.native.paths import parts_of
 from x13kit.native.schedule import run_invocation
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from x13kit.errors import InputError, X13Error
+from x13kit.files.paths import locate
 from x13kit.native.entries import Entry, Invocation, read_metafile
-from x13kit.native.paths import locate
 from x13kit.spec.document import read_spec
 
 _KINDS = (".spc", ".mta", ".dta")

@@ -9,16 +9,16 @@ import numpy as np
 
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.errors import InputError, X13Error
+from x13kit.files.paths import locate
 from x13kit.fitting.workflow import fit
 from x13kit.model.options import read_options
 from x13kit.model.terms import is_variable
 from x13kit.native.data_files import READING_ARGUMENTS, read_x13_data
 from x13kit.native.from_python import load, run
-from x13kit.native.paths import locate
-from x13kit.native.x12 import modernise
 from x13kit.results.adjustment import Adjustment
 from x13kit.spec.document import Spec, keyword
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
+from x13kit.spec.x12 import modernise
 
 # They change only what X-13 prints.
 _COSMETIC = ("print", "savelog", "decimals", "title")

@@ -16,6 +16,7 @@ from x13kit.engine.builds import Engine, EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import run_spec
 from x13kit.errors import DataWarning, InputError
+from x13kit.files.staging import Staged, read_data_file
 from x13kit.files.x13data import (
     MISSING,
     UNSET,
@@ -24,7 +25,6 @@ from x13kit.files.x13data import (
     x13_index,
     x13_positions,
 )
-from x13kit.native.staging import Staged, read_data_file
 from x13kit.spec.document import Spec, argument, keyword
 from x13kit.spec.values import as_list, read_date
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from x13kit.errors import InputError
-from x13kit.native.paths import is_foreign, locate, parts_of
+from x13kit.files.paths import is_foreign, locate, parts_of
 from x13kit.spec.document import read_spec_text
 
 _SWITCHES = frozenset("cnpqrstvwx")

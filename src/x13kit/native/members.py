@@ -8,9 +8,9 @@ from x13kit.engine.builds import Engine
 from x13kit.engine.process import Finished, execute, fresh_folder
 from x13kit.engine.run import Run, extension_of, record_run
 from x13kit.errors import EngineError, X13Error
+from x13kit.files.paths import parts_of, stays_inside
+from x13kit.files.staging import Staged
 from x13kit.native.entries import Entry, Invocation, destination
-from x13kit.native.paths import parts_of, stays_inside
-from x13kit.native.staging import Staged
 from x13kit.spec.checks import engine_text
 
 

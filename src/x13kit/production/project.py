@@ -16,12 +16,12 @@ from x13kit.calendars.toml_files import is_path
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
 from x13kit.files.annual import read_annual
+from x13kit.files.paths import locate
 from x13kit.files.reading import Reading, Table, read_series
+from x13kit.files.staging import named_files
 from x13kit.fitting.batch import options_for
 from x13kit.model.amendments import Amendment, read_amendment
 from x13kit.model.options import DEFAULTS, Options
-from x13kit.native.paths import locate
-from x13kit.native.staging import named_files
 from x13kit.production.policy import CONCURRENT, REVIEW, Policy, read_policy
 from x13kit.production.sources import ProjectData, Source, read_source
 from x13kit.settings import check_keys, check_version, read_toml

@@ -11,9 +11,9 @@ from x13kit.calendars import fields
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.errors import InputError
 from x13kit.files.reading import Reading, Table
+from x13kit.files.staging import stage
 from x13kit.native.data_files import READING_ARGUMENTS, read_x13_data, series_of
 from x13kit.native.from_python import load
-from x13kit.native.staging import stage
 from x13kit.settings import check_keys
 
 _X13_KEYS = frozenset(READING_ARGUMENTS) - {"file"}

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from x13kit.errors import InputError
 from x13kit.files.grids import SIZE_LIMIT
-from x13kit.native.paths import locate, parts_of, stays_inside
-from x13kit.native.x12 import modernise
+from x13kit.files.paths import locate, parts_of, stays_inside
 from x13kit.spec.checks import check_spec
 from x13kit.spec.document import Spec, keyword
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
+from x13kit.spec.x12 import modernise
 
 _NOT_A_NUMBER = re.compile(rb"(?:^|[\s,;])[+-]?(nan|inf(?:inity)?)(?=$|[\s,;])", re.I)
 _MOST_VALUES = 1020
