@@ -29,6 +29,7 @@ from x13kit.model.terms import (
     user_columns,
 )
 from x13kit.model.treatments import for_stage, model_part, settled, without_harmful
+from x13kit.model.whole_spec import MODEL_SPECS, NO_MODEL
 from x13kit.results.components import with_main_tables
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import chooses_variables
@@ -180,9 +181,10 @@ def _context(job: Job, name: str) -> dict[str, Any]:
     shift = _last_shift(job)
     if shift:
         types[shift_column(data.last, data.period)] = "ls"
-    user = [*stage.columns, *job.extra, *(name for name in types if types[name] == "ls")]
+    columns = [c for c in stage.columns if c not in settings.written_columns(options.overrides)]
+    user = [*columns, *job.extra, *(name for name in types if types[name] == "ls")]
     user.sort(key=lambda name: USER_TYPES.index(types[name]))
-    if "b" in (options.overrides.get("regression") or ()) and user != list(stage.columns):
+    if "b" in (options.overrides.get("regression") or ()) and user != columns:
         raise InputError(
             f"regression.b would be read in the order {', '.join(user)}. Give the values by name, "
             "as a mapping."
@@ -241,6 +243,14 @@ def _with_overrides(spec: Spec, job: Job) -> Spec:
         )
     if not overrides:
         return spec
+    overrides = _with_written_columns(spec, overrides, job.stage)
+    if NO_MODEL.items() <= job.options.overrides.items() and not job.stage.arima:
+        if (MODEL_SPECS - NO_MODEL.keys() - {"estimate"}) & {*spec}:
+            raise InputError(
+                "This adjustment has no RegARIMA model to estimate regressors with. Give it one, "
+                'such as arima="(0 1 1)(0 1 1)", and for ratios a log transform.'
+            )
+        overrides = {**overrides, "estimate": None}
     # Tables add to the template's, which the results depend on.
     joined: settings.Overrides = {
         block: {
@@ -250,6 +260,22 @@ def _with_overrides(spec: Spec, job: Job) -> Spec:
         if arguments and "save" in arguments and "save" in spec.get(block, ())
     }
     return spec.update(settings.merged(overrides, joined))
+
+
+def _with_written_columns(
+    spec: Spec, overrides: settings.Overrides, stage: Stage
+) -> settings.Overrides:
+    """A hand-written spec's user regressors share one file, so they stay or go together."""
+    written = settings.written_columns(overrides)
+    kept = [name for name in written if name in stage.columns]
+    if not kept:
+        return settings.without(overrides, settings.USER_ARGUMENTS)
+    if len(kept) < len(written) or argument(spec, "regression", "user"):
+        raise InputError(
+            f"The user regressors {', '.join(written)} come from a hand-written spec, and none "
+            "can be added or taken out apart from it. Edit that file, and fit anew."
+        )
+    return overrides
 
 
 def _model_span(job: Job) -> list[str | None] | None:

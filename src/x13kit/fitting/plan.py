@@ -10,7 +10,7 @@ from x13kit.errors import InputError, ModelWarning
 from x13kit.model.data import Data, check_positive
 from x13kit.model.frozen import model_record, stages_to_run
 from x13kit.model.options import MODES, TWO_STAGE_MODES, Options
-from x13kit.model.overrides import Overrides
+from x13kit.model.overrides import Overrides, written_columns
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Stage
 from x13kit.model.terms import (
@@ -62,7 +62,7 @@ def _fresh(data: Data, options: Options) -> list[Stage]:
         else transform,
         options.arima,
         tuple(_inside(name, data) or name for name in options.variables),
-        tuple(column.engine_name for column in columns),
+        (*(column.engine_name for column in columns), *written_columns(options.overrides)),
         _default_tests(options.overrides) if options.tests_calendar else options.aictest,
         options.outliers,
     )

@@ -23,14 +23,12 @@ from x13kit.fitting.two_stages import run_two_stages
 from x13kit.model.data import data_for, first_observed
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.options import DEFAULTS, Options, read_options
-from x13kit.model.overrides import DATED_INPUTS, merged
+from x13kit.model.overrides import DATED_INPUTS, is_undated, merged
 from x13kit.model.stage import Reason
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
 from x13kit.results.record import FitRecord
-from x13kit.spec.document import Spec, keyword
-
-_DATED_FORMATS = ("datevalue", "x12save", "x13save", "tramo", "cansim", "cs", "1", "2")
+from x13kit.spec.document import Spec
 
 
 def adjust(
@@ -48,6 +46,7 @@ def adjust(
     model_span: str | tuple[Any, Any] | None = None,
     model: FrozenModel | str | os.PathLike[str] | None = None,
     spec: Mapping[str, Any] | str | Spec | None = None,
+    spec_file: str | os.PathLike[str] | None = None,
     template: str | os.PathLike[str] | None = None,
     engine: EngineChoice = None,
     timeout: float = DEFAULT_TIMEOUT,
@@ -87,6 +86,8 @@ def adjust(
         Rerun what `Adjustment.freeze` gave.
     spec : mapping, str or Spec, optional
         Anything else, in Census terms: ``{"x11": {"seasonalma": "s3x5"}}``.
+    spec_file : path, optional
+        A hand-written spec as the whole model, with no default added. ``y`` replaces its data.
     template : path, optional
         Your own Jinja2 template for the spec, or a folder of them.
     engine : int or path, optional
@@ -145,10 +146,9 @@ def _reasons(jobs: Sequence[Job]) -> tuple[Reason, ...]:
 
 def _with_starts(y: Any, options: Options, notes: list[Warning]) -> Options:
     """Date the values in ``spec=`` that have no dates, so that no span or later run shifts them."""
-    for block, data, file, format, start in DATED_INPUTS:
-        given = {k for k, v in (options.overrides.get(block) or {}).items() if v is not None}
-        dated = keyword(options.overrides, block, format).startswith(_DATED_FORMATS)
-        if {data, file} & given and start not in given and not dated:
+    for inputs in DATED_INPUTS:
+        if is_undated(options.overrides, inputs):
+            block, start = inputs.block, inputs.start
             date, after_gaps = first_observed(y)
             options = replace(options, overrides=merged(options.overrides, {block: {start: date}}))
             if after_gaps:

@@ -9,7 +9,14 @@ from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.calendars.table import flatten
 from x13kit.errors import InputError
 from x13kit.model.model_record import ModelRecord
-from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, without
+from x13kit.model.overrides import (
+    Overrides,
+    gather_files,
+    merged,
+    read_overrides,
+    without,
+    written_columns,
+)
 from x13kit.model.stage import Stage
 from x13kit.model.term_lists import read_terms
 from x13kit.model.terms import (
@@ -128,6 +135,7 @@ def amended(
         for c in before
         if c.column.name in after.keys() - dropped
     }
+    renamed |= {name: name for name in written_columns(record.overrides)}
     fresh = [after[name] for key in newer for name in key if name in after]
     stages = list(record.stages)
     calendar = any(map(is_calendar_variable, names)) or any(

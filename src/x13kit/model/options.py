@@ -20,9 +20,10 @@ from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.term_lists import read_known_outliers, read_terms
 from x13kit.model.terms import is_outlier, is_variable
 from x13kit.model.treatments import refuse_unusable
+from x13kit.model.whole_spec import X13_MISSING_VALUE, read_spec_file, split_spec, take_files
 from x13kit.settings import check_keys
 from x13kit.spec.arima import read_model
-from x13kit.spec.document import keyword
+from x13kit.spec.document import Spec, keyword
 from x13kit.spec.templates import load_templates
 from x13kit.spec.values import as_list, write_value
 
@@ -49,6 +50,7 @@ DEFAULTS: dict[str, Any] = {
     "model_span": None,
     "model": None,
     "spec": None,
+    "spec_file": None,
     "template": None,
     "engine": None,
     "timeout": DEFAULT_TIMEOUT,
@@ -106,6 +108,8 @@ def read_options(given: Mapping[str, Any]) -> Options:
     """Check the keyword arguments of `adjust`."""
     check_keys(given, DEFAULTS, "Among the options, ")
     asked = DEFAULTS | dict(given)
+    if asked["spec_file"] is not None:
+        return _read_with_spec_file(asked)
     overrides = read_overrides(asked["spec"])
     refuse_unusable(overrides, "always")
     terms = [*read_terms(asked["regressors"]), *read_known_outliers(asked["known_outliers"])]
@@ -152,6 +156,42 @@ def read_options(given: Mapping[str, Any]) -> Options:
     options = with_model(options, asked["model"])
     refuse_unusable(overrides, options.method, *_situations(options.mode))
     return options if options.outliers == OUTLIER_TYPES else _with_search(options)
+
+
+def options_of_spec(spec: Spec, inputs: Mapping[str, bytes], start: str | None = None) -> Options:
+    """The options that say what a hand-written spec says. ``inputs`` are the files it names."""
+    whole = split_spec(spec, start)
+    overrides = merged({"series": {"missingval": X13_MISSING_VALUE}}, whole.overrides)
+    return Options(
+        mode=whole.mode,
+        method=whole.method,
+        transform=whole.transform,
+        variables=whole.variables,
+        aictest=tuple(map(str, as_list(take(overrides, "regression", "aictest")))),
+        arima=_arima(whole.arima, None),
+        outliers=whole.outliers,
+        span=take(overrides, "series", "span"),
+        files=take_files(overrides, inputs),
+        overrides=overrides,
+    )
+
+
+def _read_with_spec_file(asked: Mapping[str, Any]) -> Options:
+    beside = ("spec_file", "model_span", "template", "engine", "timeout")
+    for name, default in DEFAULTS.items():
+        same = type(asked[name]) is type(default) and asked[name] == default
+        if name not in beside and not same:
+            raise InputError(
+                f"spec_file is the whole model, so {name} cannot be set beside it. Leave out one "
+                "of them; to change the model, edit the file or amend it."
+            )
+    return replace(
+        options_of_spec(*read_spec_file(asked["spec_file"])),
+        model_span=asked["model_span"],
+        templates=load_templates(asked["template"]),
+        engine=find_engine(asked["engine"]).choice,
+        timeout=check_timeout(asked["timeout"]),
+    )
 
 
 def _with_search(options: Options) -> Options:

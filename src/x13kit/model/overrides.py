@@ -10,8 +10,8 @@ import pandas as pd
 from x13kit.calendars.periods import MONTH_NAMES, as_periods, periods_a_year
 from x13kit.errors import InputError, SpecError
 from x13kit.spec.checks import check_names
-from x13kit.spec.document import Spec, argument
-from x13kit.spec.values import FILE_ARGUMENTS, read_date, write_date
+from x13kit.spec.document import Spec, argument, keyword
+from x13kit.spec.values import FILE_ARGUMENTS, as_list, read_date, write_date
 
 # None stands for a spec or an argument to leave out.
 Overrides: TypeAlias = dict[str, dict[str, Any] | None]
@@ -31,7 +31,25 @@ DATED_INPUTS = (
     DatedInput("transform", "data", "file", "format", "start"),
     DatedInput("x11regression", "data", "file", "format", "start"),
     DatedInput("x11regression", "umdata", "umfile", "umformat", "umstart"),
+    DatedInput("regression", "data", "file", "format", "start"),
 )
+_DATED_FORMATS = ("datevalue", "x12save", "x13save", "tramo", "cansim", "cs", "1", "2")
+# Only a hand-written spec brings these. They go to X-13 as they were written.
+USER_ARGUMENTS = tuple(
+    f"regression.{name}" for name in "user usertype data file format start centeruser".split()
+)
+
+
+def is_undated(overrides: Overrides, inputs: DatedInput) -> bool:
+    """Whether there are such values, which X-13 would start with the series."""
+    given = {k for k, v in (overrides.get(inputs.block) or {}).items() if v is not None}
+    dated = keyword(overrides, inputs.block, inputs.format).startswith(_DATED_FORMATS)
+    return bool({inputs.data, inputs.file} & given) and inputs.start not in given and not dated
+
+
+def written_columns(overrides: Mapping[str, Any]) -> tuple[str, ...]:
+    """The names of a hand-written spec's own user regressors."""
+    return tuple(map(str, as_list((overrides.get("regression") or {}).get("user"))))
 
 
 def read_overrides(given: object) -> Overrides:
@@ -72,6 +90,9 @@ def _plain(block: str, given: Any) -> Any:
     if not isinstance(given, Mapping):
         return given
     arguments = {str(key).lower(): value for key, value in given.items()}
+    for key, value in arguments.items():
+        if isinstance(value, list | tuple):  # TOML has no None for an empty slot
+            arguments[key] = [None if isinstance(v, str) and not v else v for v in value]
     for inputs in (inputs for inputs in DATED_INPUTS if inputs.block == block):
         values = arguments.get(inputs.data)
         if isinstance(values, pd.Series | pd.DataFrame):

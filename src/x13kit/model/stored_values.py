@@ -6,6 +6,7 @@ from typing import Any
 
 from x13kit.calendars.definitions import read_regressor
 from x13kit.errors import InputError
+from x13kit.model.overrides import written_columns
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.terms import user_columns
 
@@ -85,6 +86,7 @@ def check_model_values(data: Mapping[str, Any]) -> None:
         raise InputError("stages must list one stage or two")
     regressors = [read_regressor(regressor) for regressor in data["regressors"]]
     defined = {column.engine_name for column in user_columns(regressors)}
+    defined |= {*written_columns(data["overrides"])}
     for stage in data["stages"]:
         _check(stage, _STAGE)
         if unknown := sorted(set(stage["columns"]) - defined):

@@ -11,14 +11,13 @@ import pandas as pd
 
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.engine.run import Run
-from x13kit.errors import InputError
 from x13kit.files.presenting import Presentable
 from x13kit.model.frozen import FrozenModel
 from x13kit.results import diagnostics, effects, frames
 from x13kit.results.estimates import estimates
 from x13kit.results.export import export_runs
 from x13kit.results.found_model import arima_of, freeze_runs
-from x13kit.results.hand_written import view_run
+from x13kit.results.hand_written import options_of_run, view_run
 from x13kit.results.leftovers import calendar_of
 from x13kit.results.record import FitRecord
 
@@ -254,13 +253,8 @@ class Adjustment(Presentable):
             Look for new outliers in the last year and in every period after this fit, with the
             critical value used here.
         """
-        if self._fit.options is None:
-            raise InputError(
-                "A hand-written run cannot be frozen. Convert it with 'x13kit import'."
-            )
-        model = freeze_runs(
-            self.runs, self._fit.data, self._fit.options, self.mode, self._fit.joint_stderr
-        )
+        options = self._fit.options or options_of_run(self.runs[0], self._fit.data)
+        model = freeze_runs(self.runs, self._fit.data, options, self.mode, self._fit.joint_stderr)
         return replace(model, coefficients=coefficients, search=search)
 
     def _json(self) -> dict[str, Any]:

@@ -91,6 +91,8 @@ def with_main_tables(spec: Spec, gaps: bool) -> Spec:
     names += tables_needed(spec)
     if "seats" in spec:
         names += ["regression.td", "regression.hol"]
+    if {"automdl", "pickmdl"} & {*spec} or {"aictest", "chi2test"} & {*spec.get("regression", ())}:
+        names.append("estimate.mdl")  # for freezing
     if gaps:
         names.append("series.mv")
     if "final" in spec.get("x11", ()) and "outlier" in spec:

@@ -11,7 +11,7 @@ from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.model_record import ModelRecord
 from x13kit.model.options import Options
-from x13kit.model.overrides import Overrides, merged
+from x13kit.model.overrides import Overrides, merged, written_columns
 from x13kit.model.spans import asked_model_span
 from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage, in_engine_order
 from x13kit.model.terms import (
@@ -169,7 +169,8 @@ def freeze_runs(
     """
     last, earlier = runs[-1], options.model
     stages = [as_found(run) for run in runs]
-    if unknown := {*stages[0].columns} - {c.engine_name for c in user_columns(options.regressors)}:
+    own = {c.engine_name for c in user_columns(options.regressors)}
+    if unknown := {*stages[0].columns} - own - {*written_columns(options.overrides)}:
         raise InputError(
             f"The regressor {min(unknown)} comes from a template, and cannot be "
             "frozen. Pass it in regressors=."

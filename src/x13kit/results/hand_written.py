@@ -1,10 +1,14 @@
 """Seeing the run of a hand-written spec as an adjustment."""
 
-from x13kit.engine.run import Run, period_of
+from x13kit.engine.run import Run, files_of, period_of
 from x13kit.errors import InputError
+from x13kit.files.x13data import read_plain
 from x13kit.model.data import Data
+from x13kit.model.options import Options, options_of_spec
+from x13kit.model.overrides import DATED_INPUTS, is_undated
+from x13kit.model.terms import date_text
 from x13kit.results.components import Components, mode_of, read_components
-from x13kit.spec.document import argument
+from x13kit.spec.document import argument, keyword
 
 
 def view_run(run: Run) -> tuple[str, Data, Components]:
@@ -21,3 +25,22 @@ def view_run(run: Run) -> tuple[str, Data, Components]:
     data = Data(name, observed.index, observed.index, observed.to_numpy(dtype=float))
     mode = mode_of(run)
     return mode, data, read_components((run,), data, mode)
+
+
+def options_of_run(run: Run, data: Data) -> Options:
+    """The options that would make this run again."""
+    inputs = files_of(run).inputs
+    first: int | None = data.first
+    if "span" in run.spec.get("series", ()):  # undated values start with the file, not the span
+        content = inputs.get(argument(run.spec, "series", "file", ""), b"")
+        plain = read_plain(content, keyword(run.spec, "series", "format", "free"), data.period)
+        first = plain[0] if plain else None
+    start = None if first is None else date_text(first, data.period)
+    options = options_of_spec(run.spec, inputs, start)
+    for dated in DATED_INPUTS:
+        if is_undated(options.overrides, dated):
+            raise InputError(
+                f"The values of {dated.block} have no date. Set {dated.block}.{dated.start}, or "
+                "use adjust(y, spec_file=...)."
+            )
+    return options

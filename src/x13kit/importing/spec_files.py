@@ -1,0 +1,164 @@
+"""From a spec file, a metafile or a folder of them to the series and totals of a project."""
+
+import itertools
+import warnings
+from collections.abc import Collection
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from x13kit.engine.builds import Engine, EngineChoice, find_engine
+from x13kit.engine.parallel import run_tasks
+from x13kit.engine.process import DEFAULT_TIMEOUT
+from x13kit.errors import InputError, X13Error
+from x13kit.files.paths import locate, parts_of
+from x13kit.files.staging import stage
+from x13kit.files.x13data import x13_index
+from x13kit.harness.bare import Tables, run_bare
+from x13kit.harness.cases import find_cases, invocation_of
+from x13kit.importing.imported import Imported, ImportedSeries, ImportedTotal
+from x13kit.importing.spec_series import Written, mixed_from, series_from
+from x13kit.native.entries import Entry, Invocation
+from x13kit.native.from_python import run
+from x13kit.results.adjustment import Adjustment
+from x13kit.spec.document import argument, keyword, read_spec
+
+_ADJUSTED = ("rnd", "saa", "d11", "s11")  # the first that exists is the one published
+_BARE = "the bare executable"
+
+
+def import_specs(
+    path: str | Path, engine: EngineChoice = None, jobs: int | None = None
+) -> Imported:
+    """Every adjustment in ``path``. One that fails costs only itself, and no file is changed."""
+    cases = {name: case.path for name, case in find_cases([path]).items()}
+    work = partial(_import_case, engine=find_engine(engine))
+    everything = Imported()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the first update raises them, with the series' name
+        results = run_tasks(work, cases, jobs)
+    for name, result in results.items():
+        if isinstance(result, X13Error):
+            result = Imported(failures={cases[name].stem: str(result)})
+        _join(everything, result)
+    return everything
+
+
+def _names(imported: Imported) -> list[str]:
+    series, totals = (s.name for s in imported.series), (t.name for t in imported.totals)
+    return [*series, *totals, *imported.failures]
+
+
+def _unique(name: str, taken: Collection[str]) -> str:
+    lower = {other.lower() for other in taken}
+    candidates = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
+    return next(candidate for candidate in candidates if candidate.lower() not in lower)
+
+
+def _join(everything: Imported, more: Imported) -> None:
+    taken, new = _names(everything), {}
+    for name in _names(more):
+        new[name] = _unique(name, taken)
+        taken.append(new[name])
+    everything.series += [replace(s, name=new[s.name]) for s in more.series]
+    everything.totals += [
+        replace(t, name=new[t.name], parts={new[part]: w for part, w in t.parts.items()})
+        for t in more.totals
+    ]
+    everything.failures |= {new[name]: why for name, why in more.failures.items()}
+
+
+def _import_case(path: Path, engine: Engine) -> Imported:
+    call, found = invocation_of(path), Imported()
+    bare = run_bare(call, engine, DEFAULT_TIMEOUT, frozenset([*_ADJUSTED, "isa"]))
+    earlier: dict[str, tuple[str, Written]] = {}
+    parts: dict[str, Written] = {}
+    for number, entry in enumerate(call.entries):
+        output = parts_of(entry.output)[-1]
+        name, tables = _unique(output, _names(found)), bare.entries[number]
+        try:
+            written = _written(entry, call)
+            if "composite" in written.spec:
+                found.totals.append(_total(name, parts, tables, found))
+                continue
+            if keyword(written.spec, "series", "comptype", "none") != "none":
+                parts[name] = written
+            source = Path(*parts_of(keyword(written.spec, "series", "file")))
+            first = earlier.get(source.stem) if source.suffix in (".b1", ".a18") else None
+            earlier[output.lower()] = name, written
+            if first and bare.whole:
+                found.series.append(_pair(name, first[1], written, bare.whole[number], engine))
+                found.failures.pop(first[0], None)  # it adjusts nothing by itself
+            else:
+                found.series.append(_single(name, written, tables, engine))
+        except X13Error as error:
+            found.failures[name] = str(error)
+    return found
+
+
+def _written(entry: Entry, call: Invocation) -> Written:
+    path, _ = locate(f"{entry.spec}.spc", call.folder, call.folder)
+    spec, _ = read_spec(path)
+    if entry.data:
+        spec = spec.update(series={"file": entry.data})
+    return Written(path, spec, call.folder, bool(entry.data))
+
+
+def _table(tables: Tables | str, names: Collection[str], written: Written) -> pd.Series | None:
+    if isinstance(tables, str):
+        return None
+    rows = next((tables[name] for name in names if name in tables), None)
+    if rows is None:
+        return None
+    years, periods = ([int(date[at]) for date, _ in rows] for at in (slice(-2), slice(-2, None)))
+    period = argument(written.spec, "series", "period", max(periods))
+    return pd.Series([values[0] for _, values in rows], x13_index(years, periods, period))
+
+
+def _single(name: str, written: Written, tables: Tables | str, engine: Engine) -> ImportedSeries:
+    spec = written.spec
+    if not {"x11", "seats"} & {*spec}:
+        raise InputError(f"{written.path.name} adjusts nothing. Use 'x13kit run' for it.")
+    stage(spec, written.working, written.path.parent)  # a missing file is named first
+    names = ["rnd"] if keyword(spec, "force", "round") == "yes" else _ADJUSTED
+    expected, reference = _table(tables, names, written), _BARE
+    if expected is None or "saveprecision" in spec["series"]:
+        whole = spec.update(series={"saveprecision": None, "comptype": None})
+        repaired = run(whole, folder=written.working, engine=engine)
+        expected = Adjustment.from_run(repaired).adjusted
+        reference = "the executable, through x13kit run"
+    return series_from(name, written, expected, reference, engine)
+
+
+def _pair(
+    name: str, first: Written, second: Written, tables: Tables | str, engine: Engine
+) -> ImportedSeries:
+    expected = _table(tables, _ADJUSTED, second)
+    if expected is None:
+        said = tables if isinstance(tables, str) else "It adjusts nothing."
+        raise InputError(f"The executable gives nothing for {second.path.name}: {said}")
+    return mixed_from(name, first, second, expected, _BARE, engine)
+
+
+def _total(
+    name: str, parts: dict[str, Written], tables: Tables | str, found: Imported
+) -> ImportedTotal:
+    if not parts:
+        raise InputError("A composite needs its components. Import its metafile.")
+    weights = {}
+    for part, written in parts.items():
+        kind = keyword(written.spec, "series", "comptype")
+        if part in found.failures:
+            raise InputError(f"Its part {part} did not come over. Mend that first.")
+        if kind not in ("add", "sub"):
+            raise InputError(
+                f"A total is a weighted sum, but {part} has comptype={kind}. Keep running the "
+                "metafile for this composite."
+            )
+        weight = float(argument(written.spec, "series", "compwt", 1))
+        weights[part] = weight if kind == "add" else -weight
+    expected = _table(tables, ["isa"], next(iter(parts.values())))
+    note = "The total is the indirect adjustment; the composite's direct one is not carried over."
+    return ImportedTotal(name, weights, expected, "" if expected is None else _BARE, (note,))
