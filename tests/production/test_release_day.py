@@ -255,4 +255,7 @@ def test_the_frozen_filters_return_when_an_amendment_goes(project):
     before = x13.update(project()).vintage.model("a")
     x13.update(project(extra='[series.a.amend]\nspec.x11 = { trendma = 7, seasonalma = "s3x9" }'))
     after = x13.update(project()).vintage.model("a")
-    assert (after.seasonal_filter, after.trend_filter) == (before.seasonal_filter, before.trend_filter)
+    assert (after.seasonal_filter, after.trend_filter) == (
+        before.seasonal_filter,
+        before.trend_filter,
+    )

@@ -68,7 +68,8 @@ def fresh_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
             for file, content in files.items():
                 if "/" in file:
                     (folder / file).parent.mkdir(parents=True, exist_ok=True)
-                (folder / file).write_bytes(content)
+                # Fortran opens a name without its trailing blanks.
+                (folder / file.rstrip(" ")).write_bytes(content)
         yield folder
 
 

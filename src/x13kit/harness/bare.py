@@ -147,11 +147,14 @@ def _run(
     else:
         arguments = [group[0].spec, outputs[0]]
     try:
-        console = execute(engine.path, [*arguments, "-g", graphics.name], folder, timeout).stdout
+        finished = execute(engine.path, [*arguments, "-g", graphics.name], folder, timeout)
+        if finished.status != 0:  # some specs crash only while -g writes their diagnostics
+            shutil.rmtree(graphics)
+            finished = execute(engine.path, arguments, folder, timeout)
     except EngineTimeoutError as error:
         return [error.reason] * len(group)
     return [
-        _fault(console, entry, folder / output, graphics, len(group) == 1)
+        _fault(finished.stdout, entry, folder / output, graphics, len(group) == 1)
         or tables_at(folder / output, extensions)
         | tables_at(graphics / Path(output).name, extensions)
         for entry, output in zip(group, outputs, strict=True)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from x13kit.harness.cases import Case, find_cases, invocation_of
 from x13kit.harness.comparison import DIFFERENT, ERROR, NO_REFERENCE, SAME, Comparison, Row
 from x13kit.harness.differences import Difference, difference
 from x13kit.native import data_files
-from x13kit.native.entries import Invocation
+from x13kit.native.entries import Entry, Invocation
 from x13kit.native.from_python import with_tables
 from x13kit.native.members import Member
 from x13kit.native.schedule import run_invocation
@@ -133,6 +133,23 @@ def _rewritten(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
     return Member(member.entry, with_tables(staged, tables, strict=False))
 
 
+def _results(
+    call: Invocation, settings: _Settings, wanted: Mapping[Entry, list[str]]
+) -> dict[int, Run | X13Error]:
+    session = run_invocation(
+        call,
+        settings.engine,
+        settings.timeout,
+        edit=lambda m: _rewritten(m, settings.engine, wanted[m.entry]),
+    )
+    crashed = [number for number, left in session.left.items() if left.crashed]
+    if not crashed or not call.graphics:
+        return session.results
+    # Some specs crash only while -g writes their diagnostics.
+    plain = _results(replace(call, graphics=None), settings, wanted)
+    return {n: r if isinstance(r, Run) else plain[n] for n, r in session.results.items()}
+
+
 def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
     call = invocation_of(case.path)
     if settings.archive:
@@ -144,14 +161,9 @@ def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
         for e, t in zip(call.entries, reference.entries, strict=True)
     }
     ours = replace(call, graphics="graphics", metafile=call.metafile and "list.mta")
-    session = run_invocation(
-        ours,
-        settings.engine,
-        settings.timeout,
-        edit=lambda m: _rewritten(m, settings.engine, wanted[m.entry]),
-    )
+    results = _results(ours, settings, wanted)
     for number, (entry, expected) in enumerate(zip(call.entries, reference.entries, strict=True)):
-        run = session.results[number]
+        run = results[number]
         if isinstance(expected, str):
             ran = "x13kit runs it." if isinstance(run, Run) else f"x13kit: {run}"
             yield Row(entry.output, "", NO_REFERENCE, note=f"No reference: {expected} {ran}")

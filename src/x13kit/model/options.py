@@ -14,6 +14,7 @@ from x13kit.calendars.table import flatten
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, ModelWarning, did_you_mean
+from x13kit.model.added_defaults import added_defaults
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take
 from x13kit.model.stage import OUTLIER_TYPES
@@ -145,6 +146,7 @@ def read_options(given: Mapping[str, Any]) -> Options:
         only_outliers = named and all(isinstance(n, str) and is_outlier(n.strip()) for n in named)
         if only_outliers and all(x is None for x in undecided[1:]):
             options = replace(options, notes=(ModelWarning(_NO_CALENDAR),))
+        options = replace(options, notes=(*options.notes, *added_defaults(asked)))
         return _with_consistent_mode(options)
     for name in ("mode", "method", "estimator", "country", "arima"):
         if asked[name] not in (DEFAULTS[name], getattr(asked["model"], name, None)):

@@ -12,6 +12,7 @@ from x13kit.files.paths import parts_of, stays_inside
 from x13kit.files.staging import Staged
 from x13kit.native.entries import Entry, Invocation, destination
 from x13kit.spec.checks import engine_text
+from x13kit.spec.document import encoding_of
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,19 @@ def run_members(
     members: Sequence[Member], call: Invocation, engine: Engine, timeout: float
 ) -> Left:
     asked = bool(call.graphics or {"-s", "-t"} & {*call.flags})
-    # Only the diagnostics file tells whether SEATS gave up.
-    extra = not asked and (call.diagnostics or any("seats" in m.staged.spec for m in members))
+    extra = not asked and call.diagnostics
     left = _run(members, call, engine, timeout, extra)
     if extra and left.crashed:  # as X-13 does when it writes that file for over 900 observations
         return _run(members, call, engine, timeout, False)
-    return left
+    if asked or extra or left.crashed or not any("seats" in m.staged.spec for m in members):
+        return left
+    # Only the diagnostics file tells whether SEATS gave up, but asking for it changes the
+    # printout. So a second run gives the verdict, and the first the files.
+    verdict = _run(members, call, engine, timeout, True)
+    if verdict.crashed:
+        return left
+    pairs = zip(left.results, verdict.results, strict=True)
+    return replace(left, results=[a if isinstance(a, X13Error) else b for a, b in pairs])
 
 
 def _command(members: Sequence[Member], call: Invocation) -> tuple[list[str], dict[str, bytes]]:
@@ -68,7 +76,8 @@ def _command(members: Sequence[Member], call: Invocation) -> tuple[list[str], di
         first, output = _inner(member.entry.spec, number), _inner(member.entry.output, number)
         arguments = list(dict.fromkeys([first, output]))
         files |= member.staged.files
-        files[f"{first}.spc"] = engine_text(member.staged.spec).encode(errors="replace")
+        spec = member.staged.spec
+        files[f"{first}.spc"] = engine_text(spec).encode(encoding_of(spec), errors="replace")
         if member.data is not None:
             first = _inner(member.entry.data or "", number)
             files[first] = member.data
@@ -129,7 +138,7 @@ def _written(folder: Path, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
     names = {
         path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()
     }
-    given = {str(PurePosixPath(name)): content for name, content in inputs.items()}
+    given = {str(PurePosixPath(name.rstrip(" "))): content for name, content in inputs.items()}
     # X-13 saves a table over its own data file, if the names are the same.
     found = {name: path.read_bytes() for name, path in names.items()}
     return {name: content for name, content in found.items() if given.get(name) != content}

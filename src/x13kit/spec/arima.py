@@ -7,7 +7,7 @@ from typing import NamedTuple
 from x13kit.errors import SpecError
 
 AIRLINE = "(0 1 1)(0 1 1)"
-_ORDER = r"(\d{1,3}|\[[\d ]+\])"
+_ORDER = r"(\d{1,3}|\[[\d ]*\])"
 _FACTOR = re.compile(
     rf"\s*\(\s*{_ORDER}\s*?(?:\s|(?<=\]))\s*(\d{{1,2}})(?:\s+|(?=\[)){_ORDER}\s*\)\s*(\d*)"
 )

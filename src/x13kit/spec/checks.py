@@ -53,7 +53,8 @@ def _check_table(block: str, use: str, given: str) -> None:
 def check_spec(spec: Spec) -> None:
     """Raise `SpecError` for unknown names, and for what would crash X-13."""
     check_names(spec)
-    if next((name for name in spec if name != "metadata"), None) not in ("series", "composite"):
+    # X-13 lets some specs stand ahead of the series, and says so itself where it does not.
+    if "series" not in spec and "composite" not in spec:
         raise SpecError("A spec file must begin with series{} or composite{}. Put it first.")
     for one, other in _EXCLUSIVE:
         if one in spec and other in spec:

@@ -62,14 +62,19 @@ class Spec(Mapping[str, Mapping[str, Value]]):
     }
     """
 
+    _encoding = "utf-8"
+
     def __init__(self, specs: Mapping[str, Any] | None = None) -> None:
         self._blocks: tuple[Block, ...] = _updated((), specs or {})
         self._after = "\n" if specs else ""
         self._newline = "\n"
 
     @classmethod
-    def _of(cls, blocks: tuple[Block, ...], after: str, newline: str) -> "Spec":
+    def _of(
+        cls, blocks: tuple[Block, ...], after: str, newline: str, encoding: str = "utf-8"
+    ) -> "Spec":
         spec = cls()
+        spec._encoding = encoding
         spec._blocks, spec._after, spec._newline = blocks, after, newline
         return spec
 
@@ -96,7 +101,8 @@ class Spec(Mapping[str, Mapping[str, Value]]):
         """
         given = Spec.parse(changes) if isinstance(changes, str) else changes or {}
         blocks = _updated(_updated(self._blocks, given), specs)
-        return self._of(blocks, self._after if self._blocks else self._after or "\n", self._newline)
+        after = self._after if self._blocks else self._after or "\n"
+        return self._of(blocks, after, self._newline, self._encoding)
 
     def __getitem__(self, name: str) -> Mapping[str, Value]:
         return MappingProxyType(self._values[name.lower()])
@@ -152,7 +158,8 @@ def keyword(spec: Mapping[str, Any], block: str, name: str, default: str = "") -
 
 def read_spec(path: Path) -> tuple[Spec, list[str]]:
     """A spec file, and notes on the text in it that X-13 never sees."""
-    text, dropped = drop_unread_text(*_decoded(path))
+    whole, encoding = _decoded(path)
+    text, dropped = drop_unread_text(whole, encoding)
     notes = [
         f"X-13 ignores the text past column {LINE_BYTES} on line {line}, and so does x13kit."
         for line in dropped
@@ -163,9 +170,16 @@ def read_spec(path: Path) -> tuple[Spec, list[str]]:
         if is_too_long(line.rstrip()) and not line.startswith("# ")
     ]
     try:
-        return Spec.parse(text), notes
+        spec = Spec.parse(text)
     except SpecSyntaxError as error:
         raise SpecSyntaxError(f"{path}, {error}", error.line, error.column) from None
+    spec._encoding = encoding  # noqa: SLF001
+    return spec, notes
+
+
+def encoding_of(spec: Spec) -> str:
+    """The encoding of the file that ``spec`` came from. X-13 copies its bytes to the printout."""
+    return spec._encoding  # noqa: SLF001
 
 
 def _checked_name(name: object) -> str:

@@ -13,7 +13,8 @@ _TOKEN = re.compile(
     r"""(?:[^\x21-\x7e]+|\#[^\n]*)*+
     (?: (?P<string>"[^"\n]*"|'[^'\n]*')
       | (?P<mark>[{}()\[\]=,])
-      | (?P<word>[^ \t\n{}()\[\]=,"'\#]+)
+      | (?P<word>[0-9]+(?=[A-Za-z]{2,}[0-9]*[ \t]*=)  # a number ends where a name begins
+          | [^ \t\n{}()\[\]=,"'\#]+)
       | (?P<quote>["'])
       | (?P<end>\Z))""",
     re.VERBOSE,

@@ -109,6 +109,8 @@ def _continues(name: str, item: Token, token: Token) -> bool:
         return False
     if name in _FIXABLE_ARGUMENTS and token.text.lower() in ("f", "e"):
         return True
+    if name == "print" and item.text in ("+", "-"):
+        return True
     in_regime = "/" in item.text and not re.search(r"[^/]/+[^/]+/+$", item.text)
     return token.kind == "[" or (name == "variables" and (token.text[0] == "/" or in_regime))
 
@@ -118,6 +120,8 @@ def _atoms(name: str, item: Token | None) -> list[Atom | None]:
         return [None]
     if item.kind == "string" or name in DATE_ARGUMENTS or name in TEXT_ARGUMENTS:
         return [item.text]
+    if name == "print":  # a plus ends a name, but a minus is part of one
+        return list(re.findall(r"\+?[^+]+|\+", item.text))
     if _REALS.fullmatch(item.text):  # 1-2 is two numbers
         return [_number(part) for part in _REAL.findall(item.text)]
     return [_number(item.text) if _REAL.fullmatch(item.text) else item.text]
