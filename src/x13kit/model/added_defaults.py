@@ -47,6 +47,7 @@ def _added(spec: Spec, asked: Mapping[str, Any]) -> list[str]:
         added.append("an automatic ARIMA model")
     if asked["outliers"] is True and not has("outlier", "types"):
         added.append("a search for temporary changes" if "outlier" in spec else "an outlier search")
-    if "seats" in spec and not has("seats", "noadmiss"):
+    identified = asked["arima"] is None and "arima" not in spec
+    if identified and "seats" in spec and not has("seats", "noadmiss"):
         added.append("seats.noadmiss=yes")
     return added

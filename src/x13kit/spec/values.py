@@ -120,7 +120,8 @@ def _atoms(name: str, item: Token | None) -> list[Atom | None]:
         return [None]
     if item.kind == "string" or name in DATE_ARGUMENTS or name in TEXT_ARGUMENTS:
         return [item.text]
-    if name == "print":  # a plus ends a name, but a minus is part of one
+    if name == "print" and not _REAL.fullmatch(item.text):
+        # A plus ends a name, but a minus is part of one.
         return list(re.findall(r"\+?[^+]+|\+", item.text))
     if _REALS.fullmatch(item.text):  # 1-2 is two numbers
         return [_number(part) for part in _REAL.findall(item.text)]
