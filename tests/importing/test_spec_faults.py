@@ -32,5 +32,6 @@ def test_the_script_and_the_spec_file_freeze_to_the_same_numbers(reference, case
 def test_an_open_span_in_a_project(reference, tmp_path):
     folder = shutil.copytree(reference / "faults/specs/open-span-in-project", tmp_path / "case")
     folder.chmod(0o755)
-    found = x13.update(folder / "project.toml").vintage.to_frame()["adjusted"].to_numpy()
+    vintage = x13.update(folder / "project.toml").vintage
+    found = vintage.results(vintage.names[0])["adjusted"].to_numpy()
     assert found == pytest.approx(np.array(saved(folder / "expected" / "a.d11")), rel=1e-8)
