@@ -70,3 +70,10 @@ def test_what_does_not_go_with_a_spec_file_is_refused(cafe, tmp_path):
         x13.adjust(cafe, spec_file=path, mode="additive")
     with pytest.raises(x13.InputError, match="no RegARIMA model"):
         x13.adjust(cafe, model=x13.adjust(cafe, spec_file=path).freeze().amend(add="ao2010.5"))
+
+
+def test_a_series_with_a_spec_file_ignores_the_shared_model(cafe, engine, tmp_path):
+    own = {"a": {"spec_file": write(tmp_path, cafe, SPECS["no model"])}}
+    run_bare(engine, tmp_path, "a")
+    batch = x13.adjust_many({"a": cafe}, overrides=own, mode="additive", engine=engine)
+    assert batch["a"].adjusted.to_numpy() == pytest.approx(saved(tmp_path / "a.d11"), rel=1e-8)

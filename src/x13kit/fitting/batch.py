@@ -100,10 +100,10 @@ def options_for(shared: Mapping[str, Any], own: Mapping[str, Any]) -> Options:
     """A series' own options replace the shared ones, except that ``spec`` adds to them."""
     if not isinstance(own, Mapping):
         raise InputError("The options of a series must be a mapping, such as {'mode': 'mixed'}.")
-    if "model" in own:  # it settles these
+    if "model" in own or own.get("spec_file") is not None:  # it settles these
         shared = {key: shared[key] for key in ("engine", "timeout") if key in shared}
     spec = merged(read_overrides(shared.get("spec")), read_overrides(own.get("spec")))
-    return read_options({**shared, **own, "spec": spec})
+    return read_options({**shared, **own, "spec": spec or None})
 
 
 def _fit(task: tuple[pd.Series, Options]) -> Adjustment:
