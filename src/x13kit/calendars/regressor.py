@@ -13,7 +13,9 @@ from x13kit.calendars import fields
 from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.errors import InputError
 
-Kind = Literal["trading-day", "holiday", "leap-year", "leap-year-prior"]
+Kind = Literal[
+    "trading-day", "holiday", "leap-year", "leap-year-prior", "trend", "irregular", "season"
+]
 
 
 @dataclass(frozen=True)

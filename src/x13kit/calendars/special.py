@@ -7,6 +7,7 @@ import datetime
 import math
 import warnings
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from x13kit.calendars.counts import long_run_years, working_shares
 from x13kit.calendars.days import OnCalendar
 from x13kit.calendars.frames import as_series
 from x13kit.calendars.periods import as_periods, first_months, periods_a_year
-from x13kit.calendars.regressor import Column, Regressor
+from x13kit.calendars.regressor import Column, Kind, Regressor
 from x13kit.calendars.stamps import date_doubt
 from x13kit.errors import DataWarning, InputError
 
@@ -147,6 +148,8 @@ class Measured(Regressor):
         to be normal, that is zero, in forecasts beyond its end; any other must cover them.
     days : bool
         The variable counts working days, so its effect can be judged per day.
+    component : "trend", "irregular", "season" or None
+        Where its effect goes, if it is no calendar effect. Only the season's is removed.
 
     Examples
     --------
@@ -161,6 +164,7 @@ class Measured(Regressor):
     name: str = ""
     remove: bool = False
     days: bool = False
+    component: Literal["trend", "irregular", "season"] | None = None
     _content: tuple[str, bytes, bytes] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -169,6 +173,12 @@ class Measured(Regressor):
         fields.settle(self, name=self.name or ("" if label is None else str(label)) or "regressor")
         super().__post_init__()
         fields.flag("days", self.days)
+        if self.component not in (None, "trend", "irregular", "season"):
+            raise InputError(
+                f"component={self.component!r} is not known. Give trend, irregular or season."
+            )
+        if self.component and self.remove:
+            raise InputError("remove=True makes it a calendar effect. Leave out that or component.")
         if self.centre == fields.LONG_RUN:
             self._long_run(0, 0)
         what = f"The regressor {self.name!r}"
@@ -192,9 +202,8 @@ class Measured(Regressor):
     def _columns(self) -> list[Column]:
         day = {self.name: 1.0} if self.days else {}
         label = self.series.name if str(self.series.name) == self.name else None
-        return [
-            Column(self.name, "trading-day", self.remove, day, float(self.days), self.months, label)
-        ]
+        kind: Kind = self.component or "trading-day"
+        return [Column(self.name, kind, self.remove, day, float(self.days), self.months, label)]
 
     def _at(self, months: np.ndarray) -> np.ndarray:
         """The values by the first month of their period."""

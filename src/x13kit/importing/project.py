@@ -12,6 +12,7 @@ from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.files.atomic import write_file
 from x13kit.files.writing import csv_text
 from x13kit.importing.imported import Imported
+from x13kit.importing.jdemetra.workspace import import_workspace, is_workspace
 from x13kit.importing.proof import Proof
 from x13kit.production.project import parse_project
 from x13kit.production.release import update
@@ -73,6 +74,8 @@ def import_project(
 
 
 def _read(source: Path, engine: EngineChoice, jobs: int | None) -> Imported:
+    if is_workspace(source):
+        return import_workspace(source, engine, jobs)
     raise InputError(f"{source} is no spec file, metafile or workspace. Check the name.")
 
 

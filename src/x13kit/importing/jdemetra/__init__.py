@@ -1,0 +1,1 @@
+"""Reads JDemetra+ workspaces of versions 2 and 3."""

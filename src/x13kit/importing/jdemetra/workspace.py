@@ -1,0 +1,140 @@
+"""`import_workspace`: the items of a JDemetra+ workspace, each on its own."""
+
+import csv
+import os
+import warnings
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from x13kit.engine.builds import EngineChoice
+from x13kit.errors import InputError, X13Error, X13Warning
+from x13kit.importing.imported import Imported, ImportedSeries
+from x13kit.importing.jdemetra.cruncher import stored_output
+from x13kit.importing.jdemetra.documents import children, one_line, read_xml
+from x13kit.importing.jdemetra.items import Item, import_item
+from x13kit.importing.jdemetra.settings import Context
+
+_FOLDERS = {
+    "Seasonal adjustment@multi-documents": "SAProcessing",
+    "Seasonal adjustment@documents@x13": "X13Doc",
+    "Seasonal adjustment@documents@tramoseats": "TramoSeatsDoc",
+    "Utilities@Variables": "Variables",
+}
+
+
+def is_workspace(path: str | os.PathLike[str]) -> bool:
+    """Whether ``path`` is a workspace's XML file, or a folder that holds one."""
+    return bool(_main_files(Path(path)))
+
+
+def _main_files(path: Path) -> list[Path]:
+    found = []
+    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        if file.suffix.lower() == ".xml" and file.is_file():
+            with file.open("rb") as stream:
+                head = stream.read(65536)
+            if b"demetraGenericWorkspace" in head or b"demetraWorkspace" in head:
+                found.append(file)
+    return found
+
+
+def import_workspace(
+    path: str | os.PathLike[str], engine: EngineChoice = None, jobs: int | None = None
+) -> Imported:
+    """Names are those of the series, after that of their processing where they repeat."""
+    files = _main_files(Path(path))
+    if len(files) != 1:
+        raise InputError(f"{path} holds {len(files)} workspaces. Name the XML file of one.")
+    imported = Imported()
+    items, context = _contents(files[0], imported.failures)
+    named = _named(items, set(imported.failures))
+
+    def attempt(name: str) -> ImportedSeries | str:
+        try:
+            return import_item(name, named[name], context, engine)
+        except X13Error as error:
+            return str(error)
+        except (
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            RuntimeError,
+            OverflowError,
+        ) as error:
+            return f"Its entry is not understood ({error!r}). Save it anew in JDemetra+."
+
+    with (
+        warnings.catch_warnings(action="ignore", category=X13Warning),  # the update repeats them
+        ThreadPoolExecutor(jobs if jobs and jobs > 0 else os.cpu_count()) as pool,
+    ):
+        for name, result in zip(named, pool.map(attempt, named), strict=True):
+            if isinstance(result, str):
+                imported.failures[name] = result
+            else:
+                imported.series.append(result)
+    return imported
+
+
+def _contents(main: Path, failures: dict[str, str]) -> tuple[list[Item], Context]:
+    root, folder = read_xml(main, main.resolve().parent), main.with_suffix("")
+    if root.tag != "demetraGenericWorkspace":
+        raise InputError(f"{main} has an older layout. Save it in JDemetra+ 2.2 or later.")
+    items: list[Item] = []
+    context = Context()
+    entries = [
+        (_FOLDERS[family], entry.findtext("name", ""), entry.findtext("file"))
+        for entry in root.iter("item")
+        if (family := entry.findtext("family", "")) in _FOLDERS
+    ]
+    if (folder / "Calendars" / "Calendars.xml").exists():
+        entries.append(("Calendars", "Calendars", None))
+    for kind, name, file in entries:
+        try:
+            content = read_xml(folder / kind / f"{file or name}.xml", folder)
+            if kind == "Calendars":
+                context.calendars.update({c.get("name", ""): c for c in content})
+            elif kind == "Variables":
+                for variable in content:
+                    for data in variable.findall("tsdata"):
+                        context.variables[f"{name}.{variable.get('name')}"] = data
+            elif kind == "SAProcessing":
+                items += _processing(content, name, stored_output(folder, name))
+            else:
+                parts = children(content)
+                series = children(parts.get("input")).get("series")
+                items.append(Item(name, kind, series, parts.get("specification")))
+        except (InputError, OSError, csv.Error) as error:
+            failures[f"{kind}/{name}"] = str(error)
+    return items, context
+
+
+def _processing(content: Element, group: str, stored: dict[str, dict[str, str]]) -> list[Item]:
+    entries = children(content)
+    starts = children(entries.pop("domainspecs", None))
+    entries.pop("metadata", None)
+    items = []
+    for key, entry in entries.items():
+        parts = children(entry)
+        data = parts.get("ts")
+        texts = {name: part.text or "" for name, part in parts.items()}
+        name = one_line(texts.get("name") or ("" if data is None else data.get("name", ""))) or key
+        start = starts.get(texts.get("domainspec", ""))
+        last, point = parts.get("estimationspec"), parts.get("pointspec")
+        items.append(Item(name, group, data, start, last, point, stored.get(name)))
+    return items
+
+
+def _named(items: list[Item], taken: set[str]) -> dict[str, Item]:
+    counts = Counter(item.name for item in items)
+    named: dict[str, Item] = {}
+    for item in items:
+        name = stem = item.name if counts[item.name] == 1 else f"{item.group} * {item.name}"
+        number = 1
+        while name in named or name in taken:
+            number += 1
+            name = f"{stem} ({number})"
+        named[name] = item
+    return named
