@@ -14,12 +14,11 @@ from x13kit.importing.imported import ImportedSeries
 from x13kit.importing.spec_keywords import Specs, agrees, keywords_of, plain_specs, reading_of
 from x13kit.model.options import read_options
 from x13kit.model.terms import is_calendar_variable
-from x13kit.model.whole_spec import split_spec
+from x13kit.model.whole_spec import RERUNS, split_spec
 from x13kit.native.data_files import series_of
 from x13kit.spec.document import Spec
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 
-_DIAGNOSTIC = ("history", "slidingspans", "identify", "metadata")
 _SAME = 1e-9
 
 
@@ -36,13 +35,12 @@ def series_from(
     name: str, written: Written, expected: pd.Series, reference: str, engine: Engine
 ) -> ImportedSeries:
     specs = plain_specs(written.spec, written.working, written.path.parent)
-    y, notes = _data(written, engine), _span_notes(specs)
+    y, notes = _data(written, engine), _span_notes(specs) + _diagnostic_notes(specs)
     if "file" in specs["series"]:  # inline data stay in their spec, where the office adds to them
         with suppress(X13Error):
             keywords = keywords_of(_model_only(specs))
             if _gives(y, keywords, expected, engine):
                 table = {"data": _source(specs), **_in_toml(keywords)}
-                notes += _diagnostic_notes(specs)
                 return ImportedSeries(name, table, {}, expected, reference, notes=notes)
     table = {"spec_file": written.path.resolve()}
     if "file" in specs["series"] and (
@@ -91,12 +89,12 @@ def _model_only(specs: Specs) -> Specs:
     return {
         block: {key: value for key, value in arguments.items() if key != "save"}
         for block, arguments in specs.items()
-        if block not in _DIAGNOSTIC
+        if block not in RERUNS
     }
 
 
 def _diagnostic_notes(specs: Specs) -> tuple[str, ...]:
-    names = " and ".join(block for block in specs if block in _DIAGNOSTIC)
+    names = " and ".join(block for block in specs if block in RERUNS)
     return (f"Updates do not run {names}; no published number depends on that.",) if names else ()
 
 

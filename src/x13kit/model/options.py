@@ -16,12 +16,18 @@ from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.errors import InputError, ModelWarning, did_you_mean
 from x13kit.model.added_defaults import added_defaults
 from x13kit.model.frozen import FrozenModel, model_record
-from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take
+from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take, without
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.term_lists import read_known_outliers, read_terms
 from x13kit.model.terms import is_outlier, is_variable
 from x13kit.model.treatments import refuse_unusable
-from x13kit.model.whole_spec import X13_MISSING_VALUE, read_spec_file, split_spec, take_files
+from x13kit.model.whole_spec import (
+    RERUNS,
+    X13_MISSING_VALUE,
+    read_spec_file,
+    split_spec,
+    take_files,
+)
 from x13kit.settings import check_keys
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import Spec, keyword
@@ -164,6 +170,7 @@ def options_of_spec(spec: Spec, inputs: Mapping[str, bytes], start: str | None =
     """The options that say what a hand-written spec says. ``inputs`` are the files it names."""
     whole = split_spec(spec, start)
     overrides = merged({"series": {"missingval": X13_MISSING_VALUE}}, whole.overrides)
+    overrides = without(overrides, RERUNS)
     return Options(
         mode=whole.mode,
         method=whole.method,

@@ -32,6 +32,8 @@ _NOT_THE_MODEL = (
 # With none of these, X-13 estimates no RegARIMA model and makes no forecasts.
 MODEL_SPECS = frozenset("arima automdl pickmdl regression outlier estimate check forecast".split())
 NO_MODEL: Overrides = {"automdl": None, "check": None, "forecast": None}
+# No part of the model, and they would refit it dozens of times in every run.
+RERUNS = ("history", "slidingspans")
 X13_MISSING_VALUE = 1_000_000_000
 _MODES = {
     ("log", ""): "multiplicative",
