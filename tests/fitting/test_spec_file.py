@@ -23,6 +23,9 @@ SPECS = {
     + AIR
     + "x11{save=d11}",
     "user rejected": LOG + f"regression{{{USER} aictest=user}}" + AIR + "x11{save=d11}",
+    "prior and month": f"transform{{function=log adjust=lom mode=ratio data=({PRIOR})}}"
+    + AIR
+    + "x11{save=d11}",
     "prior": f"transform{{function=log mode=ratio data=({PRIOR})}}" + AIR + "x11{save=d11}",
 }
 

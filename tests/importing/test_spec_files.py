@@ -12,7 +12,13 @@ from x13kit.production.policy import ACTIONS
 from x13kit.production.sources import Source, read_source
 
 pytestmark = pytest.mark.filterwarnings("ignore::x13kit.X13Warning")
-SAMPLE = ("kerr14333+x13cpp/composite",)
+# The executable refuses a further month too, until the office extends the priors.
+PRIORS_END_WITH_THE_DATA = ("airline_prior-temp", "airline_prior-lom-user")
+SAMPLE = (
+    "christophsax+seasonal/iaiua",
+    "kerr14333+x13cpp/01-basic-x11",
+    "kerr14333+x13cpp/composite",
+)
 
 
 def test_a_folder_gives_options_or_the_spec_and_loses_only_the_faulty(office):
@@ -76,7 +82,10 @@ def check_case(entry, folder):
     for action in ACTIONS:
         copy = shutil.copytree(folder / "first", folder / action)
         failures = x13.update(copy / "project.toml", action=action).failures
-        assert not failures, f"{action}: {failures}"
+        if entry.stem in PRIORS_END_WITH_THE_DATA and action != "projected":
+            assert "adjustments end date" in str(failures)
+        else:
+            assert not failures, f"{action}: {failures}"
 
 
 def cases(reference):

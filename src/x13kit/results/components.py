@@ -193,7 +193,11 @@ def _x11_factors(
         calendar is None and "x11regression" in run.spec
     ):
         # D18 holds a prior factor only beside estimated trading days.
-        return seasonal, effects.less(needed(run, "d16", data), seasonal)
+        rest = effects.less(needed(run, "d16", data), seasonal)
+        if calendar is None and "x11regression" not in run.spec:
+            # D16 then holds the user's permanent priors too.
+            rest = effects.less(rest, column(run, "a2p", data))
+        return seasonal, rest
     return seasonal, calendar
 
 
