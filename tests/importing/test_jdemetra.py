@@ -173,7 +173,7 @@ def test_entities_and_large_files_are_refused(tmp_path, monkeypatch):
     [
         ("insee_world", {"same": 6}),
         ("pair_v2", {"same": 13}),
-        ("cjo_v2", {"no-reference": 48}),
+        ("cjo_v2", {"no-reference": 36, "failed": 12}),  # a row counter, not data
         ("insee_production", {"no-reference": 22}),
         ("ipch_refresh", {"no-reference": 13}),
         ("refresh_gui", {"no-reference": 1, "approximate": 1}),
@@ -185,3 +185,12 @@ def test_entities_and_large_files_are_refused(tmp_path, monkeypatch):
 def test_real_workspaces(reference, tmp_path, name, statuses):
     proof = import_project(reference / "workspaces" / name, tmp_path)
     assert proof.table["status"].value_counts().to_dict() == statuses
+
+
+def test_a_monthly_rate_of_decay_is_cubed_for_quarters(tmp_path):
+    """JDemetra+ 3.6 gives its quarterly TC outliers 0.343 for 0.7."""
+    path = workspace(tmp_path, {k: v for k, v in entry("q", 4).items() if k != "pointspec"})
+    file = tmp_path / "ws/SAProcessing/all.xml"
+    mark, rate = '<item name="transform">', items({"outlier": {"tcrate": "<double>0.5</double>"}})
+    file.write_text(file.read_text().replace(mark, rate + mark))
+    assert import_workspace(path).series[0].table["spec"]["regression"]["tcrate"] == 0.125

@@ -51,8 +51,10 @@ def options_of(settings: Settings, context: Context) -> dict[str, Any]:
         spec["regression"]["aictest"] = regression.tests
     if regression.fixed:
         spec["regression"]["b"] = regression.fixed
-    rate = settings.get("outlier/tcrate", regression.tc_rate)
-    if rate != 0.7 or settings.period != 12:  # X-13's own default is 0.343 for quarters
+    # The rate of an X-13 spec is a monthly one, as is X-13's own default.
+    months = 12 // settings.period
+    asked = settings.get("outlier/tcrate", 0.7) ** (1 if settings.is_tramo else months)
+    if (rate := regression.tc_rate or asked) != 0.7**months:
         spec["regression"]["tcrate"] = rate
     for path, name in _DIRECT.items():
         block = path.partition("/")[0]

@@ -29,7 +29,7 @@ class Regression:
     terms: list[Any] = field(default_factory=list)
     tests: list[str] = field(default_factory=list)
     fixed: dict[str, str] = field(default_factory=dict)
-    tc_rate: float = 0.7
+    tc_rate: float | None = None
 
     @property
     def index(self) -> pd.PeriodIndex:
