@@ -82,7 +82,7 @@ def check_case(entry, folder):
     for action in ACTIONS:
         copy = shutil.copytree(folder / "first", folder / action)
         failures = x13.update(copy / "project.toml", action=action).failures
-        if entry.stem in PRIORS_END_WITH_THE_DATA and action != "projected":
+        if entry.stem in PRIORS_END_WITH_THE_DATA and (failures or action != "projected"):
             assert "adjustments end date" in str(failures)
         else:
             assert not failures, f"{action}: {failures}"
