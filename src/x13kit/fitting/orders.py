@@ -15,7 +15,7 @@ from x13kit.spec.arima import AIRLINE
 
 _MOST_AR, _MOST_MA = 3, 2
 _AIRLINE_BONUS = 2.0  # another model must beat the airline's BIC by this much
-_WHITE_BONUS = 16.0  # what residuals that pass Ljung–Box are worth
+_WHITE_BONUS = 12.0  # what residuals that pass Ljung–Box are worth
 _STATIONARY, _UNIT_ROOT = 0.85, 0.97  # bounds on the sum of the AR coefficients
 
 
@@ -112,26 +112,18 @@ def _seasonal_parts(
     values: np.ndarray, model: Airline, with_ar: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """``values`` and a mean, each without the correlation at the seasonal lags."""
-    period = model.period
-    both = np.column_stack([values, np.ones(len(values))])
-    plain = whitened(both, model._replace(regular=0.0))[0]
-    if not with_ar:
-        return plain[:, 0], plain[:, 1]
+    period, both = model.period, np.column_stack([values, np.ones(len(values))])
+    best, plain = whitened(both, model._replace(regular=0.0))
+    least = math.inf
     # What is left at the seasonal lag goes to an AR term, with a stronger MA term beside it.
-    best = plain
-    for stronger in (0.0, 0.4, 0.8):
+    for stronger in (0.0, 0.4, 0.8) if with_ar else ():
         theta = model.seasonal + stronger * (1 - model.seasonal)
         columns, determinant = whitened(both, Airline(period, 0.0, theta))
-        columns *= math.exp(
-            (determinant - whitened(both, model._replace(regular=0.0))[1]) / len(values) / 2
-        )
+        columns *= math.exp((determinant - plain) / len(values) / 2)
         errors = _fit_arma(columns[:, 0], 3, 0)[2]
         columns[period:] -= _autocorrelations(errors, period)[-1] * columns[:-period]
-        if (
-            not stronger
-            or _fit_arma(columns[:, 0], 3, 0)[2].var() < _fit_arma(best[:, 0], 3, 0)[2].var()
-        ):
-            best = columns
+        if (variance := _fit_arma(columns[:, 0], 3, 0)[2].var()) < least:
+            best, least = columns, variance
     return best[:, 0], best[:, 1]
 
 
@@ -188,7 +180,6 @@ def rank_models(linearised: np.ndarray, model: Airline, is_seasonal: bool) -> li
     cost = math.log(len(linearised))
     found += [c._replace(bic=c.bic + cost) for c in stationary if c.persistence < _STATIONARY]
     if is_seasonal and not short and not best.white:
-        found += _candidates(linearised, model, 1, seasonal, [(0, 3), (1, 3)])
-        leading = [(c.ar, c.ma) for c in sorted(found, key=lambda c: c.bic) if c.differences][:6]
+        leading = [(c.ar, c.ma) for c in sorted(found, key=lambda c: c.bic) if c.differences][:4]
         found += _candidates(linearised, model, 1, "(1 1 1)", leading)
     return sorted(found, key=lambda c: c.rank)
