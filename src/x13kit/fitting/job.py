@@ -182,7 +182,7 @@ def _context(job: Job, name: str) -> dict[str, Any]:
     if shift:
         types[shift_column(data.last, data.period)] = "ls"
     columns = [c for c in stage.columns if c not in settings.written_columns(options.overrides)]
-    user = [*columns, *job.extra, *(name for name in types if types[name] == "ls")]
+    user = [*columns, *job.extra, *([shift_column(data.last, data.period)] if shift else [])]
     user.sort(key=lambda name: USER_TYPES.index(types[name]))
     if "b" in (options.overrides.get("regression") or ()) and user != columns:
         raise InputError(

@@ -9,11 +9,12 @@ from typing import Any
 
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.errors import InputError, X13Error, X13Warning
-from x13kit.files.atomic import write_file
+from x13kit.files.atomic import reporting_write_errors, write_file
 from x13kit.files.writing import csv_text
 from x13kit.importing.imported import Imported
 from x13kit.importing.jdemetra.workspace import import_workspace, is_workspace
 from x13kit.importing.proof import Proof
+from x13kit.importing.spec_files import import_specs
 from x13kit.production.project import parse_project
 from x13kit.production.release import update
 
@@ -59,12 +60,13 @@ def import_project(
     imported = _read(source, engine, jobs)
     files = {name: text for series in imported.series for name, text in series.files.items()}
     _check_free(target, files)
-    if not imported.series:
-        reason = next(iter(imported.failures.values()), "It holds no adjustment.")
-        raise InputError(f"Nothing in {source} could be imported. {reason}")
+    _check_any(imported, source)
+    with reporting_write_errors(target):
+        target.mkdir(parents=True, exist_ok=True)  # paths such as ../a.dat lead through it
     for name, content in files.items():
         write_file(target / name, content)
     _leave_out_unusable(imported, target, engine)
+    _check_any(imported, source)
     write_file(project, _project_text(imported, target, engine))
     with warnings.catch_warnings(action="ignore", category=X13Warning):  # the proof has them
         first = update(project, engine=engine, jobs=jobs)
@@ -76,7 +78,13 @@ def import_project(
 def _read(source: Path, engine: EngineChoice, jobs: int | None) -> Imported:
     if is_workspace(source):
         return import_workspace(source, engine, jobs)
-    raise InputError(f"{source} is no spec file, metafile or workspace. Check the name.")
+    return import_specs(source, engine, jobs)
+
+
+def _check_any(imported: Imported, source: Path) -> None:
+    if not imported.series:
+        reason = next(iter(imported.failures.values()), "It holds no adjustment.")
+        raise InputError(f"Nothing in {source} could be imported. {reason}")
 
 
 def _check_free(folder: Path, names: Iterable[str]) -> None:

@@ -25,8 +25,7 @@ _X13_LABEL = re.compile(
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,19}")
 # X-13 misroutes a "user" column that follows another type, and misassigns fixed values unless
 # each type stands together. So columns go to it in this order.
-# "ls" is kept for the shift in the last period; X-13 reads "LS" as the same type.
-USER_TYPES = ("user", "td", "lpyear", "holiday", "seasonal", "ao", "LS", "ls")
+USER_TYPES = ("user", "td", "lpyear", "holiday", "seasonal", "ao", "ls")
 USER_KEY = "user:"
 # What X-13's estimates call its holiday variables.
 WINDOW_LABELS = {
@@ -100,7 +99,7 @@ class UserColumn(NamedTuple):
     @property
     def usertype(self) -> str:
         kinds = {"trading-day": "td", "leap-year": "lpyear", "holiday": "holiday"}
-        components = {"trend": "LS", "irregular": "ao", "season": "seasonal"}
+        components = {"trend": "ls", "irregular": "ao", "season": "seasonal"}
         kind = self.column.kind
         return kinds[kind] if self.column.removed else components.get(kind, "user")
 

@@ -168,6 +168,11 @@ def freeze_runs(
     ``joint`` has the keys of the coefficients that were estimated jointly.
     """
     last, earlier = runs[-1], options.model
+    if not last.udg.text("span"):
+        raise InputError(
+            "X-13 crashed while it wrote this run's diagnostics, so its model cannot be frozen. "
+            "Replace x11regression.aictest by its outcome, or shorten the series."
+        )
     stages = [as_found(run) for run in runs]
     own = {c.engine_name for c in user_columns(options.regressors)}
     if unknown := {*stages[0].columns} - own - {*written_columns(options.overrides)}:
