@@ -2,6 +2,7 @@ import os
 import shutil
 from urllib.parse import unquote
 
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -85,14 +86,17 @@ def test_in_a_browser(pages, missing):
         files = sorted(folder.rglob("*.html"))
         for path in files:
             page.goto(path.as_uri())
-            assert page.locator(".lead").inner_text() and not page.locator("img, script").count()
+            in_batch = path.parent != folder  # only these pages share a script
+            assert page.locator(".lead").inner_text() and not page.locator("img").count()
+            assert page.locator("script").count() == in_batch
+            assert page.locator(".js-plotly-plot").count() == page.locator("[data-chart]").count()
+            assert bool(page.locator("[data-chart]").count()) == in_batch
             assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        assert len(files) == len(pages) + 2 and requests == [
-            unquote(path.as_uri()) for path in files
-        ]
+        own = [unquote(path.as_uri()) for path in (*files, *folder.rglob("charts.js"))]
+        assert len(files) == len(pages) + 2 and set(requests) == set(own)
         page.goto(pages["batch"].as_uri())
         assert page.locator("tbody tr td").first.inner_text() == "short"  # worst first
-        page.get_by_role("link", name=NAME).click()
+        page.get_by_role("link", name=NAME).first.click()
         assert page.locator("h1").inner_text() == NAME
         page.get_by_role("link", name="All series").click()
         assert page.url == pages["batch"].as_uri()
@@ -120,3 +124,14 @@ def test_every_result_shows_itself(results, tmp_path):
     for result in (result for name, result in results.items() if name != "native"):
         assert "<table" in result._repr_html_() and "<img" not in result._repr_html_()
         assert result.summary() and result.to_excel(tmp_path / "a.xlsx").stat().st_size
+
+
+def test_the_quality_table(cafe, cli, tmp_path):
+    cafe.to_csv(tmp_path / "d.csv")
+    options = ["--regressors", "td,easter[8],ls2012.1", "--no-outliers", "--mode", "multiplicative"]
+    cli("adjust", tmp_path / "d.csv", "--all", *options, "--no-report", "--out", tmp_path / "out")
+    row = pd.read_csv(tmp_path / "out" / "quality.csv").iloc[0]
+    adjusted = pd.read_csv(tmp_path / "out" / "adjusted.csv")["turnover"].to_numpy()
+    assert row["Largest adjustment, %"] == round(100 * abs(1 - adjusted / cafe).max(), 1)
+    assert row[["Logs", "Leap year", "Moving holiday", "Has a season"]].tolist() == ["yes"] * 4
+    assert (row["Trading-day regressors"], row["Largest outliers"]) == (6, "level shift in 2012-01")

@@ -24,6 +24,7 @@ from x13kit.errors import InputError
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.model.data import as_series, data_for
 from x13kit.model.options import Options, one_of
+from x13kit.plots.charts import Chart
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.effects import day_bound
 from x13kit.spec.arima import AIRLINE
@@ -70,11 +71,13 @@ class ModeComparison(Choice):
 
     def plot(self, kind: str = "adjusted") -> "Figure":
         """A matplotlib figure: adjusted, day-effect, scatter or spectrum."""
-        from x13kit.plots.canvas import shown_figure
+        from x13kit.plots.canvas import draw_charts, shown_figure
 
-        return shown_figure(lambda figure: self.draw(figure, one_of("kind", kind, KINDS)))
+        return shown_figure(
+            lambda figure: draw_charts(figure, self.charts(one_of("kind", kind, KINDS)))
+        )
 
-    def draw(self, figure: "Figure", kind: str) -> None:
+    def charts(self, kind: str) -> list[Chart]:
         from x13kit.plots import checks, series
         from x13kit.results.figures import spectra_of
 
@@ -87,23 +90,24 @@ class ModeComparison(Choice):
                 mode: fit.adjusted.iloc[-6 * fit_record(fit).data.period :]
                 for mode, fit in fits.items()
             }
-            series.lines(figure, recent, "The last six years")
-        elif kind == "scatter":
-            checks.scatter(figure, first.trend, first.observed)
-        elif kind == "day-effect":
+            return [series.lines(recent, "The last six years")]
+        if kind == "scatter":
+            return [checks.scatter(first.trend, first.observed)]
+        if kind == "day-effect":
             # The mixed mode has the multiplicative mode's calendar factors.
             effects = {
                 m: f.day_effects["day_effect"]
                 for m, f in fits.items()
                 if m != "Mixed" or "Multiplicative" not in fits
             }
-            series.lines(
-                figure, effects, "One more working day, %", day_bound(fit_record(first).data.period)
-            )
-        else:
-            checks.spectra(
-                figure, {mode: spectra_of(fit.runs[-1])["Adjusted"] for mode, fit in fits.items()}
-            )
+            return [
+                series.lines(
+                    effects, "One more working day, %", day_bound(fit_record(first).data.period)
+                )
+            ]
+        return checks.spectra(
+            {mode: spectra_of(fit.runs[-1])["Adjusted"] for mode, fit in fits.items()}
+        )
 
     def has_figure(self, kind: str) -> bool:
         first = next(iter(self.fits.values()))

@@ -85,7 +85,7 @@ class Selection(Choice):
         return shown_figure(self.draw)
 
     def draw(self, figure: "Figure") -> None:
-        from x13kit.plots.checks import ranking
+        from x13kit.plots.ranking import ranking
 
         aicc = self._table["aicc"].dropna().sort_values()[:_PLOTTED]
         ranking(figure, aicc - aicc.min(), self.best, "AICC above the lowest")

@@ -16,6 +16,7 @@ from x13kit.calendars.fields import whole
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.files.presenting import Presentable
+from x13kit.plots.charts import Chart
 from x13kit.results.adjustment import Adjustment, fit_record
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class Stability(Presentable):
     def _sheets(self) -> dict[str, pd.DataFrame]:
         return self._shown() | {"By period": self.table}
 
-    def draw(self, figure: "Figure") -> None:
+    def charts(self) -> list[Chart]:
         from x13kit.plots.series import bars
 
         column, title = (
@@ -68,12 +69,12 @@ class Stability(Presentable):
             if "revision" in self._table
             else ("adjusted", "Largest gap between spans, %")
         )
-        bars(figure, self._table[column], title)
+        return [bars(self._table[column], title)]
 
     def plot(self) -> "Figure":
-        from x13kit.plots.canvas import shown_figure
+        from x13kit.plots.canvas import draw_charts, shown_figure
 
-        return shown_figure(self.draw)
+        return shown_figure(lambda figure: draw_charts(figure, self.charts()))
 
 
 class Revisions(Stability):

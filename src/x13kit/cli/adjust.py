@@ -69,6 +69,8 @@ def _adjust_all(
     with cluster(scheduler) as executor:
         batch = run_batch(source.every_series(table), options, {}, jobs, executor, progress=True)
     keys = {name: table.keys(name) for name in batch}
-    release = wide_and_long(long_form(batch), keys) if output.out or output.xlsx else None
+    release = None
+    if output.out or output.xlsx:
+        release = wide_and_long(long_form(batch), keys) | {"quality": batch.quality}
     output.show(batch, batch.to_frame(), _TABLE, release=release, export=batch.export)
     fail_for(batch.failures)

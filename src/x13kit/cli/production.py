@@ -52,7 +52,11 @@ def update(
             executor=executor,
             engine=engine,
         )
-    release = wide_and_long(result.to_frame(), result.keys) if writes else None
+    release = (
+        wide_and_long(result.to_frame(), result.keys) | {"quality": result.quality}
+        if writes
+        else None
+    )
     output.show(result, result.standing, "changes.csv", release=release)
     fail_for(result.failures)
 

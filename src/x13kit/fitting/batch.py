@@ -22,6 +22,7 @@ from x13kit.model.options import Options, one_of, read_options
 from x13kit.model.overrides import merged, read_overrides
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.quality import quality_row, quality_table
 from x13kit.results.record import COLUMNS
 from x13kit.settings import check_keys
 
@@ -50,6 +51,11 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
             {"aicc": float, "q": float, "outliers": "Int64", "score": "Int64"}
         )
         return table.set_index("series")
+
+    @property
+    def quality(self) -> pd.DataFrame:
+        """Eurostat's quality table, with a row for each series."""
+        return quality_table({name: quality_row(fit_record(fit)) for name, fit in self.items()})
 
     def to_frame(self, component: str = "adjusted") -> pd.DataFrame:
         """One component of every series that succeeded, side by side."""

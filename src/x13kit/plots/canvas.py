@@ -2,20 +2,15 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib
-import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from x13kit.calendars.periods import as_periods, first_months
+from x13kit.plots.charts import GREY, Chart, Trace
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-GREY, BLUE, ORANGE, GREEN, RED = "#9aa3ab", "#0072b2", "#e69f00", "#009e73", "#d55e00"
-PALETTE = (BLUE, ORANGE, GREEN, RED, "#cc79a7")
 WIDTH = 9.0
 
 
@@ -76,19 +71,44 @@ def panels(
     return list(grid.ravel())
 
 
-def years(index: pd.Index) -> np.ndarray:
-    return 1970 + first_months(as_periods(index)) / 12
+def draw_charts(figure: Figure, charts: Sequence[Chart]) -> None:
+    grid = panels(figure, [c.title for c in charts], charts[0].height, across=charts[0].narrow)
+    for axes, chart in zip(grid, charts, strict=True):
+        for trace in chart.traces:
+            _draw_trace(axes, trace)
+        for rule in chart.rules:
+            across = axes.axvline if rule.axis == "x" else axes.axhline
+            across(
+                rule.at,
+                color=rule.colour,
+                linewidth=0.7,
+                linestyle="--" if rule.dashed else "-",
+                zorder=1,
+            )
+        if chart.time:
+            most = 5 if chart.narrow else 8
+            axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        if chart.ticks:
+            axes.set_xticks(range(len(chart.ticks)), chart.ticks)
+        axes.margins(x=0.01)
+        axes.set_xlabel(chart.x_label, fontsize=8.5)
+        if sum(bool(trace.name) for trace in chart.traces) > 1:
+            legend(axes)
 
 
-def line(axes: Any, series: pd.Series, label: str, colour: str, width: float = 1.2) -> None:
-    axes.plot(years(series.index), series.to_numpy(), label=label, color=colour, linewidth=width)
-    time_axis(axes)
-
-
-def time_axis(axes: Any) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.margins(x=0.01)
+def _draw_trace(axes: Any, trace: Trace) -> None:
+    look = {"color": trace.colour, "label": trace.name or None}
+    if trace.kind == "line":
+        axes.plot(trace.x, trace.y, linewidth=trace.size, **look)
+    elif trace.kind == "bars":
+        axes.bar(trace.x, trace.y, trace.size, **look)
+    elif trace.kind == "band":
+        axes.fill_between(trace.x, -trace.y, trace.y, linewidth=0, **look)
+    else:
+        face = "none" if trace.kind == "rings" else trace.colour
+        marker = {"dots": ".", "rings": "o", "squares": "s"}[trace.kind]
+        axes.plot(trace.x, trace.y, marker, markersize=trace.size, markerfacecolor=face, **look)
 
 
 def legend(axes: Any) -> None:

@@ -1,120 +1,111 @@
-"""Figures of a series over time."""
+"""Charts of a series over time."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from x13kit.calendars.periods import MONTH_NAMES, as_periods, periods_a_year
-from x13kit.plots.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PALETTE,
-    RED,
-    legend,
-    line,
-    panels,
-    time_axis,
-    years,
-)
+from x13kit.plots.charts import BLUE, GREEN, GREY, ORANGE, PALETTE, RED, Chart, Rule, Trace, years
 
 _RECENT_YEARS = 4
+_ZERO = (Rule("y", 0),)
 
 
-def components(figure: Figure, frame: pd.DataFrame, outliers: pd.Index, title: str) -> None:
-    """``frame`` has the columns of ``Adjustment.to_frame``."""
-    whole, recent = panels(figure, [title, f"The last {_RECENT_YEARS} years"], 3.0)
-    last = frame.iloc[-_RECENT_YEARS * periods_a_year(as_periods(frame.index)) :]
-    for axes, part in ((whole, frame), (recent, last)):
-        line(axes, part["observed"], "Observed", GREY, 0.9)
-        if axes is recent:
-            line(axes, part["calendar_adjusted"], "Calendar-adjusted", GREEN, 1.0)
-        line(axes, part["adjusted"], "Adjusted", BLUE, 1.4)
-        line(axes, part["trend"], "Trend", ORANGE, 1.4)
-    marked = frame.index.isin(outliers)
-    if marked.any():
-        whole.plot(
-            years(frame.index)[marked],
-            frame["adjusted"][marked],
-            "o",
-            color=RED,
-            markersize=4,
-            markerfacecolor="none",
-            label="Outliers",
-        )
-    legend(whole)
-    legend(recent)
+def components(
+    frame: pd.DataFrame, known: np.ndarray, found: np.ndarray, title: str
+) -> list[Chart]:
+    """``frame`` has the columns of ``Adjustment.to_frame``; ``known`` and ``found`` are rows."""
+    x, adjusted = years(frame.index), frame["adjusted"].to_numpy()
+    lines = [
+        Trace("Observed", x, frame["observed"].to_numpy(), GREY, 0.9),
+        Trace("Calendar-adjusted", x, frame["calendar_adjusted"].to_numpy(), GREEN, 1.0),
+        Trace("Adjusted", x, adjusted, BLUE, 1.4),
+        Trace("Trend", x, frame["trend"].to_numpy(), ORANGE, 1.4),
+    ]
+    marks = [
+        Trace("Known outliers", x[known], adjusted[known], RED, 4, "squares"),
+        Trace("Found outliers", x[found], adjusted[found], RED, 4, "rings"),
+    ]
+    last = x > x[-1] - _RECENT_YEARS + 1e-6
+    return [
+        Chart(title, (lines[0], *lines[2:], *(mark for mark in marks if len(mark.x))), 3.0),
+        Chart(
+            f"The last {_RECENT_YEARS} years",
+            tuple(replace(t, x=t.x[last], y=t.y[last]) for t in lines),
+            3.0,
+        ),
+    ]
 
 
 def changes(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Rates as Čobanov (2018) shows them, and their unit. Without a positive level, differences."""
     period = periods_a_year(as_periods(frame.index))
     lags = {"adjusted": 1, "observed": period, "calendar_adjusted": period}
-    relative = not (frame[list(lags)] <= 0).any().any()
-    table = {
-        name: 100 * (frame[name] / frame[name].shift(lag) - 1)
-        if relative
-        else frame[name].diff(lag)
-        for name, lag in lags.items()
-    }
-    return pd.DataFrame(table), "%" if relative else "difference"
+    columns = {name: frame[name].to_numpy() for name in lags}
+    relative = not any((values <= 0).any() for values in columns.values())
+    table = {}
+    for name, values in columns.items():
+        before = np.append(np.full(lags[name], np.nan), values[: -lags[name]])
+        table[name] = 100 * (values / before - 1) if relative else values - before
+    return pd.DataFrame(table, frame.index), "%" if relative else "difference"
 
 
-def rates(figure: Figure, frame: pd.DataFrame) -> None:
+def rates(frame: pd.DataFrame) -> list[Chart]:
     table, unit = changes(frame)
     period = periods_a_year(as_periods(frame.index))
-    table = table.iloc[-_RECENT_YEARS * period :]
+    x, (adjusted, observed, free) = (
+        years(table.index)[-_RECENT_YEARS * period :],
+        table.to_numpy()[-_RECENT_YEARS * period :].T,
+    )
     step = "Month on month" if period == 12 else "Quarter on quarter"
-    short, annual = panels(figure, [f"{step}, adjusted, {unit}", f"Year on year, {unit}"], 2.4)
-    short.bar(years(table.index), table["adjusted"], 0.75 / period, color=BLUE)
-    time_axis(short)
-    line(annual, table["observed"], "Observed", GREY)
-    line(annual, table["calendar_adjusted"], "Calendar-adjusted", GREEN, 1.5)
-    for axes in (short, annual):
-        axes.axhline(0, color=GREY, linewidth=0.7)
-    legend(annual)
+    annual = (Trace("Observed", x, observed, GREY), Trace("Calendar-adjusted", x, free, GREEN, 1.5))
+    return [
+        Chart(
+            f"{step}, adjusted, {unit}",
+            (Trace("", x, adjusted, BLUE, 0.75 / period, "bars"),),
+            2.4,
+            rules=_ZERO,
+        ),
+        Chart(f"Year on year, {unit}", annual, 2.4, rules=_ZERO),
+    ]
 
 
-def seasonal(figure: Figure, factors: pd.Series, ratios: pd.Series | None) -> None:
+def seasonal(factors: pd.Series, ratios: np.ndarray | None) -> Chart:
     """Each month's factors over the years, with the SI ratios from which they were smoothed."""
     index = as_periods(factors.index)
     period = periods_a_year(index)
-    (axes,) = panels(figure, [f"Seasonal factors by {'month' if period == 12 else 'quarter'}"], 3.2)
     part, elapsed = index.asi8 % period, years(index) - years(index)[0]
     x = part + 0.84 * (elapsed / elapsed[-1] - 0.5)
-    if ratios is not None:
-        axes.plot(x, ratios.to_numpy(), ".", color=GREY, markersize=3, label="SI ratios")
     order = np.argsort(x)
     breaks = np.flatnonzero(np.diff(part[order])) + 1
-    axes.plot(
-        *(np.insert(v[order], breaks, np.nan) for v in (x, factors.to_numpy())),
-        color=BLUE,
-        label="Factors",
+    across, values = (np.insert(v[order], breaks, np.nan) for v in (x, factors.to_numpy()))
+    dots = () if ratios is None else (Trace("SI ratios", x, ratios, GREY, 3, "dots"),)
+    title = f"Seasonal factors by {'month' if period == 12 else 'quarter'}"
+    ticks = tuple(MONTH_NAMES) if period == 12 else ("Q1", "Q2", "Q3", "Q4")
+    return Chart(
+        title, (*dots, Trace("Factors", across, values, BLUE, 1.5)), 3.2, time=False, ticks=ticks
     )
-    axes.set_xticks(range(period), MONTH_NAMES if period == 12 else ["Q1", "Q2", "Q3", "Q4"])
-    axes.margins(x=0.01)
-    legend(axes)
 
 
-def lines(
-    figure: Figure, series: Mapping[str, pd.Series], title: str, bound: float | None = None
-) -> None:
-    (axes,) = panels(figure, [title], 2.8)
-    for (name, values), colour in zip(series.items(), PALETTE, strict=False):
-        line(axes, values, name, colour, 1.0)
+def lines(series: Mapping[str, pd.Series], title: str, bound: float | None = None) -> Chart:
+    traces = [
+        Trace(name, years(values.index), values.to_numpy(), colour, 1.2)
+        for (name, values), colour in zip(series.items(), PALETTE, strict=False)
+    ]
     if bound is not None:
-        axes.axhline(bound, color=RED, linewidth=1, linestyle="--", label=f"Bound, {bound:.2g} %")
-    if len(series) > 1 or bound is not None:
-        legend(axes)
+        traces.append(
+            Trace(f"Bound, {bound:.2g} %", traces[0].x[[0, -1]], np.full(2, bound), RED, 0.8)
+        )
+    return Chart(title, tuple(traces))
 
 
-def bars(figure: Figure, values: pd.Series, title: str) -> None:
-    (axes,) = panels(figure, [title], 2.6)
-    axes.bar(
-        years(values.index), values, 0.75 / periods_a_year(as_periods(values.index)), color=BLUE
+def bars(values: pd.Series, title: str) -> Chart:
+    width = 0.75 / periods_a_year(as_periods(values.index))
+    return Chart(
+        title,
+        (Trace("", years(values.index), values.to_numpy(), BLUE, width, "bars"),),
+        2.6,
+        rules=_ZERO,
     )
-    axes.axhline(0, color=GREY, linewidth=0.7)
-    time_axis(axes)

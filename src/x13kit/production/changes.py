@@ -19,6 +19,7 @@ from x13kit.production.refit import Stored
 from x13kit.production.vintage import Vintage
 from x13kit.production.vintage_folder import open_vintage
 from x13kit.results.diagnostics import BAD, RANKS
+from x13kit.results.quality import quality_table
 
 
 class Change(NamedTuple):
@@ -132,6 +133,12 @@ class Update(Presentable):
     @property
     def standing(self) -> pd.DataFrame:
         return self._standing.copy()
+
+    @property
+    def quality(self) -> pd.DataFrame:
+        """Eurostat's quality table, from each series' last fit. A fit of format 1 has no row."""
+        entries = open_vintage(self.vintage.path).manifest.series
+        return quality_table({name: entry.quality for name, entry in entries.items()})
 
     def to_frame(self) -> pd.DataFrame:
         """Every series, total and component: ``series``, ``date``, ``component`` and ``value``."""

@@ -84,6 +84,8 @@ class SeriesEntry:
     forecast: list[list[float]] | None = None
     suspect: str = ""
     finish: Finish | None = None
+    score: int | None = None
+    quality: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -172,3 +174,8 @@ def _check_entry(entry: SeriesEntry) -> None:
         and verdicts <= {*RANKS}
     ):
         raise ValueError("a series' dates, files or verdicts do not fit")
+
+
+def known_terms(entry: SeriesEntry) -> list[str]:
+    """What the project named for a series, as far as the vintage tells."""
+    return entry.request.add if entry.request else []

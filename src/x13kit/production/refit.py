@@ -26,6 +26,7 @@ from x13kit.production.review import review
 from x13kit.production.store import checksums
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.export import run_files
+from x13kit.results.quality import quality_row
 from x13kit.results.record import FitRecord
 from x13kit.spec.document import argument
 
@@ -156,6 +157,8 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
         data=data_digest(data),
         files=checksums(files),
         request=task.request,
+        score=result.score,
+        quality=quality_row(record),
         forecast=forecast_of(record),
     )
     return Stored(entry, files, observed_part(fitted))

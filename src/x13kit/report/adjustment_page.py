@@ -1,18 +1,17 @@
 """The page of one adjustment."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Collection, Iterator, Sequence
 
 import pandas as pd
-from markupsafe import Markup
 
 from x13kit.analysis.stability import Stability
 from x13kit.files.presenting import presentation_of
+from x13kit.plots.charts import Chart
 from x13kit.plots.series import changes
-from x13kit.report.page import Page, Section, figure, table
+from x13kit.report.page import Page, Section, table
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record
-from x13kit.results.figures import draw, has_figure
+from x13kit.results.figures import charts_of, has_figure, known_outliers
 from x13kit.results.frames import METHOD_NAMES
 from x13kit.results.record import FitRecord
 
@@ -23,7 +22,12 @@ _EQUATIONS = {
 }
 
 
-def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: str = "") -> Page:
+def adjustment_page(
+    fit: Adjustment,
+    stability: Sequence[Stability] = (),
+    note: str = "",
+    known: Collection[str] = (),
+) -> Page:
     record = fit_record(fit)
     periods = record.data.periods
     method, kind = METHOD_NAMES[fit.method], "Seasonal and calendar"
@@ -42,7 +46,7 @@ def adjustment_page(fit: Adjustment, stability: Sequence[Stability] = (), note: 
         f"{kind} adjustment, {periods[0]} to {periods[-1]}. {note}",
         record.grade,
         [diagnostics.opening(record.checks), *record.remarks, _latest(fit)],
-        list(_sections(fit, stability)),
+        list(_sections(fit, stability, known)),
         facts,
     )
 
@@ -58,11 +62,13 @@ def _latest(fit: Adjustment) -> str:
     )
 
 
-def _figures(fit: FitRecord, kind: str) -> list[Markup]:
-    return [figure(partial(draw, fit=fit, kind=kind))] if has_figure(fit, kind) else []
+def _figures(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[list[Chart]]:
+    return [charts_of(fit, kind, known)] if has_figure(fit, kind) else []
 
 
-def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Section]:
+def _sections(
+    fit: Adjustment, stability: Sequence[Stability], known: Collection[str]
+) -> Iterator[Section]:
     record = fit_record(fit)
     frame, period = fit.to_frame().set_axis(record.data.periods.rename("date")), record.data.period
     rates, unit = changes(frame)
@@ -77,7 +83,7 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         .join(rates)
         .iloc[-max(period // 2, 4) :]
     )
-    yield Section("The series", figures=_figures(record, "series"))
+    yield Section("The series", figures=_figures(record, "series", known))
     yield Section("Rates of change", figures=_figures(record, "rates"), tables=[table(recent)])
     dots = (
         " Dots are the SI ratios, the series less its trend, from which X-11 smooths the factors."
@@ -101,8 +107,10 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         text = "No calendar effect was removed."
     yield Section("Calendar effects", text, _figures(record, "calendar"), [table(coefficients)])
     outliers = fit.outliers
+    named = known_outliers(record, known)
     outliers = outliers.assign(
-        date=[str(record.data.periods[record.data.index.get_loc(d)]) for d in outliers["date"]]
+        source=["known" if name in named else "found" for name in outliers.index],
+        date=[str(record.data.periods[record.data.index.get_loc(d)]) for d in outliers["date"]],
     ).reset_index(drop=True)
     text = (
         "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and "
@@ -126,14 +134,18 @@ def _sections(fit: Adjustment, stability: Sequence[Stability]) -> Iterator[Secti
         tables=[table(checks), table(fit.arma.rename_axis("ARMA term"))],
     )
     for result in stability:
-        title, findings, frames = presentation_of(result)
-        tables = [table(pd.DataFrame(shown)) for shown in frames.values()]
-        yield Section(title, " ".join(findings), [figure(result.draw)], tables)
+        yield stability_section(result)
     yield Section(
         "The specs",
         "Exactly as they were run.",
         listings=[(f"{run.name}.spc", str(run.spec)) for run in fit.runs],
     )
+
+
+def stability_section(result: Stability) -> Section:
+    title, findings, frames = presentation_of(result)
+    tables = [table(pd.DataFrame(shown)) for shown in frames.values()]
+    return Section(title, " ".join(findings), [result.charts()], tables)
 
 
 def _check_name(name: str) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from x13kit.files.presenting import Presentable, presentation_of
 from x13kit.fitting.batch import FAILED
 from x13kit.harness.comparison import SAME, Comparison
 from x13kit.importing.proof import Proof
+from x13kit.production.changes import Update
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
 
@@ -41,7 +41,7 @@ def overview_page(
     result: Any, title: str, adjusted: Mapping[Any, np.ndarray], links: Mapping[Any, str]
 ) -> Page:
     """For a batch or an update, whose ``table`` is worst first."""
-    frame = result.table
+    frame = result.standing if isinstance(result, Update) else result.table
     recent = [
         sparkline(adjusted[name][-_SPARK_PERIODS:]) if name in adjusted else ""
         for name in frame.index
@@ -52,7 +52,18 @@ def overview_page(
     subtitle, verdict, _ = presentation_of(result)
     note = f"Worst first. The small chart shows the last {_SPARK_PERIODS} adjusted values."
     return Page(
-        title, subtitle, grade, verdict, [Section("The series", note, tables=[table(frame, links)])]
+        title,
+        subtitle,
+        grade,
+        verdict,
+        [
+            Section("The series", note, tables=[table(frame, links)]),
+            Section(
+                "Quality",
+                "The table that Eurostat asks for.",
+                tables=[table(result.quality, links)],
+            ),
+        ],
     )
 
 
@@ -85,7 +96,7 @@ def question_page(result: Presentable) -> Page:
         )
     if isinstance(result, ModeComparison):
         sections += [
-            Section(heading, text, [figure(partial(result.draw, kind=kind))])
+            Section(heading, text, [result.charts(kind)])
             for kind, (heading, text) in _MODE_FIGURES.items()
             if result.has_figure(kind)
         ]

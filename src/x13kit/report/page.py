@@ -10,11 +10,10 @@ import jinja2
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
-from matplotlib.figure import Figure
 
 from x13kit.files.presenting import number_text
-from x13kit.files.writing import flat
-from x13kit.plots.canvas import BLUE, svg_figure
+from x13kit.plots.browser import chart_json
+from x13kit.plots.charts import BLUE, Chart
 from x13kit.spec.templates import packaged_template
 
 _BADGES = ("status", "verdict")
@@ -51,7 +50,7 @@ class Table(NamedTuple):
 class Section:
     heading: str
     text: str = ""
-    figures: Sequence[Markup] = ()
+    figures: Sequence[Markup | Sequence[Chart]] = ()
     tables: Sequence[Table] = ()
     listings: Sequence[tuple[str, str]] = ()
 
@@ -68,8 +67,17 @@ class Page:
     facts: Sequence[tuple[str, str]] = ()
 
 
-def figure(draw: Callable[[Figure], None]) -> Markup:
+def figure(draw: Callable[[Any], None]) -> Markup:
+    """A picture by matplotlib, which is imported only here."""
+    from x13kit.plots.canvas import svg_figure
+
     return Markup(svg_figure(draw))
+
+
+def _picture(charts: Sequence[Chart]) -> Markup:
+    from x13kit.plots.canvas import draw_charts
+
+    return figure(lambda canvas: draw_charts(canvas, charts))
 
 
 def sparkline(values: np.ndarray) -> Markup:
@@ -84,9 +92,9 @@ def sparkline(values: np.ndarray) -> Markup:
     )
 
 
-def _number_format(label: str, values: pd.Series) -> Callable[[float], str]:
+def _number_format(label: str, values: np.ndarray) -> Callable[[float], str]:
     """One number of decimals for a whole column, so that its points line up."""
-    sizes = values[np.isfinite(values)].abs()
+    sizes = np.abs(values[np.isfinite(values)])
     if label == "p":
         return lambda value: "<0.001" if value < 0.001 else f"{value:.3f}"
     if label.endswith("%"):
@@ -103,19 +111,15 @@ def _number_format(label: str, values: pd.Series) -> Callable[[float], str]:
     return lambda value: f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
-def _cells(label: str, values: pd.Series) -> list[Cell]:
-    known = values.dropna()
-    if len(known) and all(isinstance(value, bool | np.bool_) for value in known):
-        return [
-            Cell("" if pd.isna(value) else "yes" if value else "no", "word") for value in values
-        ]
-    if values.dtype.kind in "fiu":
-        text = _number_format(label, known.astype(float))
-        return [Cell("" if pd.isna(value) else text(value), "number") for value in values]
-    texts = [
-        value if isinstance(value, Markup) else "" if pd.isna(value) else str(value)
-        for value in values
-    ]
+def _cells(label: str, column: Sequence[Any]) -> list[Cell]:
+    values = [None if pd.isna(value) else value for value in column]
+    known = [value for value in values if value is not None]
+    if known and all(isinstance(value, bool | np.bool_) for value in known):
+        return [Cell("" if v is None else "yes" if v else "no", "word") for v in values]
+    if known and all(isinstance(value, int | float | np.number) for value in known):
+        text = _number_format(label, np.array(known, float))
+        return [Cell("" if value is None else text(value), "number") for value in values]
+    texts = [v if isinstance(v, Markup) else "" if v is None else str(v) for v in values]
     if label in _BADGES:
         return [Cell(text, f"badge {text}") for text in texts]
     return [
@@ -126,10 +130,11 @@ def _cells(label: str, values: pd.Series) -> list[Cell]:
 
 def table(frame: pd.DataFrame, links: Mapping[Any, str] | None = None) -> Table:
     """Columns with nothing in them are left out. ``links`` go from the index to other pages."""
-    data = flat(frame)
+    data = {frame.index.name: [*map(str, frame.index)]} if frame.index.name else {}
+    data |= dict(zip(frame.columns, frame.to_numpy(dtype=object).T.tolist(), strict=True))
     # Long remarks get a line of their own below their row.
-    remarks = data.pop("note") if "note" in data else data.pop("error") if "error" in data else None
-    notes = [""] * len(data) if remarks is None else remarks.fillna("").tolist()
+    remarks = data.pop("note" if "note" in data else "error", [""] * len(frame))
+    notes = [text if isinstance(text, str) else "" for text in remarks]
     columns = {str(label): _cells(str(label), values) for label, values in data.items()}
     columns = {label: cells for label, cells in columns.items() if any(cell.text for cell in cells)}
     header = [
@@ -147,14 +152,31 @@ def table(frame: pd.DataFrame, links: Mapping[Any, str] | None = None) -> Table:
     return Table(header, rows, notes)
 
 
+def _attribute(chart: Chart) -> Markup:
+    """For an attribute in single quotes. JSON's own escapes keep every name as text."""
+    text = chart_json(chart)
+    for mark in "&'<>":
+        text = text.replace(mark, f"\\u{ord(mark):04x}")
+    return Markup(text)
+
+
 @cache
-def _template() -> jinja2.Template:
+def _template(name: str) -> jinja2.Template:
     loader = jinja2.FunctionLoader(packaged_template)
     environment = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
     )
-    return environment.get_template("report.html.j2", globals={"version": version("x13kit")})
+    environment.filters |= {"picture": _picture, "chart_json": _attribute}
+    return environment.get_template(name, globals={"version": version("x13kit")})
 
 
-def html_of(page: Page, back: str = "") -> str:
-    return _template().render(page=page, back=back)
+def html_of(page: Page, back: str = "", script: str = "") -> str:
+    """With ``script``, the address of the charts' script, the browser draws them."""
+    return _template("report.html.j2").render(page=page, back=back, script=script)
+
+
+def fragment_of(page: Page | None, sections: Sequence[Section] = ()) -> str:
+    """The body of a page, or some sections, for the review page to put in place."""
+    return _template("report-body.html.j2").render(
+        page=page, sections=page.sections if page else sections, back="", script=True
+    )

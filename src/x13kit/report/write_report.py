@@ -1,7 +1,7 @@
 """`write_report`: the page of any result."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -17,13 +17,16 @@ from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import Batch
 from x13kit.harness.comparison import Comparison
 from x13kit.importing.proof import Proof
+from x13kit.plots.browser import script_bytes
 from x13kit.production.changes import Update
-from x13kit.production.published import ADJUSTED
+from x13kit.production.manifest import known_terms
 from x13kit.production.vintage_folder import open_vintage
 from x13kit.report.adjustment_page import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, proof_page, question_page
 from x13kit.report.page import Page, html_of
 from x13kit.results.adjustment import Adjustment, fit_record
+
+_SCRIPT = "charts.js"
 
 
 def write_report(
@@ -40,6 +43,7 @@ def write_report(
         Results of `revision_history` and `sliding_spans`, to show with their adjustment.
     pages : bool
         For a batch or an update, also write each series' page, in a folder beside ``path``.
+        Those have charts to zoom, and share one script there.
 
     Examples
     --------
@@ -70,15 +74,20 @@ def write_report(
     elif isinstance(result, Update):
         vintage = result.vintage
         folder = open_vintage(vintage.path)
-        adjusted = {name: folder.published(name).values[:, ADJUSTED] for name in vintage.names}
+        adjusted = {
+            name: rows["value"].to_numpy()
+            for name, rows in result.to_frame().query("component == 'adjusted'").groupby("series")
+        }
         note = (
             f"This is the last fit in vintage {vintage.path.name}; any later values use its "
             "projected factors."
         )
         links = _write_pages(
             target,
-            lambda name: adjustment_page(vintage.rerun(name), note=note),
-            adjusted if pages else {},
+            lambda name: adjustment_page(
+                vintage.rerun(name), note=note, known=known_terms(folder.entry(name))
+            ),
+            [name for name in vintage.names if pages and name not in result.failures],
         )
         page = overview_page(result, "Update", adjusted, links)
     elif isinstance(result, Proof):
@@ -91,16 +100,17 @@ def write_report(
 
 
 def _write_pages(
-    overview: Path, page_of: Callable[[Any], Page], names: Mapping[Any, object]
+    overview: Path, page_of: Callable[[Any], Page], names: Collection[Any]
 ) -> dict[Any, str]:
     links = {name: f"{overview.stem}_series/{file_stem(name)}.html" for name in names}
 
-    def write(name: Any) -> Path:
-        return write_file(
-            overview.parent / links[name], html_of(page_of(name), f"../{quote(overview.name)}")
-        )
+    if names:
+        write_file(overview.with_name(f"{overview.stem}_series") / _SCRIPT, script_bytes())
 
-    # One at a time, since matplotlib is not safe in threads.
-    written = Outcomes(run_tasks(write, {name: name for name in names}, 1, progress=True))
+    def write(name: Any) -> Path:
+        text = html_of(page_of(name), f"../{quote(overview.name)}", _SCRIPT)
+        return write_file(overview.parent / links[name], text)
+
+    written = Outcomes(run_tasks(write, {name: name for name in names}, progress=True))
     written.raise_first_failure()
     return {name: quote(link) for name, link in links.items()}

@@ -231,10 +231,10 @@ class Adjustment(Presentable):
 
     def plot(self, kind: str = "series") -> "Figure":
         """A matplotlib figure: series, rates, seasonal, calendar, spectrum or residuals."""
-        from x13kit.plots.canvas import shown_figure
-        from x13kit.results.figures import draw
+        from x13kit.plots.canvas import draw_charts, shown_figure
+        from x13kit.results.figures import charts_of
 
-        return shown_figure(lambda figure: draw(figure, self._fit, kind))
+        return shown_figure(lambda figure: draw_charts(figure, charts_of(self._fit, kind)))
 
     def export(self, folder: str | os.PathLike[str]) -> Path:
         """Write specs, data and a metafile for the bare executable. Returns the metafile."""

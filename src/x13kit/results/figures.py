@@ -1,14 +1,20 @@
 """Which tables of an adjustment go into which figure."""
 
-import pandas as pd
-from matplotlib.figure import Figure
+from collections.abc import Collection
 
-from x13kit.engine.run import Run
+import numpy as np
+import pandas as pd
+
+from x13kit.engine.run import Run, files_of, raw_table
+from x13kit.engine.tables import read_values
 from x13kit.errors import InputError
+from x13kit.files.x13data import x13_index
 from x13kit.model.options import one_of
+from x13kit.model.terms import is_outlier, read_outlier
 from x13kit.plots import checks, series
+from x13kit.plots.charts import Chart
 from x13kit.results.dated_tables import column
-from x13kit.results.frames import outliers
+from x13kit.results.estimates import belongs_to
 from x13kit.results.record import FitRecord
 
 KINDS = ("series", "rates", "seasonal", "calendar", "spectrum", "residuals")
@@ -16,50 +22,74 @@ _SPECTRA = {"Observed": ("sp0",), "Adjusted": ("sp1", "s1s"), "Irregular": ("sp2
 
 
 def spectra_of(run: Run) -> dict[str, pd.Series]:
-    return {
-        title: run.table(short).set_index("Frequency").iloc[:, 0]
+    raw = {
+        title: raw_table(run, short)
         for title, names in _SPECTRA.items()
         for short in names
-        if short in run.tables
+        if raw_table(run, short)
     }
+    rows = {title: read_values(text or b"", 2)[1] for title, text in raw.items()}
+    return {title: pd.Series(values[:, 1], values[:, 0]) for title, values in rows.items()}
 
 
 def has_figure(fit: FitRecord, kind: str) -> bool:
-    tables = fit.runs[-1].tables
+    tables = files_of(fit.runs[-1]).outputs
     needs = {
-        "calendar": fit.series("calendar").nunique() > 1,
+        "calendar": np.ptp(fit.parts.calendar[: len(fit.data.values)]) > 0,
         "spectrum": any(short in tables for names in _SPECTRA.values() for short in names),
         "residuals": "rsd" in tables and "acf" in tables,
     }
-    return needs.get(kind, True)
+    return bool(needs.get(kind, True))
 
 
-def draw(figure: Figure, fit: FitRecord, kind: str) -> None:
+def charts_of(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[Chart]:
+    """``known`` are outliers that the user named, beyond those in the fit's options."""
     kind, run = one_of("kind", kind, KINDS), fit.runs[-1]
     if not has_figure(fit, kind):
         raise InputError(f"This adjustment has no {kind} to plot. Choose another kind.")
+    frame = fit.to_frame().set_axis(fit.data.periods)
     if kind == "series":
         title = "The whole series" if fit.data.name is None else str(fit.data.name)
-        series.components(
-            figure, fit.to_frame(), pd.Index(outliers(fit.estimates, fit.data)["date"]), title[:48]
-        )
-    elif kind == "rates":
-        series.rates(figure, fit.to_frame())
-    elif kind == "seasonal":
-        values, factors = column(run, "d8", fit.data), fit.series("seasonal")
-        series.seasonal(
-            figure, factors, None if values is None else pd.Series(values[: len(factors)])
-        )
-    elif kind == "calendar":
+        return series.components(frame, *_outlier_rows(fit, known), title[:48])
+    if kind == "rates":
+        return series.rates(frame)
+    if kind == "seasonal":
+        ratios = column(run, "d8", fit.data)
+        return [
+            series.seasonal(frame["seasonal"], None if ratios is None else ratios[: len(frame)])
+        ]
+    if kind == "calendar":
         if fit.mode == "additive":
-            series.lines(
-                figure, {"Calendar": fit.series("calendar")}, "Calendar effect, in the series' unit"
-            )
-        else:
-            series.lines(
-                figure, {"Calendar": 100 * (fit.series("calendar") - 1)}, "Calendar effect, %"
-            )
-    elif kind == "spectrum":
-        checks.spectra(figure, spectra_of(run))
-    else:
-        checks.residuals(figure, run.table("rsd"), run.table("acf"))
+            return [
+                series.lines(
+                    {"Calendar": frame["calendar"]}, "Calendar effect, in the series' unit"
+                )
+            ]
+        return [series.lines({"Calendar": 100 * (frame["calendar"] - 1)}, "Calendar effect, %")]
+    if kind == "spectrum":
+        return checks.spectra(spectra_of(run))
+    dates, values = read_values(raw_table(run, "rsd") or b"")
+    index = x13_index([int(d[:-2]) for d in dates], [int(d[-2:]) for d in dates], fit.data.period)
+    return checks.residuals(
+        pd.Series(values, index), read_values(raw_table(run, "acf") or b"", 5)[1]
+    )
+
+
+def known_outliers(fit: FitRecord, more: Collection[str] = ()) -> set[str]:
+    """The keys of the outliers that the user named. A hand-written run names all that it lists."""
+    if fit.options is None:
+        return {row.key for row in fit.estimates if not row.is_found}
+    named = [name for name in (*fit.options.variables, *more) if is_outlier(name)]
+    return {
+        row.key for row in fit.estimates if any(belongs_to(row, n, fit.data.period) for n in named)
+    }
+
+
+def _outlier_rows(fit: FitRecord, more: Collection[str]) -> tuple[np.ndarray, np.ndarray]:
+    named, last = known_outliers(fit, more), len(fit.data.values) - 1
+    dated = {
+        name: o.start for name in fit.outlier_names if (o := read_outlier(name, fit.data.period))
+    }
+    rows = np.clip(np.array([*dated.values()], int) - fit.data.first, 0, last)
+    is_known = np.array([name in named for name in dated], bool)
+    return rows[is_known], rows[~is_known]

@@ -1,0 +1,92 @@
+"""Eurostat's quality table: one row for each series, in words."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.model.terms import read_outlier
+from x13kit.results import diagnostics
+from x13kit.results.found_model import arima_of, scale_of
+from x13kit.results.frames import METHOD_NAMES
+from x13kit.results.record import FitRecord
+
+_OUTLIER_WORDS = {"AO": "spike", "LS": "level shift", "TC": "fading change", "SO": "seasonal shift"}
+
+
+def _yes(found: bool | None) -> str:
+    return "" if found is None else "yes" if found else "no"
+
+
+def _flagged(fit: FitRecord, *names: str) -> bool | None:
+    verdicts = [check.verdict for check in fit.checks if check.name in names]
+    return any(verdict != diagnostics.GOOD for verdict in verdicts) if verdicts else None
+
+
+def _largest_outliers(fit: FitRecord) -> str:
+    dated = [(row, o) for row in fit.estimates if (o := read_outlier(row.key, fit.data.period))]
+    dated.sort(key=lambda pair: -abs(np.nan_to_num(pair[0].value / pair[0].stderr)))
+    start = fit.data.periods[0] - fit.data.first
+    return ", ".join(
+        f"{_OUTLIER_WORDS.get(o.type, 'gradual change')} in {start + o.start}" for _, o in dated[:3]
+    )
+
+
+def quality_row(fit: FitRecord) -> dict[str, str]:
+    data, parts, udg = fit.data, fit.parts, fit.runs[-1].udg
+    groups = [row.group for row in fit.estimates]
+    days = sum("Trading Day" in group for group in groups)
+    logs = scale_of(fit.runs[0]) == "log"
+    own_days = any(
+        group.endswith("Trading Day") and not group.startswith("User") for group in groups
+    )
+    leap = any("Leap" in group for group in groups) or "adjust" in fit.runs[0].spec.get(
+        "transform", ()
+    )
+    changes = np.diff(parts.adjusted)
+    changes = changes - changes.mean()
+    lag_1 = float(changes[1:] @ changes[:-1] / (changes @ changes or 1))
+    rough = lag_1 < -2 / math.sqrt(len(changes))
+    sizes = np.abs(parts.filled - parts.adjusted)[parts.filled != 0] / np.abs(
+        parts.filled[parts.filled != 0]
+    )
+    no_season, q = _flagged(fit, "qs_observed"), diagnostics.quality(fit.checks)
+    seasonal_filter = udg.text("sfmsr") or " ".join(dict.fromkeys(udg.text("seasonalma").split()))
+    return {
+        "Method": METHOD_NAMES[fit.method],
+        "Frequency": "monthly" if data.period == 12 else "quarterly",
+        "Observations": str(len(data.values)),
+        "Span": f"{data.periods[0]} to {data.periods[-1]}",
+        "Has a season": _yes(None if no_season is None else not no_season),
+        "Has trading days": _yes(days > 0),
+        "Logs": _yes(logs),
+        "ARIMA": arima_of(fit.runs[-1]) or "none",
+        "Leap year": _yes(leap or (logs and own_days and "nolpyear" not in str(fit.runs[0].spec))),
+        "Moving holiday": _yes(
+            any(re.search("Easter|Holiday|Labor|Thanks", group) for group in groups)
+        ),
+        "Trading-day regressors": str(days),
+        "Outliers": str(len(fit.outlier_names)),
+        "Largest outliers": _largest_outliers(fit),
+        "Season left": _yes(_flagged(fit, "qs_adjusted", "season_adjusted")),
+        "Trading days left": _yes(_flagged(fit, "trading_days_adjusted")),
+        "Q": "" if math.isnan(q) else f"{q:.2f}",
+        "Trend filter": f"Henderson, {terms} terms" if (terms := udg.text("finaltrendma")) else "",
+        "Seasonal filter": seasonal_filter,
+        "Autocorrelation of changes": f"{lag_1:.2f}"
+        + (", significantly negative" if rough else ""),
+        "Standard deviation of the irregular": f"{parts.irregular.std(ddof=1):.4g}",
+        "Largest adjustment, %": f"{100 * sizes.max(initial=0):.1f}",
+    }
+
+
+def quality_table(rows: Mapping[Any, Mapping[str, str]]) -> pd.DataFrame:
+    table = pd.DataFrame.from_dict({name: row for name, row in rows.items() if row}, orient="index")
+    for column in table:
+        with suppress(ValueError):  # those that hold only numbers
+            table[column] = pd.to_numeric(table[column])
+    return table.rename_axis("series")
