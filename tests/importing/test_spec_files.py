@@ -6,7 +6,7 @@ import pytest
 import tomlkit
 
 import x13kit as x13
-from oracle import AIRLINE, run_bare, saved
+from oracle import AIRLINE, run_bare, saved, write_data
 from x13kit.importing.spec_files import import_specs
 from x13kit.production.policy import ACTIONS
 from x13kit.production.sources import Source, read_source
@@ -108,3 +108,31 @@ def test_a_real_case_imports_and_goes_on(reference, case, tmp_path):
 def test_every_real_adjustment_imports_and_goes_on(reference, part, tmp_path):
     for number, entry in enumerate(list(cases(reference).values())[part::8]):
         check_case(entry, tmp_path / str(number))
+
+
+@pytest.mark.parametrize(
+    "amend", [{"add": ["ao2010.5"]}, {"arima": "(1 1 0)(0 1 1)"}, {"spec": "x11{trendma=9}"}]
+)
+def test_an_amendment_keeps_the_specs_user_regressors(office, engine, cafe, amend):
+    write_data(office.folder / "u.dat", np.log(cafe).diff().fillna(0).shift(-1).fillna(0))
+    user = 'user=u file="u.dat" format=datevalue'
+    text = office(
+        "a", rest=f"regression{{{user}}} forecast{{maxlead=0}} x11{{save=d11}}"
+    ).read_text()
+    project = x13.import_project(office.folder / "a.spc", "imported").project
+    imported = project.read_text()
+    amended = x13.Spec.parse(text).update(
+        {
+            "regression": {"variables": amend.get("add")},
+            "arima": {"model": amend.get("arima", AIRLINE)},
+            "x11": {"trendma": 9 if "spec" in amend else None},
+        }
+    )
+    table = tomlkit.dumps({"series": {"a": {"amend": amend | {"reason": "Strike"}}}})
+    for added, spec in ((table, str(amended)), ("", text)):
+        project.write_text(imported + added)
+        (office.folder / "bare.spc").write_text(spec)
+        run_bare(engine, office.folder, "bare")
+        published = x13.update(project).vintage.adjusted["a"].to_numpy()
+        # The estimation starts from the stored values, and stops within X-13's own tolerance.
+        assert published == pytest.approx(saved(office.folder / "bare.d11"), rel=1e-3)

@@ -135,7 +135,8 @@ def amended(
         for c in before
         if c.column.name in after.keys() - dropped
     }
-    renamed |= {name: name for name in written_columns(record.overrides)}
+    overrides = merged(record.overrides, change.overrides)
+    renamed |= {name: name for name in written_columns(overrides)}
     fresh = [after[name] for key in newer for name in key if name in after]
     stages = list(record.stages)
     calendar = any(map(is_calendar_variable, names)) or any(
@@ -164,7 +165,7 @@ def amended(
     changed = replace(
         record,
         stages=tuple(stages),
-        overrides=without(merged(record.overrides, change.overrides), taken_back),
+        overrides=without(overrides, taken_back),
         files={**record.files, **change.files},
         waiting=tuple(
             n
