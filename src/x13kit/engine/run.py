@@ -1,5 +1,6 @@
 """One run of the executable, and its record."""
 
+import html
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 from x13kit.engine.builds import Engine
 from x13kit.engine.messages import Message, engine_error, failure, read_messages
-from x13kit.engine.process import Finished, execute, fresh_folder
+from x13kit.engine.process import DEFAULT_TIMEOUT, Finished, execute, fresh_folder
 from x13kit.engine.tables import read_table
 from x13kit.engine.udg import Udg
 from x13kit.errors import EngineError, InputError, did_you_mean
@@ -210,3 +211,16 @@ def run_spec(
         }
     complete = "Execution complete" in finished.stdout
     return record_run(name, spec, engine, finished, inputs, outputs, complete, expect)
+
+
+def printout_of(name: str, spec: Spec, inputs: Mapping[str, bytes], engine: Engine) -> str:
+    """X-13's full printout, which `run_spec` turns off, as text."""
+    files = {**inputs, f"{name}.spc": engine_text(spec).encode(errors="replace")}
+    with fresh_folder(files) as folder:
+        execute(engine.path, [name], folder, DEFAULT_TIMEOUT, str(spec))
+        if (text := folder / f"{name}.out").is_file():
+            return text.read_text("latin-1")
+        page = (folder / f"{name}.html").read_text("latin-1")
+    return html.unescape(
+        re.sub(r"<[^>]*>", " ", re.sub(r"\s*\n\s*(?!\s*<(?:tr|p|h\d))", " ", page))
+    )

@@ -72,7 +72,7 @@ def request_of(
         drop=[term_name(name, period) for name in wanted.drop],
         arima=amendment.arima,
         arima_before=before.arima_before if before and before.arima else arima,
-        spec=_arguments(wanted.overrides),
+        spec=_arguments(wanted.overrides) + (["series.modelspan"] if options.model_span else []),
         calendar=_calendar(options),
         amendment=amendment_digest(amendment),
         reason=amendment.reason,
@@ -123,7 +123,7 @@ def in_line(
     earlier = (
         before.spec if before else [a for a in _arguments(record.overrides) if a not in _DERIVED]
     )
-    overrides = without(record.overrides, [*earlier, "series.modelspan"])
+    overrides = without(record.overrides, earlier)
     base = replace(model, _record=replace(record, overrides=overrides, templates=options.templates))
     if argument(record.overrides, "x11", "trendma") == model.trend_filter:
         base = replace(base, trend_filter=None)  # it was named, and never X-11's own choice

@@ -86,7 +86,7 @@ def change_table(changes: list[Change], suspects: Collection[str]) -> pd.DataFra
     ).set_index("series")
 
 
-def _stored_changes(path: Path) -> pd.DataFrame:
+def stored_changes(path: Path) -> pd.DataFrame:
     folder = open_vintage(path)
     content = folder.checked(CHANGES, folder.manifest.files.get(CHANGES, ""))
     table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
@@ -128,7 +128,7 @@ class Update(Presentable):
         self.vintage, self.is_new, self.dry_run = vintage, is_new, dry_run
         self.failures, self.keys = dict(failures), dict(keys)
         self._table, self._published = table, published
-        self._standing = table if is_new else _stored_changes(vintage.path)
+        self._standing = table if is_new else stored_changes(vintage.path)
 
     @property
     def standing(self) -> pd.DataFrame:

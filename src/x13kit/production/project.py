@@ -40,7 +40,8 @@ class SeriesRules:
     """``benchmark`` is ``observed``, ``calendar-adjusted``, or outside totals by year.
 
     With ``keeps_models``, changed options are laid on the stored model, as an amendment is.
-    ``first_model`` is a frozen model for the series' first vintage.
+    ``first_model`` is a frozen model for the series' first vintage. With data that end in the
+    period ``keep``, it stays on its model.
     """
 
     options: Options
@@ -51,6 +52,7 @@ class SeriesRules:
     may_shorten: bool
     keeps_models: bool
     first_model: Path | None
+    keep: str | None
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def parse_project(
         for name in _table(given, "series"):
             place = f"[series.{name}]: "
             table = _table(given["series"], name)
-            check_keys(table, [*_OPTIONS, *_RULES, "amend", "model", "data"])
+            check_keys(table, [*_OPTIONS, *_RULES, "amend", "model", "data", "keep"])
             if "data" in table:
                 sources[name] = read_source(table.pop("data"), folder)
             elif "spec_file" in table:
@@ -123,7 +125,7 @@ def parse_project(
                     folder / fields.text("spec_file", table["spec_file"]), {}, True
                 )
             rules = general | {
-                key: table.pop(key) for key in (*_RULES, "amend", "model") if key in table
+                key: table.pop(key) for key in (*_RULES, "amend", "model", "keep") if key in table
             }
             own[name] = _rules(
                 options_for(shared, _located(table, folder) | chosen), rules, folder, name
@@ -155,6 +157,7 @@ def _rules(options: Options, given: Mapping[str, Any], folder: Path, name: str) 
         revise_years=None if years is None else fields.whole("revise_years", years, 0, 100),
         may_shorten=fields.flag("may_shorten", given.get("may_shorten", False)),
         first_model=folder / fields.text("model", given["model"]) if "model" in given else None,
+        keep=fields.text("keep", given["keep"]) if "keep" in given else None,
         keeps_models=given.get("version", 1) > 1 or REVIEW in policy.actions,
     )
 

@@ -99,7 +99,11 @@ def _attempt(work: Callable[[], Adjustment]) -> Adjustment | X13Error:
 
 
 def refit(task: Refit) -> tuple[Stored, str]:
-    """What to store, and what happened to the model."""
+    """What to store, and what happened to the model. A worker need not send the fit back."""
+    return refit_in_full(task)[:2]
+
+
+def refit_in_full(task: Refit) -> tuple[Stored, str, Adjustment]:
     said = []
     if task.model is None:
         result = _anew(task)
@@ -115,7 +119,7 @@ def refit(task: Refit) -> tuple[Stored, str]:
     model = result.freeze()
     if task.before:
         said += model_changes(task.before, model)
-    return _stored(task, result, model), " ".join(said)
+    return _stored(task, result, model), " ".join(said), result
 
 
 def forecast_of(record: FitRecord) -> list[list[float]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.periods import first_months
+from x13kit.calendars.periods import first_months, read_period
 from x13kit.calendars.regressor import values_of
 from x13kit.calendars.special import Measured
 from x13kit.engine.builds import find_engine
@@ -68,6 +68,8 @@ def plan(
 ) -> Plan:
     options, amendment = rules.options, rules.amendment
     data = data_for(y, options)
+    if rules.keep and read_period(rules.keep, data.periods.freqstr) == data.periods[-1]:
+        order = order._replace(keep=True)
     entry = last.entry(name) if last and name in last else None
     if last is None or entry is None:
         note = (
