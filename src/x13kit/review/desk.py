@@ -1,0 +1,145 @@
+"""`Desk`: a project under review. It reads the store, tries changes, and saves them."""
+
+import threading
+import tomllib
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from x13kit.errors import InputError, X13Warning
+from x13kit.files.atomic import write_file
+from x13kit.production import store
+from x13kit.production.changes import Change, change_of
+from x13kit.production.finishing import with_finish
+from x13kit.production.project import Project, parse_project, read_project
+from x13kit.production.refit import Stored, refit_in_full
+from x13kit.production.release import update
+from x13kit.production.sources import ProjectData
+from x13kit.production.steps import Order, kept, plan
+from x13kit.production.vintage import Vintage
+from x13kit.production.vintage_folder import VintageFolder, open_vintage
+from x13kit.results.adjustment import Adjustment
+from x13kit.review.edits import Edit, edited
+
+_VINTAGES_SHOWN = 5
+
+
+class Trial(NamedTuple):
+    """What the next update would do with a series. ``text`` is the project file for that."""
+
+    text: str
+    fit: Adjustment
+    stored: Stored
+    change: Change
+
+
+class Desk:
+    """``scratch`` says that the project is a temporary one, so that there is nothing to save."""
+
+    def __init__(self, path: Path, scratch: bool = False) -> None:
+        self.path, self.scratch = path, scratch
+        self._saving = threading.Lock()
+        self._data: tuple[Any, ProjectData] | None = None
+        self._opened: VintageFolder | None = None
+        self._preview: Vintage | None = None
+        self.store = read_project(path).store
+        if self.last is None:
+            with warnings.catch_warnings(action="ignore", category=X13Warning):  # the page has them
+                self._preview = update(path, dry_run=not scratch).vintage
+
+    @property
+    def last(self) -> VintageFolder | None:
+        folders = store.vintage_folders(self.store)
+        if not folders:
+            return None
+        if self._opened is None or self._opened.path != folders[-1]:
+            self._opened = open_vintage(folders[-1])
+        return self._opened
+
+    @property
+    def shown(self) -> VintageFolder:
+        """The latest vintage; or, before the first, a preview of it."""
+        return self.last or open_vintage(self._preview.path if self._preview else self.store)
+
+    def text(self) -> str:
+        try:
+            return self.path.read_bytes().decode().removeprefix("\ufeff")
+        except (OSError, UnicodeDecodeError) as error:
+            raise InputError(f"Cannot read {self.path} ({error}). Save it as UTF-8.") from None
+
+    def stamp(self) -> str:
+        return store.digest(self.text().encode())
+
+    def fit(self, name: str) -> Adjustment:
+        return Vintage(self.shown.path).rerun(name)
+
+    def history(self, name: str) -> dict[str, pd.Series]:
+        """The adjusted series in the latest vintages, newest first."""
+        found = {}
+        for path in reversed(store.vintage_folders(self.store)[-_VINTAGES_SHOWN:]):
+            with suppress(InputError):  # it was not yet there, or is archived
+                found[f"Vintage {path.name}"] = (
+                    open_vintage(path).published(name).to_frame()["adjusted"]
+                )
+        return found
+
+    def _series(self, project: Project, name: str) -> pd.Series:
+        """A large table takes longer to read than a refit, so it is kept while it is unchanged."""
+        changed = project.data.stat().st_mtime_ns if project.data and project.data.is_file() else 0
+        key = (project.data, changed, project.reading, project.sources)
+        if self._data is None or self._data[0] != key:
+            self._data = key, project.read_data()
+        return self._data[1].series(name)
+
+    def trial(self, name: str, edit: Edit) -> Trial:
+        """By the very steps of `update`."""
+        last, shown = self.last, self.shown
+        freq = shown.entry(name).freq if name in shown else "M"
+        text = edited(self.text(), name, edit, freq)
+        given = tomllib.loads(text)
+        given["series"] = {
+            key: table for key, table in given.get("series", {}).items() if key == name
+        }
+        project = parse_project(given, self.path, text.encode(), None)
+        rules = project.rules(name)
+        action, outcome, note, suspect = plan(
+            name, self._series(project, name), rules, last, Order(None, False)
+        )
+        stored, said, fit = (
+            (outcome, "", self.fit(name)) if isinstance(outcome, Stored) else refit_in_full(outcome)
+        )
+        before = kept(name, shown) if name in shown else None
+        stored = with_finish(stored, rules, before.published if before and last else None)
+        stored = stored._replace(entry=replace(stored.entry, suspect=suspect))
+        return Trial(
+            text, fit, stored, change_of(name, action, f"{note} {said}".strip(), stored, before)
+        )
+
+    def save(self, name: str, edit: Edit, stamp: str) -> None:
+        """``stamp`` is that of the file as the page knew it. No vintage is written."""
+        if self.scratch:
+            raise InputError("There is no project file to save to. Download the results instead.")
+        if not edit.reason.strip() and (
+            edit.add
+            or edit.drop
+            or edit.arima
+            or edit.spec
+            or edit.seasonalma
+            or edit.trendma
+            or edit.span
+        ):
+            raise InputError("An amendment needs its reason. Write one, and save again.")
+        with self._saving:
+            text = self.trial(name, edit).text  # what does not run is not saved
+            if self.stamp() != stamp:
+                raise InputError(
+                    f"{self.path.name} has changed since this series was opened, and was not "
+                    "overwritten. Open the series again, and repeat the change."
+                )
+            target = self.path.resolve()
+            mode = target.stat().st_mode
+            write_file(target, text).chmod(mode)
