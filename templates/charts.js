@@ -31,18 +31,20 @@ function drawCharts(root) {
         [`${rule.axis}0`]: rule.at, [`${rule.axis}1`]: rule.at, [`${other}0`]: 0, [`${other}1`]: 1,
       };
     });
-    const xaxis = { showgrid: false, zeroline: false, linecolor: "#9aa3ab", automargin: true };
+    const xaxis = { showgrid: false, zeroline: false, linecolor: "#9aa3ab" };
     xaxis.title = { text: chart.x_label, font: { size: 11 } };
     if (chart.time) xaxis.hoverformat = "%Y-%m";
     if (chart.ticks.length) {
       Object.assign(xaxis, { tickvals: chart.ticks.map((_, at) => at), ticktext: chart.ticks });
     }
+    const named = data.filter((trace) => trace.showlegend).length;
     const layout = {
-      height: 88 * chart.height, margin: { l: 50, r: 10, t: 8, b: 30 }, shapes, xaxis,
-      yaxis: { gridcolor: "#e8ebee", zeroline: false, automargin: true },
+      height: 96 * chart.height, shapes, xaxis,
+      margin: { l: 48, r: 10, t: named > 1 ? 44 : 8, b: chart.x_label ? 44 : 34, autoexpand: false },
+      yaxis: { gridcolor: "#e8ebee", zeroline: false },
       font: { family: "system-ui, sans-serif", size: 11, color: "#1d2730" },
       hovermode: chart.time ? "x unified" : "closest",
-      showlegend: data.filter((trace) => trace.showlegend).length > 1,
+      showlegend: named > 1,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     };
     Plotly.newPlot(element, data, layout, { responsive: true, displayModeBar: false });

@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "x13kit"
 LAYERS = (
     "errors settings spec calendars files plots engine "
-    "model results fitting native harness analysis production importing report cli"
+    "model results fitting native harness analysis production importing report review cli"
 ).split()
 
 

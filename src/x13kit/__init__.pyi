@@ -54,4 +54,5 @@ from .production.vintage import Vintage as Vintage
 from .production.withdrawal import withdraw as withdraw
 from .report.write_report import write_report as write_report
 from .results.adjustment import Adjustment as Adjustment
+from .review.view import view as view
 from .spec.document import Spec as Spec

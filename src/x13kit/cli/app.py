@@ -10,7 +10,17 @@ from typing import Annotated, Any
 
 import typer
 
-from x13kit.cli import adjust, doctor, init, native, production, questions, regressors, withdraw
+from x13kit.cli import (
+    adjust,
+    doctor,
+    init,
+    native,
+    production,
+    questions,
+    regressors,
+    view,
+    withdraw,
+)
 from x13kit.cli.groups import with_option_groups
 from x13kit.cli.inputs import watch_reads
 from x13kit.errors import EngineError, InputError, X13Error, X13Warning
@@ -35,6 +45,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "update": production.update,
     "withdraw": withdraw.command,
     "verify": production.verify,
+    "view": view.command,
     "doctor": doctor.command,
 }
 for _name, _command in _COMMANDS.items():

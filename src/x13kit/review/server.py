@@ -1,0 +1,118 @@
+"""The review page's routes, and the guard that every request passes."""
+
+import json
+import secrets
+from importlib.resources import files
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from x13kit.engine.process import CHILDREN, Children
+from x13kit.errors import X13Error
+from x13kit.files.writing import plain
+from x13kit.plots.browser import script_bytes
+from x13kit.review import content
+from x13kit.review.desk import Desk
+from x13kit.review.edits import read_edit
+
+MOST_BYTES = 200_000
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; "
+        "style-src 'unsafe-inline'; frame-ancestors 'none'"
+    ),
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+def _reply(body: str | bytes, kind: str, status: int = 200) -> Response:
+    return Response(body, status, _HEADERS, kind)
+
+
+def _error(text: str, status: int) -> Response:
+    return _reply(json.dumps({"error": text}), "application/json", status)
+
+
+def _refusal(request: Request, port: int, token: str) -> Response | None:
+    """Another page in the user's browser must not reach the project, even by a name of its own."""
+    hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
+    origins = (None, *(f"http://{host}" for host in hosts))
+    if request.headers.get("host") not in hosts or request.headers.get("origin") not in origins:
+        return _error("This server answers only its own page.", 403)
+    if not secrets.compare_digest(request.query_params.get("token", "").encode(), token.encode()):
+        return _error("Open the address that x13kit view printed, with its token.", 403)
+    return None
+
+
+def _answer(desk: Desk, question: str, given: dict[str, Any]) -> Response:
+    name = str(given.get("name"))
+    result: Any
+    if question == "rows":
+        result = {
+            "title": "Review" if desk.scratch else desk.path.name,
+            "rows": content.series_rows(desk),
+        }
+    elif question == "series":
+        result = content.series_view(desk, name)
+    elif question == "further":
+        result = content.further_view(desk, name, str(given.get("kind")))
+    elif question == "try":
+        result = content.trial_view(desk, name, read_edit(given.get("edit")))
+    elif question == "download":
+        return _reply(content.download(desk, name, read_edit(given.get("edit"))), "application/zip")
+    elif question == "save":
+        desk.save(name, read_edit(given.get("edit")), str(given.get("stamp")))
+        result = {"stamp": desk.stamp()}
+    else:
+        return _error("There is no such page.", 404)
+    return _reply(json.dumps(plain(result)), "application/json")
+
+
+def application(desk: Desk, port: int, token: str, children: Children) -> Starlette:
+    """``children`` gets every process that a request starts."""
+
+    def answer(question: str, given: dict[str, Any]) -> Response:
+        CHILDREN.set(children)
+        try:
+            return _answer(desk, question, given)
+        except X13Error as error:  # the page shows it in place, so the request itself succeeded
+            return _error(str(error), 200)
+
+    async def page(request: Request) -> Response:
+        if refusal := _refusal(request, port, token):
+            return refusal
+        folder = files("x13kit.templates")
+        if request.url.path == "/review.js":
+            return _reply(
+                script_bytes() + folder.joinpath("review.js").read_bytes(), "text/javascript"
+            )
+        style = "".join(folder.joinpath(n).read_text("utf-8") for n in ("report.css", "review.css"))
+        text = folder.joinpath("review.html").read_text("utf-8")
+        return _reply(text.replace("STYLE", style).replace("TOKEN", token), "text/html")
+
+    async def api(request: Request) -> Response:
+        if refusal := _refusal(request, port, token):
+            return refusal
+        body = b""
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > MOST_BYTES:
+                return _error(f"A request may have {MOST_BYTES:,} bytes. Shorten the spec.", 413)
+        try:
+            given = dict(json.loads(body))
+        except (ValueError, TypeError, RecursionError):
+            return _error("The request is not a JSON object.", 400)
+        return await run_in_threadpool(answer, request.path_params["question"], given)
+
+    routes = [
+        Route("/", page),
+        Route("/review.js", page),
+        Route("/api/{question}", api, methods=["POST"]),
+    ]
+    return Starlette(routes=routes)

@@ -1,0 +1,215 @@
+"""The review page. Every request goes to the server that the test itself starts."""
+
+import http.client
+import io
+import json
+import os
+import runpy
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+import zipfile
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+
+import x13kit as x13
+from oracle import AIRLINE, GIVEN, assert_close
+from x13kit.review.edits import Edit, edit_of, edited
+from x13kit.review.view import serving
+
+NAME = "<img src=x> & 'bars'"
+TEXT = f"""# Our project
+version = 2
+data = "d.csv"  # from the database
+policy = "ess"
+
+[defaults]
+arima = "{AIRLINE}"
+regressors = "td"
+"""
+
+
+@pytest.fixture
+def project(cafe, tmp_path):
+    """One series has had a spike in its season for years, which makes it the worst."""
+    frame = cafe.to_frame("cafes")
+    frame[NAME] = cafe * (1 + 0.2 * ((cafe.index.month == 6) & (cafe.index.year % 3 > 0)))
+    frame[:"2016-11"].to_csv(tmp_path / "d.csv")
+    (tmp_path / "p.toml").write_text(TEXT + "outliers = false\n")
+    x13.update(tmp_path / "p.toml")
+    frame.to_csv(tmp_path / "december.csv")
+    return tmp_path / "p.toml"
+
+
+def send(address, question, body=None, headers=(), token=None):
+    parts = urlsplit(address)
+    connection = http.client.HTTPConnection(parts.hostname, parts.port, timeout=60)
+    query = parts.query if token is None else f"token={token}"
+    connection.request("POST", f"/api/{question}?{query}", json.dumps(body or {}), dict(headers))
+    reply = connection.getresponse()
+    content = reply.read()
+    return reply.status, content if content[:2] == b"PK" else json.loads(content)
+
+
+def test_review_in_a_browser(project, missing):
+    chromium = (
+        shutil.which("chromium") or shutil.which("chromium-browser") or os.environ.get("CHROMIUM")
+    )
+    if not chromium:
+        missing("Chromium is not installed")
+    from playwright.sync_api import expect, sync_playwright
+
+    problems, requests = [], []
+    with serving(project) as address, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        expect(page.locator("#rows td").first).to_have_text(NAME, timeout=30_000)
+        page.keyboard.press("n")
+        expect(page.locator("#stored h1")).to_have_text(NAME, timeout=30_000)
+        chart = page.locator("#stored .nsewdrag").first
+        chart.hover(force=True)
+        page.wait_for_selector("#stored .hoverlayer .legend")
+        chart.click(force=True)
+        outlier = page.locator("#terms .added").inner_text()
+        expect(page.locator("#trial")).to_contain_text(f"Outliers added: {outlier}", timeout=30_000)
+        page.fill("[name=arima]", "(0 1)")
+        page.keyboard.press("Tab")
+        expect(page.locator("#message")).to_contain_text("not an ARIMA model")
+        with page.expect_response("**/api/try*") as reply:
+            page.click("#undo")
+        expect(page.locator("#message")).to_be_empty()
+        drawn = page.evaluate("document.querySelector('#trial [data-chart]').data[0].y")
+        page.fill("[name=reason]", "Strike")
+        page.click("#save")
+        expect(page.locator("#message")).to_contain_text("Saved", timeout=30_000)
+        shown = reply.value.json()["adjusted"]
+        assert not page.locator("img").count()
+    assert problems == [] and all(url.startswith(address.partition("?")[0]) for url in requests)
+    assert project.read_text().startswith(TEXT) and f'add = ["{outlier}"]' in project.read_text()
+    assert x13.Vintage(project.parent / "p-vintages").path.name == "0001"
+    published = x13.update(project).vintage.adjusted[NAME]
+    assert published.tolist() == shown
+    assert_close(drawn, published, 1e-6)
+
+
+def test_only_its_own_page_gets_answers(project):
+    with serving(project) as address:
+        port = urlsplit(address).port
+        listening = [c.laddr.ip for c in psutil.Process().net_connections() if c.laddr.port == port]
+        assert listening == ["127.0.0.1"] and send(address, "rows")[0] == 200
+        assert send(address, "rows", token="")[0] == send(address, "rows", token="wrong")[0] == 403
+        assert send(address, "rows", headers={"Host": f"other.invalid:{port}"})[0] == 403
+        assert send(address, "rows", headers={"Origin": "http://other.invalid"})[0] == 403
+        assert send(address, "rows", {"name": "x" * 200_000})[0] == 413
+
+
+def test_an_edit_names_no_file(project, tmp_path):
+    (tmp_path / "other.toml").write_text("private")
+    with serving(project) as address:
+        for edit in (
+            {"spec": 'transform{file="d.csv"}'},
+            {"add": ["other.toml"]},
+            {"data": "x"},
+            {"add": 5},
+        ):
+            error = send(address, "try", {"name": "cafes", "edit": edit})[1]["error"]
+            assert any(words in error for words in ("project file", "is not known", "not usable"))
+        assert "no series" in send(address, "series", {"name": "../d.csv"})[1]["error"]
+
+
+def test_saving_refuses_a_file_that_has_changed(project):
+    with serving(project) as address:
+        stamp = send(address, "series", {"name": "cafes"})[1]["stamp"]
+        project.write_text(text := project.read_text() + "# a colleague\n")
+        body = {"name": "cafes", "stamp": stamp, "edit": {"trendma": "9", "reason": "Why"}}
+        assert "has changed" in send(address, "save", body)[1]["error"]
+    assert project.read_text() == text
+
+
+def test_the_annual_review_can_be_declined(project):
+    shutil.copy(project.with_name("december.csv"), project.with_name("d.csv"))
+    with serving(project) as address:
+        trial = send(address, "try", {"name": "cafes", "edit": {}})[1]
+        assert trial["action"] == "review" and "The review" in trial["html"]
+        stamp = send(address, "series", {"name": "cafes"})[1]["stamp"]
+        send(address, "save", {"name": "cafes", "stamp": stamp, "edit": {"keep": trial["end"]}})
+    assert x13.update(project).table["action"].to_dict() == {
+        "cafes": "frozen-outliers",
+        NAME: "review",
+    }
+
+
+def test_a_fit_is_tried_analysed_and_downloaded(cafe, tmp_path, monkeypatch):
+    fit = x13.adjust(cafe, regressors="td", **GIVEN)
+    edit = {
+        "add": ["ls2012.1"],
+        "seasonalma": "s3x9",
+        "span": "2006-01:",
+        "spec": "x11{sigmalim=(2 3)}",
+    }
+    with serving(fit) as address:
+        for kind, words in {
+            "revisions": "revised",
+            "spans": "across spans",
+            "modes": "Recommended",
+            "printout": "D 11",
+        }.items():
+            assert words in send(address, "further", {"name": "turnover", "kind": kind})[1]["html"]
+        assert (
+            "mixed"
+            in send(address, "try", {"name": "turnover", "edit": {"mode": "mixed"}})[1]["html"]
+        )
+        archive = send(address, "download", {"name": "turnover", "edit": edit})[1]
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    model = fit.freeze().amend(add="ls2012.1", spec="x11{seasonalma=s3x9 sigmalim=(2 3)}")
+    expected = x13.adjust(cafe, model=model, model_span="2006-01:").adjusted
+    assert_close(runpy.run_path("adjust.py")["fit"].adjusted, expected, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        "",
+        "[series.a]  # ours\nmode = 'mixed'\n",
+        "[series]\na = { mode = 'mixed' }\n",
+        "[series.a.amend]\nadd = ['ao2001.1']  # fire\n[series.b]\n",
+    ],
+)
+def test_an_edit_keeps_the_rest_of_the_file(own):
+    edit = Edit(add=["ao2001.1"], trendma="9", mode="mixed", reason='a "quote"')
+    text = edited(TEXT + own, "a", edit, "M")
+    assert text.startswith(TEXT) and edit_of(text, "a") == edit
+    assert all(comment in text for comment in ("# ours", "# fire") if comment in own)
+
+
+def test_ctrl_c_leaves_no_process(project, stand_in, own_temp):
+    engine = stand_in("time.sleep(600)")
+    project.write_text(project.read_text() + f"engine = '{engine}'\n")
+    command = [sys.executable, "-m", "x13kit", "view", project, "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        address = process.stdout.readline().split()[-1]
+
+        def hang():
+            with suppress(OSError, ValueError, http.client.HTTPException):
+                send(address, "try", {"name": "cafes", "edit": {}})
+
+        threading.Thread(target=hang, daemon=True).start()
+        deadline = time.monotonic() + 60
+        while (
+            not (children := psutil.Process(process.pid).children()) and time.monotonic() < deadline
+        ):
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 0
+    assert children and not any(child.is_running() for child in children)
+    assert not list(own_temp.iterdir())
