@@ -1,5 +1,6 @@
 """Speed on 331 German production indices of 343 months."""
 
+import json
 import os
 import resource
 import shutil
@@ -8,15 +9,19 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
+from urllib.parse import urlsplit
 
 import pandas as pd
+import tomlkit
 
 import x13kit as x13
 from x13kit.calendars import dates, regressor
 from x13kit.calendars.definitions import shipped_sets
 from x13kit.engine.builds import find_engine
+from x13kit.review.view import serving
 
 REFERENCE = Path(os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
 GIVEN = {
@@ -176,7 +181,48 @@ def regressors():
     yield faster(work, "One engine run, given model", "Faster", times[slowest], engine)
 
 
+def report():
+    command = [sys.executable, "-m", "x13kit", "adjust", "--all", "--no-outliers", "--engine", "62"]
+    command += ["--regressors", GIVEN["regressors"], "--arima", GIVEN["arima"]]
+    command += [REFERENCE / "data" / "panel_de_industry_nsa.csv"]
+
+    def seconds(flag):
+        with tempfile.TemporaryDirectory() as folder:
+            return timed(subprocess.check_output, [*command, flag, "--out", folder])[0]
+
+    pairs = [(seconds("--report"), seconds("--no-report")) for _ in range(3)]
+    ours, theirs = sorted(pairs, key=lambda pair: pair[0] / pair[1])[1]
+    work = "`adjust --all --out`, 331 given models"
+    yield row(
+        work, "`--no-report`", "At most 1.5", f"{ours / theirs:.2f} times the time", ours, theirs
+    )
+
+
+def refit():
+    """From the request to the whole answer, through the server."""
+    frame, pairs = panel().iloc[:, ::10], []
+    with tempfile.TemporaryDirectory() as folder:
+        project = Path(folder) / "project.toml"
+        project.write_text(tomlkit.dumps({"version": 2, "data": "data.csv", "defaults": GIVEN}))
+        frame.to_csv(project.with_name("data.csv"))
+        x13.update(project)
+        with serving(project) as address:
+            parts = urlsplit(address)
+            connection = HTTPConnection(parts.hostname, parts.port)
+
+            def ask(name):
+                body = json.dumps({"name": name, "edit": {"add": ["ao2010.5"]}})
+                connection.request("POST", f"/api/try?{parts.query}", body)
+                return json.loads(connection.getresponse().read())["adjusted"]
+
+            for name, y in frame.items():
+                pairs.append((timed(ask, name)[0], timed(x13.adjust, y, **GIVEN)[0]))
+    ours, theirs = map(median, zip(*pairs, strict=True))
+    work, against = "A refit on the review page", "One `adjust()`, given model"
+    yield row(work, against, "At most 2", f"{ours / theirs:.2f} times the time", ours, theirs)
+
+
 PARTS = {
     part.__name__: part
-    for part in (automatic, others, given, single, month, scale, startup, regressors)
+    for part in (automatic, others, given, single, month, scale, startup, regressors, report, refit)
 }
