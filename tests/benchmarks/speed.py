@@ -188,7 +188,9 @@ def report():
 
     def seconds(flag):
         with tempfile.TemporaryDirectory() as folder:
-            return timed(subprocess.check_output, [*command, flag, "--out", folder])[0]
+            return timed(
+                subprocess.run, [*command, flag, "--out", folder], capture_output=True, check=True
+            )[0]
 
     pairs = [(seconds("--report"), seconds("--no-report")) for _ in range(3)]
     ours, theirs = sorted(pairs, key=lambda pair: pair[0] / pair[1])[1]
@@ -210,13 +212,14 @@ def refit():
             parts = urlsplit(address)
             connection = HTTPConnection(parts.hostname, parts.port)
 
-            def ask(name):
-                body = json.dumps({"name": name, "edit": {"add": ["ao2010.5"]}})
+            def ask(name, outlier):
+                body = json.dumps({"name": name, "edit": {"add": [outlier]}})
                 connection.request("POST", f"/api/try?{parts.query}", body)
                 return json.loads(connection.getresponse().read())["adjusted"]
 
             for name, y in frame.items():
-                pairs.append((timed(ask, name)[0], timed(x13.adjust, y, **GIVEN)[0]))
+                for outlier in ("ao2010.5", "ls2012.1", "tc2015.7"):
+                    pairs.append((timed(ask, name, outlier)[0], timed(x13.adjust, y, **GIVEN)[0]))
     ours, theirs = map(median, zip(*pairs, strict=True))
     work, against = "A refit on the review page", "One `adjust()`, given model"
     yield row(work, against, "At most 2", f"{ours / theirs:.2f} times the time", ours, theirs)

@@ -1,10 +1,13 @@
 """`Calendar`: holidays, their weights and the working week."""
 
+import json
 import math
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -208,6 +211,10 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
     if depth > _DEPTH:
         raise InputError("the calendars refer to each other in a circle. Remove one base.")
     if isinstance(source, dict):
+        with suppress(TypeError):  # TOML's dates are no JSON
+            text = json.dumps(source)
+            if ".toml" not in text.lower() and json.loads(text) == source:
+                return _self_contained(text, depth)
         return _calendar(source, "calendar", folder, depth)
     if is_path(source):
         path = folder / source
@@ -229,6 +236,12 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
         f"There is no calendar {source!r}.{did_you_mean(source, known)} Give one of "
         f"{', '.join(known)}, a .toml file, or a country's ISO code in capitals."
     )
+
+
+@lru_cache(maxsize=64)
+def _self_contained(text: str, depth: int) -> Calendar:
+    """Each stored model spells its calendar out, and a project's models mostly share one."""
+    return _calendar(json.loads(text), "calendar", Path(), depth)
 
 
 def _calendar(data: Mapping[str, Any], name: str, folder: Path, depth: int) -> Calendar:

@@ -17,7 +17,8 @@ _SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 def flat(frame: pd.DataFrame) -> pd.DataFrame:
     """``frame`` with a named index as columns, and dates as text."""
-    table = frame.reset_index() if any(frame.index.names) else frame.copy()
+    table = frame.copy()  # which joins its blocks, lest pandas warn of fragments
+    table = table.reset_index() if any(frame.index.names) else table
     for at, kind in enumerate(table.dtypes):
         if isinstance(kind, pd.PeriodDtype) or kind.kind == "M":
             column = table.iloc[:, at]

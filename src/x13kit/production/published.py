@@ -40,6 +40,12 @@ def csv_bytes(results: Results) -> bytes:
 
 
 def read_results(content: bytes, freq: str) -> Results:
+    results = _parsed(content, freq)
+    return Results(results.start, results.values.copy())
+
+
+@lru_cache(maxsize=8)  # the review page reads the same few for every trial
+def _parsed(content: bytes, freq: str) -> Results:
     rows = [line.split(",") for line in content.decode().splitlines()[1:]]
     values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
     return Results(pd.Period(rows[0][0], freq=freq), values)

@@ -68,7 +68,7 @@ def write_report(
     elif isinstance(result, Batch):
         adjusted = {name: fit_record(fit).parts.adjusted for name, fit in result.items()}
         links = _write_pages(
-            target, lambda name: adjustment_page(result[name]), adjusted if pages else {}
+            target, lambda name: adjustment_page(result[name]), adjusted if pages else {}, jobs=1
         )
         page = overview_page(result, "Seasonal adjustment", adjusted, links)
     elif isinstance(result, Update):
@@ -100,8 +100,9 @@ def write_report(
 
 
 def _write_pages(
-    overview: Path, page_of: Callable[[Any], Page], names: Collection[Any]
+    overview: Path, page_of: Callable[[Any], Page], names: Collection[Any], jobs: int | None = None
 ) -> dict[Any, str]:
+    """More than one job pays only where ``page_of`` waits for X-13."""
     links = {name: f"{overview.stem}_series/{file_stem(name)}.html" for name in names}
 
     if names:
@@ -111,6 +112,6 @@ def _write_pages(
         text = html_of(page_of(name), f"../{quote(overview.name)}", _SCRIPT)
         return write_file(overview.parent / links[name], text)
 
-    written = Outcomes(run_tasks(write, {name: name for name in names}, progress=True))
+    written = Outcomes(run_tasks(write, {name: name for name in names}, jobs, progress=True))
     written.raise_first_failure()
     return {name: quote(link) for name, link in links.items()}

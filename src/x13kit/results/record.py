@@ -50,9 +50,12 @@ class FitRecord:
     reasons: tuple[tuple[str, str, str], ...] = ()
     published: pd.DataFrame | None = None
 
-    def series(self, name: str) -> pd.Series:
+    def _values(self, name: str) -> np.ndarray:
         values = self.data.values if name == "observed" else getattr(self.parts, name)
-        return pd.Series(values[: len(self.data.values)], self.data.index, name=name, copy=True)
+        return values[: len(self.data.values)]
+
+    def series(self, name: str) -> pd.Series:
+        return pd.Series(self._values(name), self.data.index, name=name, copy=True)
 
     @cached_property
     def columns(self) -> list[UserColumn]:
@@ -130,9 +133,8 @@ class FitRecord:
         return list(dict.fromkeys([*diagnostics.complaints(self.checks), *map(str, self.notes)]))
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {name: self.series(name).to_numpy() for name in COLUMNS}, self.data.index
-        )
+        values = np.column_stack([self._values(name) for name in COLUMNS])
+        return pd.DataFrame(values, self.data.index, list(COLUMNS))
 
     def with_day_warning(self) -> "FitRecord":
         if self.mode == "additive" and self.day_effect is not None:

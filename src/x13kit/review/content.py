@@ -119,7 +119,7 @@ def _facts(entry: SeriesEntry) -> dict[str, Any]:
         "ARIMA": entry.arima,
         "Outliers": " ".join(entry.outliers),
         "Verdict": entry.status,
-        "Score": entry.score,
+        "Score": None if entry.score is None else str(entry.score),
     }
 
 
