@@ -30,6 +30,8 @@ def adjustment_page(
 ) -> Page:
     record = fit_record(fit)
     periods = record.data.periods
+    frame = fit.to_frame().set_axis(periods.rename("date"))
+    rates, unit = changes(frame)
     method, kind = METHOD_NAMES[fit.method], "Seasonal and calendar"
     if fit.method == "none":
         method, kind = method.capitalize(), "Calendar"
@@ -37,7 +39,7 @@ def adjustment_page(
         ("Mode", f"{fit.mode}: {_EQUATIONS.get(fit.mode, 'Y = C · D · S · I')}"),
         ("Method", f"{method}, joint estimate" if record.joint_stderr else method),
         *([("ARIMA", fit.arima), ("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []),
-        ("Outliers", str(len(fit.outliers))),
+        ("Outliers", str(len(record.outlier_names))),
         ("Score", f"{fit.score} penalty points"),
         ("Engine", f"build {fit.runs[-1].build}"),
     ]
@@ -45,17 +47,16 @@ def adjustment_page(
         f"{kind.split()[0]} adjustment" if fit.name is None else str(fit.name),
         f"{kind} adjustment, {periods[0]} to {periods[-1]}. {note}",
         record.grade,
-        [diagnostics.opening(record.checks), *record.remarks, _latest(fit)],
-        list(_sections(fit, stability, known)),
+        [diagnostics.opening(record.checks), *record.remarks, _latest(rates, unit)],
+        list(_sections(fit, _recent(frame, rates, unit, record.data.period), stability, known)),
         facts,
     )
 
 
-def _latest(fit: Adjustment) -> str:
-    rates, unit = changes(fit.to_frame())
+def _latest(rates: pd.DataFrame, unit: str) -> str:
     last, sign = rates.iloc[-1], " %" if unit == "%" else ""
     return (
-        f"In {fit_record(fit).data.periods[-1]} the adjusted series changed by "
+        f"In {rates.index[-1]} the adjusted series changed by "
         f"{last['adjusted']:+,.1f}{sign} on the period "
         f"before, and the calendar-adjusted one by {last['calendar_adjusted']:+,.1f}{sign} on "
         "the year."
@@ -66,23 +67,22 @@ def _figures(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[lis
     return [charts_of(fit, kind, known)] if has_figure(fit, kind) else []
 
 
-def _sections(
-    fit: Adjustment, stability: Sequence[Stability], known: Collection[str]
-) -> Iterator[Section]:
-    record = fit_record(fit)
-    frame, period = fit.to_frame().set_axis(record.data.periods.rename("date")), record.data.period
-    rates, unit = changes(frame)
+def _recent(frame: pd.DataFrame, rates: pd.DataFrame, unit: str, period: int) -> pd.DataFrame:
     labels = {
         "adjusted": "adjusted, on the period",
         "observed": "observed, on the year",
         "calendar_adjusted": "calendar-adjusted, on the year",
     }
-    rates = rates.rename(columns={key: f"{text}, {unit}" for key, text in labels.items()})
-    recent = (
-        frame[["observed", "calendar_adjusted", "adjusted", "trend"]]
-        .join(rates)
-        .iloc[-max(period // 2, 4) :]
-    )
+    levels, last = ["observed", "calendar_adjusted", "adjusted", "trend"], -max(period // 2, 4)
+    columns = {name: frame[name].to_numpy()[last:] for name in levels}
+    columns |= {f"{text}, {unit}": rates[key].to_numpy()[last:] for key, text in labels.items()}
+    return pd.DataFrame(columns, frame.index[last:])
+
+
+def _sections(
+    fit: Adjustment, recent: pd.DataFrame, stability: Sequence[Stability], known: Collection[str]
+) -> Iterator[Section]:
+    record = fit_record(fit)
     yield Section("The series", figures=_figures(record, "series", known))
     yield Section("Rates of change", figures=_figures(record, "rates"), tables=[table(recent)])
     dots = (

@@ -47,6 +47,10 @@ def charts_of(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[Ch
     kind, run = one_of("kind", kind, KINDS), fit.runs[-1]
     if not has_figure(fit, kind):
         raise InputError(f"This adjustment has no {kind} to plot. Choose another kind.")
+    if kind == "spectrum":
+        return checks.spectra(spectra_of(run))
+    if kind == "residuals":
+        return _residuals(fit)
     frame = fit.to_frame().set_axis(fit.data.periods)
     if kind == "series":
         title = "The whole series" if fit.data.name is None else str(fit.data.name)
@@ -58,16 +62,15 @@ def charts_of(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[Ch
         return [
             series.seasonal(frame["seasonal"], None if ratios is None else ratios[: len(frame)])
         ]
-    if kind == "calendar":
-        if fit.mode == "additive":
-            return [
-                series.lines(
-                    {"Calendar": frame["calendar"]}, "Calendar effect, in the series' unit"
-                )
-            ]
-        return [series.lines({"Calendar": 100 * (frame["calendar"] - 1)}, "Calendar effect, %")]
-    if kind == "spectrum":
-        return checks.spectra(spectra_of(run))
+    if fit.mode == "additive":
+        return [
+            series.lines({"Calendar": frame["calendar"]}, "Calendar effect, in the series' unit")
+        ]
+    return [series.lines({"Calendar": 100 * (frame["calendar"] - 1)}, "Calendar effect, %")]
+
+
+def _residuals(fit: FitRecord) -> list[Chart]:
+    run = fit.runs[-1]
     dates, values = read_values(raw_table(run, "rsd") or b"")
     index = x13_index([int(d[:-2]) for d in dates], [int(d[-2:]) for d in dates], fit.data.period)
     return checks.residuals(

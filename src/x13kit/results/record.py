@@ -29,6 +29,7 @@ COLUMNS = (
     "calendar",
     "irregular",
 )
+_COLUMN_INDEX = pd.Index(COLUMNS)  # pandas takes longer to make it than the frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,7 @@ class FitRecord:
 
     def to_frame(self) -> pd.DataFrame:
         values = np.column_stack([self._values(name) for name in COLUMNS])
-        return pd.DataFrame(values, self.data.index, list(COLUMNS))
+        return pd.DataFrame(values, self.data.index, _COLUMN_INDEX.copy())
 
     def with_day_warning(self) -> "FitRecord":
         if self.mode == "additive" and self.day_effect is not None:
