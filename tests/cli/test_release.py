@@ -92,3 +92,14 @@ def test_keep_checks_its_names(cli):
     cli(*UPDATE)
     outcome = cli(*UPDATE, "--action", "concurrent", "--keep", "nobody")
     assert outcome.status == 2 and "nobody" in outcome.err
+
+
+def test_verify_does_not_write_over_the_projects_data(cli, cafe, tmp_path):
+    data = tmp_path / "figures.xlsx"
+    cafe["2010":].to_timestamp().to_frame("cafes").to_excel(data)
+    project, before = tmp_path / "own.toml", data.read_bytes()
+    project.write_text('data = "figures.xlsx"\ndefaults.arima = "(0 1 1)(0 1 1)"\n')
+    assert cli("update", str(project)).status == 0
+    verify = ("verify", str(tmp_path / "own-vintages"), "--xlsx")
+    assert cli(*verify, str(data)).status != 0 and data.read_bytes() == before
+    assert cli(*verify, str(tmp_path / "checked.xlsx")).status == 0

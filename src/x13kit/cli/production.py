@@ -1,6 +1,7 @@
 """``x13kit update`` and ``x13kit verify``."""
 
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from typer import Argument, Option
 
 from x13kit.cli.options import EngineOption, Jobs, Scheduler, cluster
 from x13kit.cli.output import Output, fail_for
+from x13kit.errors import InputError
 
 
 def update(
@@ -74,7 +76,20 @@ def verify(
     """Rerun a stored vintage, and check that it gives the stored numbers."""
     import x13kit as x13
 
-    output.protect([vintage], "comparison.csv")
+    beside = _inputs_of_projects_near(vintage) if output.out or output.xlsx else []
+    output.protect([vintage, *beside], "comparison.csv")
     result = x13.Vintage(vintage).verify(tolerance=tolerance, engine=engine, jobs=jobs)
     output.show(result, result.table, "comparison.csv")
     raise typer.Exit(0 if result.passed else 1)
+
+
+def _inputs_of_projects_near(vintage: Path) -> list[Path]:
+    """A store does not know its project, which as a rule lies beside it."""
+    from x13kit.production.project import project_inputs
+
+    found = []
+    for folder in vintage.resolve().parents[:2]:
+        for project in folder.glob("*.toml"):
+            with suppress(InputError):  # another kind of TOML file
+                found += project_inputs(project)
+    return found
