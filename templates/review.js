@@ -87,7 +87,7 @@ document.addEventListener("DOMContentLoaded", async () => {
   function showEdit() {
     for (const field of fields) field.value = open.edit[field.name];
     byId("terms").replaceChildren(...allTerms().map((term) => {
-      const state = open.edit.drop.includes(term) ? "dropped" : open.edit.add.includes(term) ? "added" : "";
+      const state = open.edit.add.includes(term) ? "added" : open.edit.drop.includes(term) ? "dropped" : "";
       return Object.assign(element("button", term, state), { onclick: () => toggle(term) });
     }));
     byId("undo").disabled = !open.history.length;
@@ -150,7 +150,9 @@ document.addEventListener("DOMContentLoaded", async () => {
   }
   byId("form").onsubmit = (event) => event.preventDefault();
   byId("term").onchange = ({ target }) => {
-    if (target.value.trim()) toggle(target.value.trim());
+    const spelt = (_, kind, part) => kind.toLowerCase() + part.padStart(open.period === 12 ? 2 : 1, "0");
+    const term = target.value.trim().replace(/^([a-z]{2}\d{4}\.)0?(\d+)$/i, spelt);
+    if (term) toggle(term);
     target.value = "";
   };
   byId("undo").onclick = () => {

@@ -213,3 +213,17 @@ def test_ctrl_c_leaves_no_process(project, stand_in, own_temp):
         assert process.wait(30) == 0
     assert children and not any(child.is_running() for child in children)
     assert not list(own_temp.iterdir())
+
+
+def test_no_change_is_passed_over_in_silence(project):
+    project.write_text(project.read_text() + '[series.cafes.amend]\nadd = ["ao2011.May"]\n')
+    with serving(project) as address:
+
+        def tried(**edit):
+            return send(address, "try", {"name": "cafes", "edit": edit})[1]
+
+        assert send(address, "series", {"name": "cafes"})[1]["edit"]["add"] == ["ao2011.05"]
+        assert "both added and dropped" in tried(add=["ao2011.5"], drop=["ao2011.05"])["error"]
+        assert "Clear one" in tried(seasonalma="s3x9", spec="x11{seasonalma=s3x3}")["error"]
+        assert "Clear one" in tried(span="2006-01:", spec="series{modelspan=(2005.1,)}")["error"]
+        assert "without effect yet: ao2030.01" in tried(add=["ao2030.01"])["html"]

@@ -18,7 +18,7 @@ from x13kit.fitting.batch import FAILED
 from x13kit.model.amendments import terms_of
 from x13kit.model.frozen import model_record
 from x13kit.model.options import one_of
-from x13kit.model.terms import is_calendar_variable
+from x13kit.model.terms import is_ahead, is_calendar_variable, is_outlier
 from x13kit.plots import series as charts
 from x13kit.production.changes import stored_changes
 from x13kit.production.manifest import SeriesEntry, known_terms
@@ -29,7 +29,7 @@ from x13kit.report.page import Page, Section, fragment_of, table
 from x13kit.results.adjustment import fit_record
 from x13kit.results.diagnostics import BAD, GOOD, RANKS
 from x13kit.review.desk import Desk
-from x13kit.review.edits import Edit, edit_of
+from x13kit.review.edits import Edit, edit_of, spelt
 
 _RECENT_YEARS = 5
 
@@ -110,7 +110,9 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
     page = replace(page, sections=[page.sections[0], *more, *page.sections[1:]])
     model = folder.model(name)
     terms = terms_of(model_record(model), model.regressors)
-    return view | {"html": fragment_of(page), "terms": terms, "period": fit_record(fit).data.period}
+    period = fit_record(fit).data.period
+    view["edit"] = vars(spelt(edit_of(text, name), period))
+    return view | {"html": fragment_of(page), "terms": terms, "period": period}
 
 
 def _facts(entry: SeriesEntry) -> dict[str, Any]:
@@ -141,6 +143,9 @@ def trial_view(desk: Desk, name: str, edit: Edit) -> dict[str, Any]:
     said = "Nothing is revised."
     if change.revised_in:
         said = f"The largest revision is {change.max_revision:+.2f} %, in {change.revised_in}."
+    data = fit_record(trial.fit).data
+    if ahead := [t for t in edit.add if is_outlier(t) and is_ahead(t, data.period, data.last)]:
+        said += f" Dated after the data, and so without effect yet: {', '.join(ahead)}."
     sides = pd.DataFrame(rows.values(), pd.Index(rows, name=" "), list(facts))
     chart = charts.lines(lines, "The adjusted series")
     section = Section(

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Mapping, MutableMapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import tomlkit
@@ -13,14 +13,16 @@ from x13kit.calendars.periods import read_span
 from x13kit.calendars.table import flatten
 from x13kit.calendars.toml_files import shipped_sets
 from x13kit.errors import InputError
+from x13kit.model.amendments import term_name
 from x13kit.model.overrides import read_overrides
-from x13kit.model.terms import is_variable
+from x13kit.model.terms import is_outlier, is_variable
 from x13kit.settings import check_keys
 from x13kit.spec.document import Spec
 from x13kit.spec.values import FILE_ARGUMENTS, as_list, write_date
 
 # The page's own fields for arguments that are often changed.
 _FIELDS = {"seasonalma": "x11", "trendma": "x11"}
+_IN_SPEC = {key: (block, key) for key, block in _FIELDS.items()} | {"span": ("series", "modelspan")}
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,12 @@ def edit_of(text: str, name: str) -> Edit:
     )
 
 
+def spelt(edit: Edit, period: int) -> Edit:
+    """``edit`` with its terms as the model spells them."""
+    add, drop = ([term_name(term, period) for term in terms] for terms in (edit.add, edit.drop))
+    return replace(edit, add=add, drop=drop)
+
+
 def _arguments(edit: Edit, before: Edit, freq: str) -> dict[str, dict[str, Any]]:
     spec, known = Spec.parse(edit.spec), Spec.parse(before.spec)
     for block, arguments in spec.items():
@@ -93,6 +101,9 @@ def _arguments(edit: Edit, before: Edit, freq: str) -> dict[str, dict[str, Any]]
                 raise InputError(
                     f"The page reads no files. Put {block}.{key} in the project file yourself."
                 )
+    for field_name, (block, key) in _IN_SPEC.items():
+        if getattr(edit, field_name).strip() and key in spec.get(block, {}):
+            raise InputError(f"{key} is given in its own field and in the spec text. Clear one.")
     for key, block in _FIELDS.items():
         if words := getattr(edit, key).split():
             spec = spec.update({block: {key: words if words[1:] else words[0]}})
@@ -136,6 +147,9 @@ def edited(text: str, name: str, edit: Edit, freq: str) -> str:
     before = edit_of(text, name)
     if edit == before:
         return text
+    alike = spelt(edit, 4 if freq.startswith("Q") else 12)
+    if both := [term for term in alike.add if term in alike.drop and is_outlier(term)]:
+        raise InputError(f"{both[0]} is both added and dropped. Click it, to take one back.")
     for term in edit.add:
         if not (is_variable(term) or term in shipped_sets() or term in before.add):
             raise InputError(

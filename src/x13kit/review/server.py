@@ -82,7 +82,8 @@ def application(desk: Desk, port: int, token: str, children: Children) -> Starle
         try:
             return _answer(desk, question, given)
         except X13Error as error:  # the page shows it in place, so the request itself succeeded
-            return _error(str(error), 200)
+            text = str(error)
+            return _error(text.replace(f"{desk.path}: ", "") if desk.scratch else text, 200)
 
     async def page(request: Request) -> Response:
         if refusal := _refusal(request, port, token):
