@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from x13kit.analysis.stability import Stability
@@ -99,19 +100,20 @@ def _sections(
         )
     if record.reasons:
         yield Section("Why this model", tables=[table(fit.identification)])
-    per_day = fit.semi_elasticities
+    per_day = fit.semi_elasticities.to_dict()
     coefficients = fit.coefficients
-    coefficients["semi_elasticity"] = coefficients.index.map(per_day.to_dict()).astype(float)
+    coefficients["semi_elasticity"] = [per_day.get(name, np.nan) for name in coefficients.index]
     text = "Percent per day is the effect of one more such day on the period's value."
     if not has_figure(record, "calendar"):
         text = "No calendar effect was removed."
     yield Section("Calendar effects", text, _figures(record, "calendar"), [table(coefficients)])
-    outliers = fit.outliers
+    outliers = fit.outliers if record.outlier_names else pd.DataFrame()
     named = known_outliers(record, known)
-    outliers = outliers.assign(
-        source=["known" if name in named else "found" for name in outliers.index],
-        date=[str(record.data.periods[record.data.index.get_loc(d)]) for d in outliers["date"]],
-    ).reset_index(drop=True)
+    if len(outliers):
+        outliers = outliers.assign(
+            source=["known" if name in named else "found" for name in outliers.index],
+            date=[str(record.data.periods[record.data.index.get_loc(d)]) for d in outliers["date"]],
+        ).reset_index(drop=True)
     text = (
         "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and "
         "TC a change that fades."
@@ -125,8 +127,12 @@ def _sections(
             "trading-day (dashed) frequencies."
         )
         yield Section("Spectra", text, _figures(record, "spectrum"))
-    checks = fit.diagnostics.rename(index=_check_name)
-    checks["counts"] = checks["counts"].map({True: "yes", False: "no"})
+    checks = pd.DataFrame(
+        [check[1:] for check in record.checks],
+        pd.Index([_check_name(check.name) for check in record.checks], object, name="check"),
+        diagnostics.Check._fields[1:],
+        object,  # finding the columns' types would take longer than the whole table
+    )
     yield Section(
         "Residuals and checks",
         "Only the checks that count decide the verdict; the others describe the series.",
