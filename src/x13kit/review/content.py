@@ -82,9 +82,9 @@ def _taken_apart(frame: pd.DataFrame, mode: str) -> Section:
 
 
 def series_view(desk: Desk, name: str) -> dict[str, Any]:
-    folder, text = desk.shown, desk.text()
+    folder, edit = desk.shown, edit_of(desk.text(), name)
     view: dict[str, Any] = {
-        "edit": vars(edit_of(text, name)),
+        "edit": vars(edit),
         "stamp": desk.stamp(),
         "scratch": desk.scratch,
     }
@@ -111,7 +111,7 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
     model = folder.model(name)
     terms = terms_of(model_record(model), model.regressors)
     period = fit_record(fit).data.period
-    view["edit"] = vars(spelt(edit_of(text, name), period))
+    view["edit"] = vars(spelt(edit, period))
     return view | {"html": fragment_of(page), "terms": terms, "period": period}
 
 
