@@ -177,7 +177,8 @@ def further_view(desk: Desk, name: str, kind: str) -> dict[str, Any]:
         page = question_page(
             compare_modes(fit.observed, [*record.regressors, *variables], arima=fit.arima)
         )
-        sections = [Section(page.title, " ".join(page.verdict)), *page.sections]
+        said = " ".join(f"{line.removesuffix('.')}." for line in page.verdict)
+        sections = [Section("Which mode?", said), *page.sections]
     else:
         is_history = one_of("kind", kind, ("revisions", "spans")) == "revisions"
         sections = [stability_section(revision_history(fit) if is_history else sliding_spans(fit))]
