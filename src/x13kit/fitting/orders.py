@@ -108,23 +108,13 @@ def season_p(linearised: np.ndarray, period: int) -> float:
     return float(min(chdtrc(2, qs if rho[0] else 0), fdtrc(period - 1, count - period, f)))
 
 
-def _seasonal_parts(
-    values: np.ndarray, model: Airline, with_ar: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """``values`` and a mean, each without the correlation at the seasonal lags."""
-    period, both = model.period, np.column_stack([values, np.ones(len(values))])
-    best, plain = whitened(both, model._replace(regular=0.0))
-    least = math.inf
-    # What is left at the seasonal lag goes to an AR term, with a stronger MA term beside it.
-    for stronger in (0.0, 0.4, 0.8) if with_ar else ():
-        theta = model.seasonal + stronger * (1 - model.seasonal)
-        columns, determinant = whitened(both, Airline(period, 0.0, theta))
-        columns *= math.exp((determinant - plain) / len(values) / 2)
-        errors = _fit_arma(columns[:, 0], 3, 0)[2]
-        columns[period:] -= _autocorrelations(errors, period)[-1] * columns[:-period]
-        if (variance := _fit_arma(columns[:, 0], 3, 0)[2].var()) < least:
-            best, least = columns, variance
-    return best[:, 0], best[:, 1]
+def _seasonal_parts(values: np.ndarray, model: Airline) -> tuple[np.ndarray, np.ndarray]:
+    """``values`` and a mean, each without the correlation at the seasonal lags.
+
+    No seasonal AR term is tried: with one, X-13's exact likelihood takes ten times as long.
+    """
+    both = whitened(np.column_stack([values, np.ones(len(values))]), model._replace(regular=0.0))[0]
+    return both[:, 0], both[:, 1]
 
 
 def _candidates(
@@ -138,7 +128,7 @@ def _candidates(
     values = differenced(linearised, period, differences, 1 if seasonal else 0)
     mean = np.ones(len(values))
     if seasonal:
-        values, mean = _seasonal_parts(values, model, with_ar=seasonal == "(1 1 1)")
+        values, mean = _seasonal_parts(values, model)
     level = float(values @ mean / (mean @ mean))
     if not differences or not seasonal:
         values = values - level * mean
@@ -147,7 +137,7 @@ def _candidates(
         phi, theta, errors = _fit_arma(values, ar, ma)
         errors = errors[2 - differences :]  # the same periods for any differencing
         count, variance = len(errors), float((errors**2).mean()) + 1e-300
-        parameters = ar + ma + {"": 0, "(0 1 1)": 1, "(1 1 1)": 2}[seasonal]
+        parameters = ar + ma + (1 if seasonal else 0)
         spread = (
             math.sqrt(variance / (mean @ mean)) * abs(1 - theta.sum()) / max(1 - phi.sum(), 1e-6)
         )
@@ -179,7 +169,4 @@ def rank_models(linearised: np.ndarray, model: Airline, is_seasonal: bool) -> li
     stationary = _candidates(linearised, model, 0, seasonal, [(1, 0), (0, 1), (1, 1), (2, 0)])
     cost = math.log(len(linearised))
     found += [c._replace(bic=c.bic + cost) for c in stationary if c.persistence < _STATIONARY]
-    if is_seasonal and not short and not best.white:
-        leading = [(c.ar, c.ma) for c in sorted(found, key=lambda c: c.bic) if c.differences][:4]
-        found += _candidates(linearised, model, 1, "(1 1 1)", leading)
     return sorted(found, key=lambda c: c.rank)
