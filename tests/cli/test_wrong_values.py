@@ -18,7 +18,7 @@ from oracle import AIRLINE
 from x13kit.calendars.definitions import _TYPES
 from x13kit.calendars.toml_files import shipped_files
 from x13kit.cli.app import app
-from x13kit.files.reading import Reading
+from x13kit.files.reading_options import Reading
 from x13kit.model.options import DEFAULTS
 
 EACH = int(os.environ.get("X13KIT_WRONG_VALUES", 2))

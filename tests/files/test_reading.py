@@ -9,11 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import x13kit as x13
+from tables import MONTHS, QUARTERS, VALUES, check, read, table, workbook
 from x13kit.files import grids
 
-MONTHS = pd.period_range("1998-08", periods=30, freq="M", name="date")
-QUARTERS = pd.period_range("1998Q3", periods=30, freq="Q", name="date")
-VALUES = [round(1950.5 + 3.25 * n * (-1) ** n, 2) for n in range(30)]  # they could pass for years
 NAMES = {
     "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
     "fr": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
@@ -71,31 +69,6 @@ QUARTER_DATES = [
     "T{q} {y}",
     "{y}.{q}",
 ]
-
-
-def read(text, column=None, encoding="utf-8", **options):
-    return x13.read_series(io.BytesIO(text.encode(encoding)), column, **options)
-
-
-def table(dates=MONTHS, values=VALUES, separator=",", header="date{}value"):
-    rows = (f"{date}{separator}{value}\n" for date, value in zip(dates, values, strict=True))
-    return header.format(separator) + "\n" + "".join(rows)
-
-
-def check(y, index=MONTHS, values=VALUES):
-    assert y.index.equals(index)
-    np.testing.assert_array_equal(y, values)
-
-
-def workbook(*sheets):
-    book = openpyxl.Workbook()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(list(row))
-    content = io.BytesIO()
-    book.save(content)
-    return io.BytesIO(content.getvalue())
 
 
 @pytest.mark.parametrize("index", [MONTHS, QUARTERS])

@@ -2,8 +2,9 @@ import io
 
 import pandas as pd
 
-from x13kit.files.reading import Reading, Table
+from x13kit.files.reading_options import Reading
 from x13kit.files.release_tables import wide_and_long
+from x13kit.files.table import Table
 
 
 def test_key_columns_come_back_beside_the_series():

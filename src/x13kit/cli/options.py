@@ -15,7 +15,7 @@ from x13kit.errors import InputError, X13Error
 if TYPE_CHECKING:
     import pandas as pd
 
-    from x13kit.files.reading import Table
+    from x13kit.files.table import Table
 
 EngineOption = Annotated[
     str | None, Option("--engine", metavar="BUILD", help="61, 62, or the path of an executable.")
@@ -35,7 +35,7 @@ Mode = Annotated[
 Country = Annotated[
     str | None, Option(metavar="CODE", help="Calendar effects on this country's holidays.")
 ]
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -45,13 +45,18 @@ def given(**options: Any) -> dict[str, Any]:
 @dataclass(frozen=True)
 class Input:
     file: Annotated[
-        str, Argument(metavar="FILE", help="A CSV, TSV or xlsx file, or - for standard input.")
+        str,
+        Argument(
+            metavar="FILE", help="A text file, workbook or Parquet file, or - for standard input."
+        ),
     ]
     column: Annotated[
         str | None, Option(metavar="NAME", help="The series, if the file has several.")
     ] = None
     span: Annotated[str | None, Option(metavar="FROM:TO", help="Such as 1991-01:2005-12.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The worksheet.")] = None
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The worksheet, or a file in a zip archive.")
+    ] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
     dayfirst: Annotated[
         bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2020.")
@@ -64,15 +69,27 @@ class Input:
         list[str] | None, Option(metavar="MARK", help="Another mark for missing values.")
     ] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
+    date_column: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The heading of the dates, or their column's number."),
+    ] = None
+    date_format: Annotated[
+        str | None, Option(metavar="FORMAT", help="Such as %Y:%m, with %q for the quarter.")
+    ] = None
+    fiscal_year: Annotated[
+        str | None,
+        Option(metavar="WHICH", help="A fiscal year is named for the year of its start or end."),
+    ] = None
 
     def reading(self) -> dict[str, Any]:
         """The options that say how to read the file."""
-        from x13kit.files.reading import Reading
+        from x13kit.files.reading_options import Reading
 
         return given(**{name: getattr(self, name) for name in Reading.__dataclass_fields__})
 
     def table(self) -> "Table":
-        from x13kit.files.reading import Reading, Table
+        from x13kit.files.reading_options import Reading
+        from x13kit.files.table import Table
 
         return Table(self.file, Reading(**self.reading()))
 

@@ -1,12 +1,16 @@
-"""Telling the series in a table from its keys, flags and titles, and naming them."""
+"""Telling the series in a block from its keys, flags and titles."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
+from x13kit.files.grids import label_of, ranked
 from x13kit.files.layout import Layout
-from x13kit.files.numbers import Number, is_blank, is_number
+from x13kit.files.numbers import BLANK, Numbers, is_number
 
 JOINER = " / "
 _ATTRIBUTE = re.compile(
@@ -18,61 +22,62 @@ _VALUE = re.compile(r"obs_value|value|wert|valeur|vrijednost", re.I)
 _DATE = re.compile(
     r".*(?:date|datum|time|zeit|p[eé]riod|month|monat|mois|mjesec|quart|year|jahr).*", re.I
 )
+_SAMPLE = 40
 
 
 class Found(NamedTuple):
-    """One series: its column, its rows, and the labels by which a user may ask for it."""
+    """One series: its column, and its positions among the dated rows.
 
-    name: str
+    ``key`` has the cells that tell it from the others in a long table, under their headings.
+    ``title`` is the name of its column, if that is part of its name. ``headings`` and ``cells``
+    are all the labels above it and beside it.
+    """
+
     column: int
-    rows: list[int]
-    labels: frozenset[str]
-    keys: dict[str, str]
+    rows: np.ndarray
+    key: dict[str, str]
+    title: str | None
+    headings: Sequence[str]
+    cells: Sequence[str]
 
 
-def _label(cell: Any) -> str:
-    return " ".join((f"{cell:.15g}" if isinstance(cell, float) else str(cell)).split())
-
-
-def header_rows(layout: Layout) -> list[int]:
-    return list(range(min([*layout.dates.months, *layout.dates.skipped])))
-
-
-def find_series(layout: Layout, numbers: dict[int, list[Number]]) -> list[Found]:
-    """``numbers`` holds each column's cells in the dated rows."""
-    rows = list(layout.dates.months)
-    above = header_rows(layout)
-    heads = {at: [_label(layout.columns[at][row]) for row in above] for at in numbers}
-    usable = [
-        at for at in numbers if not any(map(_ATTRIBUTE.fullmatch, heads[at][-1:] + heads[at][:1]))
-    ]
-    values = [at for at in usable if _holds_values(numbers[at], heads[at])]
-    months = list(layout.dates.months.values())
-    repeated = len(set(months)) < len(months)
+def find_series(layout: Layout, numbers: Numbers) -> tuple[list[Found], list[int]]:
+    """The series, and the columns of labels that tell none of them apart."""
+    grid, rows, months = layout.grid, layout.dates.rows, layout.dates.months
+    if rows[-1] - rows[0] == len(rows) - 1:
+        codes = grid.codes[rows[0] : rows[-1] + 1]
+    else:
+        codes = grid.codes[rows]
+    top, label = grid.codes[: layout.first_row].T, cache(lambda code: label_of(grid.cells[code]))
+    heads = {
+        at: list(map(label, top[at].tolist()))
+        for at in layout.columns
+        if at not in layout.date_columns
+    }
+    usable = [at for at, h in heads.items() if not any(map(_ATTRIBUTE.fullmatch, h[-1:] + h[:1]))]
+    numbers.kinds(codes[:: 1 + len(codes) // _SAMPLE, usable].ravel())  # quicker all at once
+    values = [at for at in usable if _holds_values(codes[:, at], heads[at], numbers)]
+    most = int(np.bincount(months - months.min()).max())
     named = [at for at in values if heads[at] and _VALUE.fullmatch(heads[at][-1])]
-    if len(named) == 1 and (repeated or heads[named[0]][-1].lower() == "obs_value"):
+    if len(named) == 1 and (most > 1 or heads[named[0]][-1].lower() == "obs_value"):
         values = named
-    elif repeated:
-        values = [at for at in values if not _is_code(numbers[at], months)] or values
-    others = [at for at in usable if at not in values and not _is_row_number(numbers[at])]
-    texts = {at: [_label(layout.columns[at][row]) for row in rows] for at in others}
-    keys = _keys(texts, months) if repeated else []
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for position in range(len(rows)):
-        groups.setdefault(tuple(texts[at][position] for at in keys), []).append(position)
+    elif most > 1:
+        values = [at for at in values if not _is_code(codes[:, at], most, numbers)] or values
+    others = sorted({*usable} - {*values})
+    others = [at for at in others if not _is_row_number(codes[:, at], numbers)]
+    varied = [at for at in others if (codes[:, at] != codes[0, at]).any()]
+    labels = {at: _label_numbers(codes[:, at], grid.cells) for at in varied if most > 1}
+    keys = _keys(labels, months)
     names = _names(layout, {at: heads[at] for at in values})
     titles = _key_titles({at: heads[at] for at in keys})
-    seen: Counter[str] = Counter()
     found = []
-    for key, positions in groups.items():
-        shared = {texts[at][positions[0]] for at in others}
+    for positions in _groups([labels[at] for at in keys], len(rows)):
+        cells = dict(zip(others, map(label, codes[positions[0], others].tolist()), strict=True))
+        key = dict(zip(titles, (cells[at] for at in keys), strict=True))
         for at in values:
-            name = JOINER.join([*key, names[at]] if len(values) > 1 or not key else key)
-            seen[name] += 1
-            name += f" ({seen[name]})" if seen[name] > 1 else ""
-            labels = frozenset(label.casefold() for label in {*heads[at], *shared, name} if label)
-            found.append(Found(name, at, positions, labels, dict(zip(titles, key, strict=True))))
-    return found
+            title = names[at] if len(values) > 1 or not key else None
+            found.append(Found(at, positions, key, title, heads[at], list(cells.values())))
+    return found, [at for at in varied if at not in keys and any(heads[at])]
 
 
 def _key_titles(heads: dict[int, list[str]]) -> list[str]:
@@ -83,52 +88,78 @@ def _key_titles(heads: dict[int, list[str]]) -> list[str]:
     return titles
 
 
-def _is_row_number(numbers: Sequence[Number]) -> bool:
-    first = numbers[0].point
-    return first in (0, 1) and all(n.point == first + at for at, n in enumerate(numbers))
-
-
-def _holds_values(numbers: Sequence[Number], heads: Sequence[str]) -> bool:
-    if _is_row_number(numbers) and (
-        not heads or heads[-1].lower() in ("", "rownames", "index", "#")
-    ):
+def _is_row_number(codes: np.ndarray, numbers: Numbers) -> bool:
+    first, last = numbers.values(codes[[0, -1]], ".")
+    if first not in (0, 1) or last != first + len(codes) - 1:
         return False
-    count = sum(map(is_number, numbers))
-    return count > 0 and 2 * count >= len(numbers) - sum(map(is_blank, numbers))
+    some = np.arange(0, len(codes), 1 + len(codes) // 2000)
+    return bool((numbers.values(codes[some], ".") == first + some).all())
 
 
-def _is_code(numbers: Sequence[Number], months: Sequence[int]) -> bool:
+def _holds_values(codes: np.ndarray, heads: Sequence[str], numbers: Numbers) -> bool:
+    """Whether half of its cells are numbers. A sample that has nothing else settles it."""
+    is_unnamed = not heads or heads[-1].lower() in ("", "rownames", "index", "#")
+    if (is_unnamed or heads[-1].lower() == "id") and _is_row_number(codes, numbers):
+        return False
+    kinds = numbers.kinds(codes[:: 1 + len(codes) // _SAMPLE])
+    if not 0 < is_number(kinds).sum() >= 0.9 * (kinds != BLANK).sum():
+        is_constant = (codes == codes[0]).all()
+        kinds = numbers.kinds(codes[:1] if is_constant else codes)
+    return bool(0 < 2 * is_number(kinds).sum() >= (kinds != BLANK).sum())
+
+
+def _is_code(codes: np.ndarray, most: int, numbers: Numbers) -> bool:
     """Whether a column of whole numbers, such as NACE codes, names series and holds no values."""
-    codes = [number.point for number in numbers]
-    if not all(code is not None and code % 1 == 0 for code in codes):
-        return False
-    return len(set(codes)) <= max(Counter(months).values())
+    found = pd.unique(codes)
+    return len(found) <= most and bool((numbers.values(found, ".") % 1 == 0).all())
 
 
-def _keys(texts: dict[int, list[str]], months: Sequence[int]) -> list[int]:
+def _label_numbers(codes: np.ndarray, cells: Sequence[object]) -> np.ndarray:
+    """A number for each label, from 0 up. Cells that differ only in their spaces share one."""
+    places, found = ranked(codes)
+    if 2 * len(found) >= len(codes):  # too many for a key
+        return places.astype(np.int32)
+    labels = np.array([label_of(cells[code]) for code in found.tolist()], object)
+    return pd.factorize(labels)[0].astype(np.int32)[places]
+
+
+def _joined(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return ranked(left.astype(np.int64) * (int(right.max()) + 1) + right)[0]
+
+
+def _keys(labels: dict[int, np.ndarray], months: np.ndarray) -> list[int]:
     """The columns, from the left, that help to tell the rows of one date apart."""
     keys: list[int] = []
-    rows: list[Any] = list(months)
-    for at, cells in texts.items():
-        longer = list(zip(rows, cells, strict=True))
-        if len(set(longer)) > len(set(rows)) and len(set(cells)) < len(cells) / 2:
-            keys.append(at)
-            rows = longer
+    rows = ranked(months)[0]
+    for at, cells in labels.items():
+        if rows.max() + 1 < len(rows) and 1 < cells.max() + 1 < len(cells) / 2:
+            longer = _joined(rows, cells)
+            if longer.max() > rows.max():
+                keys.append(at)
+                rows = longer
     return keys
+
+
+def _groups(keys: list[np.ndarray], size: int) -> list[np.ndarray]:
+    """The positions of each combination of keys, in the order of their first rows."""
+    group = np.zeros(size, np.int64)
+    for key in keys:
+        group = _joined(group, key)
+    order = np.argsort(group, kind="stable")
+    return sorted(np.split(order, np.cumsum(np.bincount(group))[:-1]), key=lambda rows: rows[0])
 
 
 def _names(layout: Layout, heads: dict[int, list[str]]) -> dict[int, str]:
     if not heads:
         return {}
+    grid = layout.grid
     lines = list(zip(*heads.values(), strict=True))
     filled = [row for row, line in enumerate(lines) if any(line)]
     distinct = [row for row in filled if len(set(lines[row])) == len(heads)]
-    last = filled[-1:] if not layout.turned else []
-    if last and any(
-        _DATE.fullmatch(_label(layout.columns[at][last[0]])) for at in layout.date_columns
-    ):
+    last = filled[-1:] if not grid.is_turned else []
+    if last and any(_DATE.fullmatch(grid.label(last[0], at)) for at in layout.date_columns):
         chosen = last if last[0] in distinct or len(filled) == 1 else filled[-2:]
-    elif layout.turned or not distinct:
+    elif grid.is_turned or not distinct:
         chosen = [row for row in filled if len(set(lines[row])) > 1] or filled[:1]
         chosen = distinct[:1] or chosen
     else:

@@ -1,120 +1,181 @@
 """Finding the dates in a grid: down a column, across a row, or years against months."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+import re
+from functools import partial
+from typing import NamedTuple
 
-from x13kit.errors import InputError
-from x13kit.files.date_cells import read_stamp
-from x13kit.files.date_columns import Dates, read_dates, stamps_of, with_years
+import numpy as np
+
+from x13kit.errors import InputError, did_you_mean
+from x13kit.files.date_cells import read_formatted, read_stamp, read_year
+from x13kit.files.date_columns import Dates, distinct, read_dates
+from x13kit.files.date_places import candidates, named_columns, turns_of
+from x13kit.files.date_runs import check_joined, check_numerals, in_order
+from x13kit.files.date_words import Words, likely_words
 from x13kit.files.grids import Grid
-
-_SEARCHED = 60  # title rows and label columns come in smaller numbers
-_Turn = tuple[Sequence[Sequence[Any]], Sequence[str], bool]  # columns, places, turned
+from x13kit.files.no_dates import no_dates_error
+from x13kit.files.numbers import looks_numeric
+from x13kit.files.reading_options import Reading
+from x13kit.files.reshaping import SEARCHED
+from x13kit.files.stamps import (
+    StampReader,
+    Stamps,
+)
 
 
 class Layout(NamedTuple):
-    """A grid turned so that its dates run downwards. ``places`` name its rows for a message."""
+    """A grid turned so that its dates run downwards.
 
-    columns: Sequence[Sequence[Any]]
+    The dates hold for ``columns``. ``rivals`` are the other readings of the same grid, and
+    ``strangers`` its columns of dates that are of no use, such as days or years, with their rows.
+    """
+
+    grid: Grid
     date_columns: tuple[int, ...]
     dates: Dates
-    places: Sequence[str]
-    turned: bool = False
+    columns: range
+    rivals: tuple["Layout", ...] = ()
+    strangers: tuple[tuple[int, np.ndarray], ...] = ()
+    words: Words | None = None
+
+    @property
+    def first_row(self) -> int:
+        """Where the headings end."""
+        return int(min([self.dates.rows[0], *np.flatnonzero(self.dates.skipped)[:1]]))
+
+    def headings(self, column: int) -> list[str]:
+        return [self.grid.label(row, column) for row in range(self.first_row)]
 
 
-def find_layout(grid: Grid, freq: str | None, dayfirst: bool | None) -> Layout:
-    """Raises `InputError` if the grid has no monthly or quarterly dates."""
-    columns = list(zip(*grid.rows, strict=True))
-    word = "line" if grid.line_numbers else "row"
-    lines = [f"{word} {number}" for number in grid.line_numbers or range(1, len(grid.rows) + 1)]
-    across = [f"column {number + 1}" for number in range(len(columns))]
-    turns: list[_Turn] = [(columns, lines, False), (grid.rows, across, True)]
-    turns += [matrix for cells, places, _ in turns if (matrix := _unstacked(cells, places))]
-    found, problems = [], []
-    for cells, places, turned in turns:
-        for at, stamps in _candidates(cells):
-            try:
-                dates = read_dates(stamps, freq, dayfirst)
-            except InputError as problem:
-                problems.append((len(set(stamps.values())), problem))
-                continue
-            if dates.months:
-                found.append(Layout(cells, at, dates, places, turned))
-    best = max(found, key=lambda layout: layout.dates.evidence, default=None)
-    size, worst = max(problems, key=lambda problem: problem[0], default=(0, None))
-    if worst and (not best or size > 2 * best.dates.evidence):
-        raise InputError(f"{grid.place}: {worst}")
-    if not best or best.dates.evidence < 1:
-        raise InputError(
-            f"{grid.place} has no run of monthly or quarterly dates. Give it a column of dates "
-            "such as 2020-01 or 2020-Q1, beside the values."
+def find_layout(grid: Grid, options: Reading, any_language: bool) -> Layout:
+    """Raises `InputError` if the grid has no monthly or quarterly dates.
+
+    The words of the common languages are tried first. The others are loaded where those leave
+    dates unread, and with ``any_language`` also where they find none.
+    """
+    tried = [_attempt(grid, options, None)]
+    if _leaves_words(tried[0]) if isinstance(tried[0], Layout) else any_language:
+        tried += [_attempt(grid, options, words) for words in likely_words(_short_texts(grid))]
+    if found := [layout for layout in tried if isinstance(layout, Layout)]:
+        best = max(found, key=lambda layout: (layout.dates.evidence, len(layout.dates.rows)))
+        errors = [
+            e for e in tried if isinstance(e, _Problem) and e.size > len(best.dates.steps) + 2
+        ]
+        if not errors:
+            return best
+        tried = [*errors]
+    worst = max((e for e in tried if isinstance(e, _Problem)), key=lambda e: e.size, default=None)
+    raise grid.error(worst.text) if worst else no_dates_error(grid, options)
+
+
+class _Problem(NamedTuple):
+    """Why a column with so many distinct dates is not read."""
+
+    size: int
+    text: str
+
+
+class _Tried(NamedTuple):
+    """``is_numeral`` says that the cells are numbers, and so may be values."""
+
+    grid: Grid
+    columns: tuple[int, ...]
+    rows: np.ndarray
+    outcome: Layout | _Problem | None
+    is_numeral: bool
+    is_wanted: bool
+
+
+def _leaves_words(layout: Layout) -> bool:
+    """Whether another language may explain gaps in the dates, or words among them."""
+    grid, dates, column = layout.grid, layout.dates, layout.date_columns[-1]
+    if dates.evidence < 0.75 * len(dates.steps):
+        return True
+    unread = ~dates.skipped | bool(layout.date_columns[1:])
+    unread[dates.rows] = False
+    has_letters = re.compile(r"[^\W\d]").search
+    near = slice(max(dates.rows[0] - 1, 0), dates.rows[-1] + 2)
+    codes = distinct(grid.codes[near, column][unread[near]])[:100]
+    words = sum(bool(has_letters(str(grid.cells[code]))) for code in codes)
+    if words and (dates.steps > dates.step).any():
+        return True
+    # In a short table, the unknown months may all stand at the ends.
+    return bool(words and len(dates.steps) < 12 and has_letters(grid.label(dates.rows[0], column)))
+
+
+def _short_texts(grid: Grid) -> set[str]:
+    corners = grid.codes[: 5 * SEARCHED, :SEARCHED], grid.codes[:SEARCHED, : 5 * SEARCHED]
+    cells = (grid.cells[code] for corner in corners for code in np.unique(corner))
+    return {cell for cell in cells if isinstance(cell, str) and len(cell) < 45}
+
+
+def _attempt(grid: Grid, options: Reading, words: Words | None) -> Layout | _Problem | None:
+    read: StampReader = partial(read_stamp, words=words)
+    if options.date_format:
+        read = partial(read_formatted, pattern=options.date_format)
+    year = partial(read_year, words=words)
+    tried: list[_Tried] = []
+    for turn in turns_of(grid, options, read, year):
+        wanted = named_columns(turn, options.date_column)
+        for columns, stamps in candidates(turn, read, year, wanted or []):
+            is_wanted = wanted is None or not {*columns}.isdisjoint(wanted)
+            tried.append(_tried(turn, columns, stamps, options, is_wanted))
+    if options.date_column is not None and not any(one.is_wanted for one in tried):
+        wrong = str(options.date_column)
+        labels = [grid.label(0, at) for at in range(min(grid.width, SEARCHED))]
+        raise grid.error(
+            f"it has no column {wrong!r}.{did_you_mean(wrong, labels)} Give date_column a heading, "
+            "or a column's number counted from 1."
         )
-    # A table may spell its dates twice, such as by year and month and again in one cell.
-    twins = [
-        at
-        for other in found
-        if other.columns is best.columns and other.dates.months == best.dates.months
-        for at in other.date_columns
+    outcome = _best([one for one in tried if one.is_wanted])
+    if not isinstance(outcome, Layout):
+        return outcome
+    others = [one for one in tried if one.grid is outcome.grid and one.outcome is not outcome]
+    rivals = [
+        one.outcome._replace(words=words) for one in others if isinstance(one.outcome, Layout)
     ]
-    return best._replace(date_columns=tuple(dict.fromkeys([*best.date_columns, *twins])))
-
-
-def _candidates(columns: Sequence[Sequence[Any]]) -> list[tuple[tuple[int, ...], dict[int, Any]]]:
-    searched = sorted({*range(min(_SEARCHED, len(columns))), len(columns) - 1} - {-1})
-    stamps = {
-        at: stamps_of(columns[at])
-        for at in searched
-        if any(map(read_stamp, columns[at][: 2 * _SEARCHED]))
-    }
-    single = [((at,), found) for at, found in stamps.items()]
-    years = [at for at, found in stamps.items() if _mostly(found, columns[at], ("year",))]
-    parts = [
-        at
-        for at, found in stamps.items()
-        if _mostly(found, columns[at], ("month", "quarter", "part"))
+    strangers = [
+        (one.columns[0], one.rows)
+        for one in others
+        if not (isinstance(one.outcome, Layout) or one.columns[1:] or one.is_numeral)
     ]
-    joined = [
-        ((year, part), with_years(stamps[year], stamps[part], columns[year]))
-        for year in years[:3]
-        for part in parts[:3]
-    ]
-    return [*single, *joined]
+    return outcome._replace(rivals=tuple(rivals), strangers=tuple(strangers), words=words)
 
 
-def _mostly(stamps: dict[int, Any], cells: Sequence[Any], forms: tuple[str, ...]) -> bool:
-    """Whether most cells from the first to the last such date are of these forms."""
-    rows = [row for row, stamp in stamps.items() if stamp.form in forms]
-    return bool(rows) and len(rows) > 0.6 * sum(c != "" for c in cells[rows[0] : rows[-1] + 1])
+def _tried(
+    grid: Grid, columns: tuple[int, ...], stamps: Stamps, options: Reading, is_wanted: bool
+) -> _Tried:
+    rows = np.flatnonzero(stamps.form)
+    is_numeral = bool(len(rows)) and looks_numeric(grid.cell(rows[len(rows) // 2], columns[-1]))
+    outcome: Layout | _Problem | None = None
+    try:
+        dates = read_dates(stamps, options)
+        if columns[1:]:
+            check_joined(dates, grid, columns[0])
+        if is_numeral:
+            check_numerals(dates)
+        if len(dates.rows):
+            outcome, rows = Layout(grid, columns, dates, range(grid.width)), dates.rows
+    except InputError as problem:
+        seen = stamps.year[rows] * 1e9 + stamps.part[rows] * 100.0 + stamps.day[rows]
+        outcome = _Problem(len(distinct(seen)), str(problem))
+    return _Tried(grid, columns, rows, outcome, is_numeral, is_wanted)
 
 
-def _unstacked(columns: Sequence[Sequence[Any]], places: Sequence[str]) -> _Turn | None:
-    """A table with a row for each year and a column for each month, as one long column."""
-    for header in range(min(_SEARCHED, len(places))):
-        stamps = stamps_of([column[header] for column in columns[:_SEARCHED]])
-        undated = {at: s for at, s in stamps.items() if not s.year and s.form != "serial"}
-        for size, forms in ((12, ("month", "part")), (4, ("quarter", "part"))):
-            parts = {at: s.part for at, s in undated.items() if s.form in forms}
-            if list(parts.values()) != list(range(1, size + 1)):
-                continue
-            for year in range(min(parts)):
-                below = stamps_of(columns[year])
-                rows = [r for r, s in below.items() if s.form == "year" and r > header]
-                if not rows or (any(below[a] == below[b] for a, b in pairwise(rows)) and not year):
-                    continue
-                cells = [(row, at) for row in rows for at in parts]
-                keys = [
-                    [column[header], *(column[row] for row, _ in cells)]
-                    for column in columns[: min(parts)]
-                ]
-                labels = [
-                    "period",
-                    *(f"{'M' if size == 12 else 'Q'}{parts[at]}" for _, at in cells),
-                ]
-                values = ["value", *(columns[at][row] for row, at in cells)]
-                return (
-                    [*keys, labels, values],
-                    [places[r] for r in (header, *(r for r, _ in cells))],
-                    False,
-                )
-    return None
+def _best(tried: list[_Tried]) -> Layout | _Problem | None:
+    """The longest run. Many values hold a run of dates by chance, but in no order."""
+
+    def is_doubtful(one: _Tried) -> bool:
+        return one.is_numeral and not (
+            isinstance(one.outcome, Layout) and in_order(one.outcome.dates)
+        )
+
+    sure = [one.outcome for one in tried if not is_doubtful(one)]
+    if not any(isinstance(found, Layout) and found.dates.evidence > 2 for found in sure):
+        sure = [one.outcome for one in tried]
+    layouts = [found for found in sure if isinstance(found, Layout)]
+    best = max(layouts, key=lambda layout: layout.dates.evidence, default=None)
+    worst = max((p for p in sure if isinstance(p, _Problem)), key=lambda p: p.size, default=None)
+    if worst and (not best or worst.size > 2 * best.dates.evidence):
+        return worst
+    return best if best and best.dates.evidence >= 1 else None

@@ -17,8 +17,10 @@ from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
 from x13kit.files.annual import read_annual
 from x13kit.files.paths import locate
-from x13kit.files.reading import Reading, Table, read_series
+from x13kit.files.reading import read_series
+from x13kit.files.reading_options import Reading
 from x13kit.files.staging import named_files
+from x13kit.files.table import Table
 from x13kit.fitting.batch import options_for
 from x13kit.model.amendments import Amendment, read_amendment
 from x13kit.model.options import DEFAULTS, Options

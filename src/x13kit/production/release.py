@@ -144,9 +144,11 @@ def _plans(
     forced: str | None,
     keep: list[str],
 ) -> Outcomes[str, Plan]:
-    known = [*data.names, *(last.manifest.series if last else ())]
+    stored = [*last.manifest.series] if last else []
+    in_data = data.names_as_in({*stored, *project.own, *(project.columns or ())})
+    known = [*in_data, *stored]
     if project.data is None:  # then the project lists its series itself
-        known = data.names
+        known = in_data
     names = list(
         dict.fromkeys(known if project.columns is None else [*project.columns, *project.sources])
     )

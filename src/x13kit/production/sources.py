@@ -1,6 +1,6 @@
 """Where a project's series come from: one table for all, or a file of their own."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,9 @@ import pandas as pd
 from x13kit.calendars import fields
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.errors import InputError
-from x13kit.files.reading import Reading, Table
+from x13kit.files.reading_options import Reading
 from x13kit.files.staging import stage
+from x13kit.files.table import Table
 from x13kit.native.data_files import READING_ARGUMENTS, read_x13_data, series_of
 from x13kit.native.from_python import load
 from x13kit.settings import check_keys
@@ -68,17 +69,25 @@ class ProjectData:
             if name in sources and sources[name].is_spec:  # the table has the newer data
                 del self._sources[name]
         self.names = list(dict.fromkeys([*(table.found if table else ()), *self._sources]))
+        self._former = table.former if table else {}
+
+    def names_as_in(self, used: Collection[str]) -> list[str]:
+        """The names, but for those that the project knows in a former spelling."""
+        kept = {new: old for old, new in self._former.items() if old in used}
+        return [kept.get(name, name) for name in self.names]
 
     def series(self, name: str) -> pd.Series:
         if name in self._sources:
             return self._sources[name].series(name, self._engine)
-        if self._table is None or name not in self._table.found:
+        current = self._former.get(name, name)
+        if self._table is None or current not in self._table.found:
             raise InputError(
                 "The project's data no longer has it. To drop it, list the others as data.columns."
             )
-        return self._table.series(name)
+        return self._table.series(current).rename(name)
 
     def keys(self, name: str) -> dict[str, str]:
         """Its cells in the key columns of a long table."""
-        in_table = self._table and name in self._table.found and name not in self._sources
-        return self._table.keys(name) if self._table and in_table else {}
+        if self._table is None or name in self._sources:
+            return {}
+        return self._table.keys(self._former.get(name, name))

@@ -1,0 +1,122 @@
+"""Signs that a block is not the table that it seems to be."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from x13kit.files.columns import Found
+from x13kit.files.date_cells import read_stamp
+from x13kit.files.date_runs import check_order
+from x13kit.files.layout import Layout
+from x13kit.files.numbers import LETTER, TEXT, Numbers, is_number
+
+_MOST_NOTES = 20
+
+
+def check_block(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    """Raises `InputError` where a reading would be wrong, and yields what may be."""
+    grid, dates = layout.grid, layout.dates
+    _check_row_lengths(layout, columns, numbers)
+    notes = list(_undated_rows(layout, columns, numbers))
+    yield from notes[:_MOST_NOTES]
+    if notes[_MOST_NOTES:]:
+        yield f"there are {len(notes) - _MOST_NOTES} more rows without a date."
+    filled = np.count_nonzero(grid.codes[:, columns], axis=1)[dates.rows] > 0
+    check_order(grid, dates.rows[filled], dates.months[filled], dates.step, layout.date_columns[0])
+    if dates.note:
+        yield dates.note
+
+
+def _check_row_lengths(layout: Layout, columns: list[int], numbers: Numbers) -> None:
+    """``2020-01,87,8`` under ``date,value`` must not be read as 87."""
+    grid, rows = layout.grid, layout.dates.rows
+    labelled = np.flatnonzero(grid.codes[: layout.first_row].any(axis=0))
+    surplus = [at for at in columns if len(labelled) > 1 and at > labelled[-1]]
+    if grid.delimiter == "," and surplus and not grid.is_turned:
+        raise grid.error(
+            "it has more cells than the header, as when commas within numbers are not in "
+            "quotes. Save the file with semicolons, or name every column.",
+            rows[is_number(numbers.kinds(grid.codes[rows, surplus[0]])).argmax()],
+        )
+
+
+def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    grid, dates = layout.grid, layout.dates
+    first, last = dates.rows[0], dates.rows[-1]
+    undated = np.ones(grid.height, bool)
+    undated[: max(first - 1, 0)] = undated[dates.rows] = False
+    rows = np.flatnonzero(undated)
+    kinds = numbers.kinds(grid.codes[rows][:, columns])
+    has_numbers, has_text = is_number(kinds).any(axis=1), np.isin(kinds, (TEXT, LETTER)).any(axis=1)
+    for row in rows[has_text & ~has_numbers & (rows > first) & (rows < last)]:
+        yield from _check_headings(layout, columns, row)
+    for row in rows[has_numbers].tolist():
+        labels = [str(grid.cell(row, at)) for at in layout.date_columns]
+        label = " ".join(labels).strip()
+        if dates.skipped[row] and not (all(labels) and labels[1:] and _fills_a_gap(layout, row)):
+            continue
+        if row < first and not label[:1].isdigit():
+            stamp = read_stamp(labels[-1], layout.words)
+            if stamp and not stamp.year and stamp.part <= 12:
+                raise grid.error(f"{label!r} has no year. Write it beside the first month.", row)
+        elif re.search(r"\d", label) or (label and _fills_a_gap(layout, row)):
+            raise grid.error(
+                f"{label!r} is not a date like the others. Correct it, or name the spelling with "
+                "date_format= (--date-format).",
+                row,
+            )
+        else:
+            yield f"{grid.row_name(row)} holds numbers but no date, and was left out."
+
+
+def _fills_a_gap(layout: Layout, row: int) -> bool:
+    """Whether the dates above and below it lack a period of their year."""
+    dates = layout.dates
+    at = int(np.searchsorted(dates.rows, row))
+    if not 0 < at < len(dates.rows):
+        return False
+    before, after = dates.months[at - 1 : at + 1]
+    return bool(abs(after - before) > dates.step and before // 12 == after // 12)
+
+
+def _check_headings(layout: Layout, columns: list[int], row: int) -> Iterator[str]:
+    """A row of text among the values may start another table, with other columns."""
+    grid = layout.grid
+    own = [grid.label(row, at) for at in columns]
+    above = [[grid.label(r, at) for at in columns] for r in range(layout.first_row)]
+    if own in above or not above:
+        return
+    if any(
+        label in line and line[at] != label
+        for line in above
+        for at, label in enumerate(own)
+        if label
+    ):
+        raise grid.error(
+            "another table starts here, with its columns in another order. Give each table a file "
+            "or a sheet of its own.",
+            row,
+        )
+    shown = next(label for label in own if label)
+    yield f"{grid.row_name(row)} has the heading {shown!r}, but the series were read on through it."
+
+
+def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> str | None:
+    """Where one series ends before the next starts, no repeated date shows that they are two."""
+    if len(found.rows) < 48 // layout.dates.step:
+        return None
+    rows = layout.dates.rows[found.rows]
+    for at in columns:
+        if layout.grid.codes[rows[0], at] == layout.grid.codes[rows[-1], at]:
+            continue
+        codes = layout.grid.codes[rows, at]
+        changes = np.flatnonzero(np.diff(codes)) + 1
+        lengths = np.diff([0, *changes, len(rows)])
+        if codes.all() and lengths.min() >= 24 // layout.dates.step:
+            old, new = (layout.grid.label(rows[r], at) for r in (0, changes[0]))
+            return (
+                f"{name!r} joins the rows of {old!r} to those of {new!r}, from "
+                f"{layout.grid.row_name(rows[changes[0]])}. Split the file if they are two series."
+            )
+    return None
