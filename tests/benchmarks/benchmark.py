@@ -9,10 +9,11 @@ import platform
 import sys
 import warnings
 
+import reading
 import simulation
 import speed
 
-PARTS = {**speed.PARTS, "simulation": simulation.report}
+PARTS = {**speed.PARTS, "reading": reading.reading, "simulation": simulation.report}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 
 import pandas as pd
 import tomlkit
+from timing import REFERENCE, faster, panel, row, timed
 
 import x13kit as x13
 from x13kit.calendars import dates, regressor
@@ -23,31 +24,12 @@ from x13kit.calendars.definitions import shipped_sets
 from x13kit.engine.builds import find_engine
 from x13kit.review.view import serving
 
-REFERENCE = Path(os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
 GIVEN = {
     "regressors": "de-manufacturing",
     "arima": "(0 1 1)(0 1 1)",
     "outliers": False,
     "engine": 62,
 }
-
-
-def panel():
-    return x13.read_frame(REFERENCE / "data" / "panel_de_industry_nsa.csv")
-
-
-def timed(work, *arguments, **options):
-    start = time.perf_counter()
-    result = work(*arguments, **options)
-    return time.perf_counter() - start, result
-
-
-def row(work, against, target, measured, ours, theirs):
-    return f"| {work} | {against} | {target} | {measured} | {ours:.3g} s, {theirs:.3g} s |"
-
-
-def faster(work, against, target, ours, theirs):
-    return row(work, against, target, f"{theirs / ours:.2f} times faster", ours, theirs)
 
 
 def bare_seconds(batch, build):
