@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import orjson
 import pandas as pd
 
 from x13kit.engine.udg import Udg, read_number
@@ -23,12 +24,12 @@ _NOT_DATES = ("rot",)
 
 def read_values(raw: bytes, columns: int = 1) -> tuple[list[bytes], np.ndarray]:
     """The dates and the numbers of a plain dated table, without building pandas objects."""
-    words = raw.split(b"\n", 2)[2].split()
+    words = raw.split(b"\n", 2)[2].replace(b"\t+", b"\t").split()
     dates = words[:: columns + 1]
     del words[:: columns + 1]
     try:
-        values = np.array(list(map(float, words)))
-    except ValueError:
+        values = np.array(orjson.loads(b"[%s]" % b",".join(words)), float)
+    except orjson.JSONDecodeError:  # such as an exponent without its E
         values = np.array([read_number(word.decode()) for word in words], dtype=float)
     return dates, values.reshape(-1, columns) if columns > 1 else values
 

@@ -1,10 +1,11 @@
 """Results as CSV, JSON and workbooks. Text stays text: no cell becomes a formula."""
 
+import csv
 import io
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,13 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
+def csv_line(cells: Iterable[str]) -> str:
+    """A line of text as `csv_text` writes it, without its end."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_as_text, cells))
+    return line.getvalue()[:-1]
+
+
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV with every digit. Text that a spreadsheet would run gets an apostrophe in front."""
     table = flat(frame)
@@ -46,6 +54,8 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 def plain(value: Any) -> Any:
     """``value`` in JSON's types. A frame becomes a list of objects, and NaN becomes null."""
+    if value is None or type(value) in (str, int, bool):
+        return value
     if isinstance(value, pd.DataFrame):
         return plain(flat(value).to_dict("records"))
     if isinstance(value, Mapping):
@@ -56,7 +66,7 @@ def plain(value: Any) -> Any:
         value = value.item()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if value is None or value is pd.NA or value is pd.NaT:
+    if value is pd.NA or value is pd.NaT:
         return None
     return value if isinstance(value, str | int) else str(value)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.periods import first_months, periods_a_year
+from x13kit.files.floats import text_rows
 
 MISSING = -99999.0
 UNSET = -999.0  # X-13's own mark for an empty cell; it drops it from the end of a file
@@ -30,8 +31,8 @@ def x13_positions(index: pd.PeriodIndex) -> np.ndarray:
 
 
 @lru_cache(maxsize=64)
-def _dates(first: int, count: int, period: int) -> tuple[str, ...]:
-    return tuple(f"{at // period} {at % period + 1} " for at in range(first, first + count))
+def _dates(first: int, count: int, period: int) -> tuple[bytes, ...]:
+    return tuple(b"%d %d " % (at // period, at % period + 1) for at in range(first, first + count))
 
 
 def write_datevalue(first: int, period: int, values: np.ndarray, missing: float = MISSING) -> bytes:
@@ -39,9 +40,9 @@ def write_datevalue(first: int, period: int, values: np.ndarray, missing: float 
 
     ``first`` counts periods from year 0. X-13 hangs on ``nan``, so it becomes the missing code.
     """
-    rows = np.where(np.isnan(values), missing, values).tolist()
-    cells = map(repr, rows) if values.ndim == 1 else (" ".join(map(repr, row)) for row in rows)
-    return ("\n".join(map(str.__add__, _dates(first, len(rows), period), cells)) + "\n").encode()
+    rows = text_rows(values, nan=repr(float(missing)).encode())
+    lines = map(bytes.__add__, _dates(first, len(rows), period), rows)
+    return b"\n".join(lines).replace(b",", b" ") + b"\n"
 
 
 def read_plain(raw: bytes, format: str, period: int) -> tuple[int | None, np.ndarray] | None:
