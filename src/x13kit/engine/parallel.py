@@ -2,13 +2,14 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from numbers import Real
 from typing import TypeVar
 
-from x13kit.engine.process import CHILDREN, Children
+from x13kit.engine.process import CHILDREN, SLOTS, Children
 from x13kit.errors import InputError, X13Error
 
 Key = TypeVar("Key")
@@ -22,16 +23,18 @@ def run_tasks(
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
+    effort: Callable[[Task], float] | None = None,
 ) -> dict[Key, Result | X13Error]:
     """``work`` on each task, in the order given. A failed task leaves its error in its place.
 
-    Threads are enough, since the time is spent in child processes.
+    Threads are enough, since the time is spent in child processes. The tasks of most ``effort``
+    start first.
     """
     done: dict[Key, Result | X13Error] = {}
     futures: dict[Future[Result | X13Error], Key] = {}
     with _pool(jobs, executor) as pool, _progress_bar(len(tasks), progress) as advance:
         try:
-            for key, task in tasks.items():
+            for key, task in sorted(tasks.items(), key=lambda t: -effort(t[1]) if effort else 0):
                 try:
                     futures[pool.submit(_attempt, work, task)] = key
                 except Exception as error:  # each kind of executor has its own for "closed"
@@ -85,9 +88,14 @@ def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
         yield executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
         return
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = int(jobs) if jobs else cores
-    children = CHILDREN.get() or Children()
-    with ThreadPoolExecutor(workers, initializer=CHILDREN.set, initargs=(children,)) as pool:
+    runs = int(jobs or cores or 1)
+    children, slots = CHILDREN.get() or Children(), threading.Semaphore(runs)
+
+    def start_thread() -> None:
+        CHILDREN.set(children)
+        SLOTS.set(slots)
+
+    with ThreadPoolExecutor(runs + min(runs - 1, 2), initializer=start_thread) as pool:
         try:
             yield pool
         except BaseException:

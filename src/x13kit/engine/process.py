@@ -1,19 +1,23 @@
 """Starting the executable: the only place where x13kit creates a process."""
 
+import os
+import shutil
 import subprocess
 import tempfile
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from x13kit.errors import EngineNotFoundError, EngineTimeoutError, InputError
-from x13kit.files.atomic import reporting_write_errors
+from x13kit.files.atomic import reporting_write_errors, write_new
 
 DEFAULT_TIMEOUT = 300.0
+_MEMORY, _ROOM = Path("/dev/shm"), 1_000_000_000
 
 
 class Finished(NamedTuple):
@@ -49,6 +53,8 @@ class Children:
 
 
 CHILDREN: ContextVar[Children | None] = ContextVar("children", default=None)
+# A pool has more threads than jobs, so that one can run X-13 while another reads its results.
+SLOTS: ContextVar[threading.Semaphore | None] = ContextVar("slots", default=None)
 
 
 def check_timeout(timeout: object) -> float:
@@ -57,11 +63,20 @@ def check_timeout(timeout: object) -> float:
     return float(timeout)
 
 
+@cache
+def _scratch(temporary: str) -> Path:
+    """Memory, unless the user has named a place: on a disk, a short run takes a tenth longer."""
+    is_named = temporary != "/tmp" or {"TMPDIR", "TEMP", "TMP"} & {*os.environ}
+    if not is_named and os.access(_MEMORY, os.W_OK) and shutil.disk_usage(_MEMORY).free > _ROOM:
+        return _MEMORY
+    return Path(temporary)
+
+
 @contextmanager
 def fresh_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
     """A new folder that holds ``files``. X-13 never removes stale output, so none is reused."""
-    with reporting_write_errors(Path(tempfile.gettempdir())):
-        temporary = tempfile.TemporaryDirectory(prefix="x13kit-")
+    with reporting_write_errors(place := _scratch(tempfile.gettempdir())):
+        temporary = tempfile.TemporaryDirectory(prefix="x13kit-", dir=place)
     with temporary as name:
         folder = Path(name)
         with reporting_write_errors(folder):
@@ -69,7 +84,7 @@ def fresh_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
                 if "/" in file:
                     (folder / file).parent.mkdir(parents=True, exist_ok=True)
                 # Fortran opens a name without its trailing blanks.
-                (folder / file.rstrip(" ")).write_bytes(content)
+                write_new(f"{name}/{file.rstrip(' ')}", content)
         yield folder
 
 
@@ -77,6 +92,13 @@ def execute(
     program: Path, arguments: Sequence[str], folder: Path, timeout: float, spec: str = ""
 ) -> Finished:
     """Run ``program`` in ``folder``, without a shell. ``spec`` goes into a timeout's error."""
+    with SLOTS.get() or nullcontext():
+        return _execute(program, arguments, folder, timeout, spec)
+
+
+def _execute(
+    program: Path, arguments: Sequence[str], folder: Path, timeout: float, spec: str
+) -> Finished:
     children = CHILDREN.get() or Children()
     started = time.perf_counter()
     try:

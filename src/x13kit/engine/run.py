@@ -1,6 +1,7 @@
 """One run of the executable, and its record."""
 
 import html
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,9 +11,9 @@ from typing import Any, NamedTuple
 from x13kit.engine.builds import Engine
 from x13kit.engine.messages import Message, engine_error, failure, read_messages
 from x13kit.engine.process import DEFAULT_TIMEOUT, Finished, execute, fresh_folder
-from x13kit.engine.tables import read_table
 from x13kit.engine.udg import Udg
 from x13kit.errors import EngineError, InputError, did_you_mean
+from x13kit.files.atomic import read_file
 from x13kit.spec import vocabulary
 from x13kit.spec.checks import engine_text
 from x13kit.spec.document import Spec, argument
@@ -91,6 +92,8 @@ class Run:
 
         ``mdl`` and ``spc`` are spec text, and come back as text.
         """
+        from x13kit.engine.tables import read_table  # here, so that `x13kit run` needs no pandas
+
         short = _short_name(self, name)
         if short is None:
             saved = list(self.tables)
@@ -203,12 +206,9 @@ def run_spec(
     with fresh_folder(files) as folder:
         # -n leaves out the default printout, which takes a third of a short run.
         finished = execute(engine.path, [name, "-s", "-n"], folder, timeout, str(spec))
-        made = {
-            extension_of(p.name[len(name) :]): p for p in folder.iterdir() if p.name not in files
-        }
-        outputs = {
-            kind: path.read_bytes() for kind, path in made.items() if kind not in ("", "log")
-        }
+        names = [entry.name for entry in os.scandir(folder) if entry.name not in files]
+        made = {extension_of(file[len(name) :]): f"{folder}/{file}" for file in names}
+        outputs = {kind: read_file(path) for kind, path in made.items() if kind not in ("", "log")}
     complete = "Execution complete" in finished.stdout
     return record_run(name, spec, engine, finished, inputs, outputs, complete, expect)
 

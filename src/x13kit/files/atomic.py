@@ -9,6 +9,9 @@ from pathlib import Path
 
 from x13kit.errors import OutputError
 
+_BINARY = getattr(os, "O_BINARY", 0)  # Windows
+_CHUNK = 1 << 16
+
 
 @contextmanager
 def reporting_write_errors(path: Path) -> Iterator[None]:
@@ -36,3 +39,25 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> Path:
             with suppress(OSError):
                 partial.unlink()
     return target
+
+
+def read_file(path: str) -> bytes:
+    """With few calls to the system, since another thread may take the interpreter at each."""
+    handle = os.open(path, os.O_RDONLY | _BINARY)
+    try:
+        parts = [os.read(handle, _CHUNK)]
+        while parts[-1]:
+            parts.append(os.read(handle, _CHUNK))
+        return b"".join(parts)
+    finally:
+        os.close(handle)
+
+
+def write_new(path: str, content: bytes) -> None:
+    """As `read_file`, for a folder that nobody reads yet."""
+    handle = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | _BINARY, 0o666)
+    try:
+        while content:
+            content = content[os.write(handle, content) :]
+    finally:
+        os.close(handle)
