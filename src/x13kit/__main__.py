@@ -4,10 +4,17 @@ import sys
 
 
 def main() -> None:
-    try:
-        from x13kit.cli import app  # here, so that Ctrl-C during start-up is caught too
+    try:  # the imports are here, so that Ctrl-C during start-up is caught too
+        command, *arguments = sys.argv[1:] or [""]
+        if command == "run" and arguments and not any(a.startswith("--") for a in arguments):
+            from x13kit.cli.exits import perform
+            from x13kit.cli.run import run_command
 
-        app.main()
+            perform(lambda: run_command(arguments))
+        else:
+            from x13kit.cli import app
+
+            app.main()
     except KeyboardInterrupt:
         sys.exit(130)
 

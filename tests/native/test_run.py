@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -235,3 +236,14 @@ def test_a_regressor_file_for_ones_own_spec(engine, office, cli, cafe):
     run_bare(engine, office.folder, "a")
     fit = x13.adjust(cafe, mode="multiplicative", regressors="de-retail", engine=engine, **GIVEN)
     assert_close(saved("a.d11"), fit.adjusted, 0)
+
+
+def test_the_command_loads_neither_pandas_nor_typer(tmp_path):
+    (tmp_path / "a.spc").write_text(
+        f"series{{start=2000.1 data=({'1 2 4 ' * 16})}} x11{{save=d11}}"
+    )
+    command = [sys.executable, "-X", "importtime", "-m", "x13kit", "run", "a", "-s"]
+    said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in said.splitlines()}
+    assert "x13kit.native.schedule" in loaded and not {"pandas", "numpy", "typer"} & loaded
+    assert (tmp_path / "a.d11").is_file()

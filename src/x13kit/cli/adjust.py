@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from x13kit.cli.exits import fail_for
 from x13kit.cli.options import Every, Input, Jobs, Mode, Model, Scheduler, cluster, given
-from x13kit.cli.output import Output, fail_for
+from x13kit.cli.output import Output
 from x13kit.errors import InputError
 
 _TABLE = "adjusted.csv"

@@ -1,16 +1,14 @@
 """``x13kit run``, ``compare`` and ``import``: hand-written spec files."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from x13kit.cli.inputs import Inputs
 from x13kit.cli.options import EngineOption, Jobs, Timeout, given
-from x13kit.cli.output import Output, fail_for, print_data, terminal_width
-from x13kit.errors import InputError, X13Error
+from x13kit.cli.output import Output, print_data, terminal_width
+from x13kit.errors import InputError
 
 
 def run(
@@ -26,28 +24,9 @@ def run(
 
     It takes -i, -o, -m, -d, -g, -s, -n, -v and X-13's other flags, and leaves the same files.
     """
-    from x13kit.engine.builds import find_engine
-    from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
-    from x13kit.native.entries import read_command_line
-    from x13kit.native.output_files import check_destinations, publish
-    from x13kit.native.schedule import run_invocation
+    from x13kit.cli.run import run_command
 
-    call = read_command_line(arguments, Path())
-    notes = check_destinations(call)
-    seconds = check_timeout(DEFAULT_TIMEOUT if timeout is None else timeout)
-    session = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
-    Inputs().refuse(place for left in session.left.values() for place in (*left.files, *left.logs))
-    sys.stdout.write(publish(session, call))
-    for number, repairs in sorted(session.repairs.items()):
-        notes += [f"{call.entries[number].output}: {repair}" for repair in repairs]
-    for note in notes:
-        print(f"Repaired: {note}", file=sys.stderr)
-    failures = {
-        call.entries[n].output: r for n, r in session.results.items() if isinstance(r, X13Error)
-    }
-    if failures and not call.metafile:
-        raise next(iter(failures.values()))
-    fail_for(failures)
+    run_command(arguments, engine, timeout, jobs)
 
 
 def compare(

@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
-import typer
 from typer import Option
 
 from x13kit.cli.inputs import Inputs, add_inputs, place_of
@@ -123,10 +122,3 @@ def print_data(text: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(text)
-
-
-def fail_for(failures: Mapping[Any, Exception]) -> None:
-    for name, error in failures.items():
-        print(f"Error: {name}: {error}", file=sys.stderr)
-    if failures:
-        raise typer.Exit(1)

@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from x13kit.cli.exits import fail_for
 from x13kit.cli.options import EngineOption, Jobs, Scheduler, cluster
-from x13kit.cli.output import Output, fail_for
+from x13kit.cli.output import Output
 from x13kit.errors import InputError
 
 

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
+from x13kit.cli.exits import fail_for
 from x13kit.cli.options import Every, Input, Jobs, Mode, Model, given
-from x13kit.cli.output import Output, fail_for
+from x13kit.cli.output import Output
 
 CalendarOption = Annotated[
     str | None, Option(metavar="NAME", help="A calendar's name, TOML file or country code.")

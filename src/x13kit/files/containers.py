@@ -16,8 +16,9 @@ from typing import IO, Any, TypeAlias
 
 from x13kit.errors import InputError
 from x13kit.files.delimited import text_grid
-from x13kit.files.grids import CELL_LIMIT, SIZE_LIMIT, UNPACKED_LIMIT, Grid, too_large
+from x13kit.files.grids import CELL_LIMIT, UNPACKED_LIMIT, Grid, too_large
 from x13kit.files.parquet import parquet_grid
+from x13kit.files.paths import SIZE_LIMIT
 from x13kit.files.workbooks import (
     no_such_sheet,
     ods_sheets,

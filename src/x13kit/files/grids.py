@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from x13kit.errors import InputError
+from x13kit.files.paths import SIZE_LIMIT
 
-SIZE_LIMIT = 100_000_000
 UNPACKED_LIMIT = 5 * SIZE_LIMIT  # for workbooks and Parquet, where most bytes are not cells
 CELL_LIMIT = 20_000_000
 EMPTY = 0  # the code of an empty cell

@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from x13kit.errors import InputError
 
+SIZE_LIMIT = 100_000_000  # bytes of any data file
 _PORTABLE = re.compile(r"[\w (),.+&@=-]{1,100}", re.ASCII)
 
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from x13kit.errors import InputError
-from x13kit.files.grids import SIZE_LIMIT
-from x13kit.files.paths import locate, parts_of, stays_inside
+from x13kit.files.paths import SIZE_LIMIT, locate, parts_of, stays_inside
 from x13kit.spec.checks import check_spec
 from x13kit.spec.document import Spec, keyword
 from x13kit.spec.values import FILE_ARGUMENTS, as_list

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from x13kit.errors import InputError, did_you_mean
-from x13kit.files.grids import SIZE_LIMIT, Grid, check_cells, coded, too_large
+from x13kit.files.grids import Grid, check_cells, coded, too_large
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -133,7 +133,7 @@ def _ods_rows(events: Iterator[tuple[str, Any]], name: str) -> Iterator[list[Any
         for cell in element:
             times = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
             if (value := _ods_value(cell)) != "":
-                if column + times > SIZE_LIMIT // 100:
+                if column + times > 1_000_000:
                     raise too_large(name, "a million columns")
                 row += [""] * (column - len(row)) + [value] * times
             column += times

@@ -1,0 +1,37 @@
+"""``x13kit run``. Scripts call it for each spec, so it loads neither typer nor pandas."""
+
+import sys
+from pathlib import Path
+
+from x13kit.cli.exits import fail_for
+from x13kit.cli.inputs import Inputs
+from x13kit.engine.builds import find_engine
+from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
+from x13kit.errors import X13Error
+from x13kit.native.entries import read_command_line
+from x13kit.native.output_files import check_destinations, publish
+from x13kit.native.schedule import run_invocation
+
+
+def run_command(
+    arguments: list[str],
+    engine: str | None = None,
+    timeout: float | None = None,
+    jobs: int | None = None,
+) -> None:
+    call = read_command_line(arguments, Path())
+    notes = check_destinations(call)
+    seconds = check_timeout(DEFAULT_TIMEOUT if timeout is None else timeout)
+    session = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
+    Inputs().refuse(place for left in session.left.values() for place in (*left.files, *left.logs))
+    sys.stdout.write(publish(session, call))
+    for number, repairs in sorted(session.repairs.items()):
+        notes += [f"{call.entries[number].output}: {repair}" for repair in repairs]
+    for note in notes:
+        print(f"Repaired: {note}", file=sys.stderr)
+    failures = {
+        call.entries[n].output: r for n, r in session.results.items() if isinstance(r, X13Error)
+    }
+    if failures and not call.metafile:
+        raise next(iter(failures.values()))
+    fail_for(failures)
