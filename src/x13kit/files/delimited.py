@@ -89,7 +89,8 @@ def _delimiter(sample: bytes) -> str:
     def score(mark: str) -> int:
         # Dates in a language that is not yet known leave only the numbers to go by.
         found = (any(looks_numeric(c) or read_stamp(c) for c in row[::-1]) for row in rows[mark])
-        dates = (sum(bool(read_stamp(cell)) for cell in row) for row in rows[mark][:60])
+        across = (row for row in rows[mark][:60] if any(map(read_stamp, row[-2:])))
+        dates = (sum(bool(read_stamp(cell)) for cell in row) for row in across)
         return max(sum(found), *dates, 0)
 
     scores = {mark: score(mark) for mark in _DELIMITERS}

@@ -116,6 +116,8 @@ def _attempt(grid: Grid, options: Reading, words: Words | None) -> Layout | _Pro
     year = partial(read_year, words=words)
     tried: list[_Tried] = []
     for turn in turns_of(grid, options, read, year):
+        if _is_outdone(turn, tried):
+            continue
         wanted = named_columns(turn, options.date_column)
         for columns, stamps in candidates(turn, read, year, wanted or []):
             is_wanted = wanted is None or not {*columns}.isdisjoint(wanted)
@@ -140,6 +142,12 @@ def _attempt(grid: Grid, options: Reading, words: Words | None) -> Layout | _Pro
         if not (isinstance(one.outcome, Layout) or one.columns[1:] or one.is_numeral)
     ]
     return outcome._replace(rivals=tuple(rivals), strangers=tuple(strangers), words=words)
+
+
+def _is_outdone(grid: Grid, tried: list[_Tried]) -> bool:
+    """Whether dates were found that run longer than any in ``grid`` could."""
+    spelt = (one.outcome for one in tried if one.is_wanted and not one.is_numeral)
+    return any(isinstance(f, Layout) and f.dates.evidence >= grid.height for f in spelt)
 
 
 def _tried(
