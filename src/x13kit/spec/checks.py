@@ -4,7 +4,7 @@ from x13kit.errors import SpecError, did_you_mean
 from x13kit.spec import vocabulary
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import Spec, argument
-from x13kit.spec.lines import LINE_BYTES, is_too_long
+from x13kit.spec.lines import LINE_BYTES, has_long_line, is_too_long
 from x13kit.spec.values import as_list
 
 _EXCLUSIVE = (
@@ -70,7 +70,7 @@ def check_spec(spec: Spec) -> None:
 def engine_text(spec: Spec) -> str:
     """The text to hand to X-13: checked, and with no line that it would cut."""
     check_spec(spec)
-    if any(map(is_too_long, str(spec).splitlines())):
+    if has_long_line(str(spec)):
         # X-13 keeps only the start of a title anyway.
         for block, arguments in spec.items():
             if "title" in arguments:

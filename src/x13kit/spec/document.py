@@ -65,7 +65,7 @@ class Spec(Mapping[str, Mapping[str, Value]]):
     _encoding = "utf-8"
 
     def __init__(self, specs: Mapping[str, Any] | None = None) -> None:
-        self._blocks: tuple[Block, ...] = _updated((), specs or {})
+        self._blocks: tuple[Block, ...] = _updated((), specs) if specs else ()
         self._after = "\n" if specs else ""
         self._newline = "\n"
 
@@ -106,6 +106,10 @@ class Spec(Mapping[str, Mapping[str, Value]]):
 
     def __getitem__(self, name: str) -> Mapping[str, Value]:
         return MappingProxyType(self._values[name.lower()])
+
+    def get(self, key: str, default: Any = None) -> Any:
+        arguments = self._values.get(key.lower())  # quicker than Mapping's way, by a KeyError
+        return default if arguments is None else MappingProxyType(arguments)
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name.lower() in self._values

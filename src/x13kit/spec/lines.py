@@ -13,8 +13,14 @@ def is_too_long(line: str) -> bool:
     return len(line.encode(errors="replace")) > LINE_BYTES
 
 
+def has_long_line(text: str) -> bool:
+    return max(map(len, text.encode(errors="replace").splitlines()), default=0) > LINE_BYTES
+
+
 def wrap_long_lines(text: str) -> str:
     """``text`` with each overlong line broken between tokens. Other lines stay as they are."""
+    if not has_long_line(text):
+        return text
     return "\n".join(_wrap(line) if is_too_long(line) else line for line in text.split("\n"))
 
 

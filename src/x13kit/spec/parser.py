@@ -1,12 +1,16 @@
 """Parsing SPC text into specs and arguments that remember how they were written."""
 
 import re
+from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
+from x13kit.errors import SpecSyntaxError
 from x13kit.spec.tokens import Token, syntax_error, tokenize
 from x13kit.spec.values import Value, read_value
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_AFTER_A_SPEC = re.compile(r"(?<=\n\})(?=\n)")
 _COMMENT_ON_SAME_LINE = re.compile(r"[ \t]*#[^\n]*")
 
 
@@ -33,7 +37,18 @@ class Block(NamedTuple):
 
 def parse(source: str) -> tuple[tuple[Block, ...], str]:
     """The specs in ``source``, whose lines end in LF, and the text after the last one."""
+    *pieces, rest = _AFTER_A_SPEC.split(source)
+    with suppress(SpecSyntaxError):  # the whole text gives the error its line
+        parsed = [*map(_parsed, pieces), _parsed(rest)]
+        blocks = tuple(block for own, _ in parsed for block in own)
+        if len({block.name for block in blocks}) == len(blocks):
+            return blocks, parsed[-1][1]
     return _Parser(source).document()
+
+
+@lru_cache(maxsize=128)  # most specs of a batch differ only in a few parts
+def _parsed(piece: str) -> tuple[tuple[Block, ...], str]:
+    return _Parser(piece).document()
 
 
 class _Parser:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from numbers import Integral, Real
 from os import PathLike, fspath
 from typing import Any, TypeAlias
@@ -142,10 +143,7 @@ def write_value(name: str, value: Any) -> tuple[Value, str]:
     else:
         text = _write_atom(name, value)
     try:
-        tokens = tokenize(text)[:-1]
-        if not tokens or any(token.kind in "{}=" for token in tokens):
-            raise SpecSyntaxError(text)
-        written = read_value(name, tokens, text)
+        written = _read_back(name, text)
     except SpecSyntaxError:
         raise SpecError(
             f"{value!r} is not a value that {name} can take. Give a number, a word, or a list."
@@ -153,7 +151,17 @@ def write_value(name: str, value: Any) -> tuple[Value, str]:
     return written, written if name == "model" and isinstance(written, str) else text
 
 
+@lru_cache(maxsize=256)
+def _read_back(name: str, text: str) -> Value:
+    tokens = tokenize(text)[:-1]
+    if not tokens or any(token.kind in "{}=" for token in tokens):
+        raise SpecSyntaxError(text)
+    return read_value(name, tokens, text)
+
+
 def _write_atom(name: str, value: Any) -> str:
+    if type(value) is str and name not in TEXT_ARGUMENTS and _NAME.fullmatch(value):
+        return value
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, PathLike):
