@@ -15,8 +15,10 @@ _REMEDY = "Start the series later, or define the holidays in a TOML calendar."
 
 def calendar_notes(regressors: Iterable[Regressor], periods: pd.PeriodIndex) -> list[str]:
     """What the regressors' calendars lack over these periods."""
-    first, last = periods[0].asfreq("M", "start").year, periods[-1].asfreq("M", "end").year
     used = dict.fromkeys(r.calendar for r in regressors if isinstance(r, OnCalendar))
+    if not used:
+        return []
+    first, last = periods[0].asfreq("M", "start").year, periods[-1].asfreq("M", "end").year
     notes = (note for c in used for part, _ in parts(c) for note in _notes(part, first, last))
     return list(dict.fromkeys(notes))
 

@@ -1,5 +1,6 @@
 """Monthly and quarterly dates in pandas' indexes, and as users write them."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,12 @@ def _wrong_frequency(what: str, problem: str) -> InputError:
         f"{what} {problem}, but must be monthly or quarterly. Aggregate finer data first, "
         "such as with y.resample('MS').sum()."
     )
+
+
+@lru_cache(maxsize=4096)
+def period_of(text: str, freq: str) -> pd.Period:
+    """A date that x13kit wrote. pandas is slow to read one, and a vintage has few."""
+    return pd.Period(text, freq=freq)
 
 
 def read_period(text: object, freq: str, end: bool = False) -> pd.Period:

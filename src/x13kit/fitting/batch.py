@@ -16,6 +16,7 @@ from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.files.names import file_stem
 from x13kit.files.presenting import Presentable, json_of
 from x13kit.files.release_tables import LONG_COLUMNS, wide_and_long
+from x13kit.fitting.effort import effort
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
 from x13kit.model.options import Options, one_of, read_options
@@ -178,7 +179,7 @@ def run_batch(
             tasks[name] = y, options_for(options, overrides[name]) if name in overrides else shared
         except X13Error as error:
             outcomes[name] = error
-    outcomes |= run_tasks(_fit, tasks, jobs, executor, progress)
+    outcomes |= run_tasks(_fit, tasks, jobs, executor, progress, lambda task: effort(task[0]))
     batch = Batch({name: outcomes[name] for name in series})
     notes = [(name, note) for name, result in batch.items() for note in fit_record(result).notes]
     for kind, count in Counter(type(note) for _, note in notes).items():  # one warning of each kind

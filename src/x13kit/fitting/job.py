@@ -215,6 +215,7 @@ def _context(job: Job, name: str) -> dict[str, Any]:
         "search_from": stage.search_from and date_text(stage.search_from, data.period),
         "method": options.method,
         "mode": MODES[options.mode][1],
+        "charts": options.charts,
     }
 
 
@@ -334,7 +335,7 @@ def _regressor_file(job: Job, user: list[str], extent: tuple[int, int]) -> bytes
     return regressor_file(
         options.regressors,
         own,
-        data.periods[0],
+        data.start,
         len(data.values),
         extent,
         (first - data.first, last - data.first + 1),

@@ -36,15 +36,24 @@ def differenced(values: np.ndarray, period: int, regular: int = 1, seasonal: int
 
 def whitened(values: np.ndarray, model: Airline) -> tuple[np.ndarray, float]:
     """Differenced ``values`` without the model's correlation, and the log of its determinant."""
-    from scipy.linalg.lapack import dpbtrf, dtbtrs
+    from scipy.linalg.lapack import dtbtrs
+
+    factor, determinant = _factor(model, len(values))
+    return dtbtrs(factor, values, uplo="L")[0], determinant
+
+
+@lru_cache(maxsize=16)
+def _factor(model: Airline, count: int) -> tuple[np.ndarray, float]:
+    """Cholesky's, of the model's band of covariances."""
+    from scipy.linalg.lapack import dpbtrf
 
     period, regular, seasonal = model
     near, far = 1 + regular**2, 1 + seasonal**2
     covariances = np.zeros(period + 2)
     covariances[:2] = near * far, -regular * far
     covariances[period - 1 :] = regular * seasonal, -seasonal * near, regular * seasonal
-    factor = dpbtrf(np.repeat(covariances[:, None], len(values), axis=1), lower=1)[0]
-    return dtbtrs(factor, values, uplo="L")[0], 2 * float(np.log(factor[0]).sum())
+    factor = dpbtrf(np.repeat(covariances[:, None], count, axis=1), lower=1)[0]
+    return factor, 2 * float(np.log(factor[0]).sum())
 
 
 def _scaled_errors(values: np.ndarray, model: Airline) -> np.ndarray:
@@ -82,12 +91,16 @@ def regress(series: np.ndarray, design: np.ndarray, model: Airline) -> Regressio
     return Regression(deviance + penalty, series - design @ (weights / sizes))
 
 
+def _rate(kind: str, period: int) -> float:
+    """What is left of an outlier after one period."""
+    return {"ao": 0.0, "ls": 1.0, "tc": _TC_RATE ** (12 / period)}[kind]
+
+
 @lru_cache(maxsize=8)
 def _shapes(count: int, period: int, types: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
     """A column for each outlier of each type and date, as it is and differenced."""
     age = np.subtract.outer(np.arange(count), np.arange(count))
-    rates = {"ao": 0.0, "ls": 1.0, "tc": _TC_RATE ** (12 / period)}
-    shapes = np.hstack([np.where(age < 0, 0, rates[kind] ** age.clip(0)) for kind in types])
+    shapes = np.hstack([np.where(age < 0, 0, _rate(kind, period) ** age.clip(0)) for kind in types])
     shapes[np.abs(shapes) < 1e-12] = 0  # arithmetic on numbers near underflow is very slow
     return shapes, np.asfortranarray(differenced(shapes, period))
 
@@ -96,6 +109,20 @@ def outlier_columns(
     found: Sequence[int], count: int, period: int, types: tuple[str, ...]
 ) -> np.ndarray:
     return _shapes(count, period, types)[0][:, found] if found else np.empty((count, 0))
+
+
+def _whitened_shapes(count: int, model: Airline, types: tuple[str, ...]) -> np.ndarray:
+    """Each outlier is a sum of spikes, so only those need whitening."""
+    spikes = whitened(_shapes(count, model.period, ("ao",))[1], model)[0].T
+    shapes = np.empty((len(types), *spikes.shape))
+    for own, kind in zip(shapes, types, strict=True):
+        own[:], rate, reach = spikes, _rate(kind, model.period), 1
+        if rate == 1:
+            np.cumsum(spikes[::-1], axis=0, out=own[::-1])
+        while 1e-12 < rate < 1 and reach < count:  # each pass doubles the periods that are summed
+            own[:-reach] += rate * own[reach:]
+            rate, reach = rate**2, 2 * reach
+    return shapes.reshape(-1, spikes.shape[1]).T
 
 
 def _products(vector: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -109,7 +136,7 @@ def find_outliers(
     """Add the largest while it is significant, as X-13 does. See `outlier_columns`."""
     if not types:
         return []
-    candidates = whitened(_shapes(len(series), model.period, types)[1], model)[0]
+    candidates = _whitened_shapes(len(series), model, types)
     both = whitened(differenced(np.column_stack([series, design]), model.period), model)[0]
     vectors, sizes, _ = np.linalg.svd(both[:, 1:], full_matrices=False)
     basis = vectors[:, sizes > 1e-8 * sizes.max(initial=0)]

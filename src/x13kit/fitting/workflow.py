@@ -20,7 +20,7 @@ from x13kit.fitting.inspection import fit_notes
 from x13kit.fitting.job import Job
 from x13kit.fitting.plan import planned_stages
 from x13kit.fitting.two_stages import run_two_stages
-from x13kit.model.data import data_for, first_observed
+from x13kit.model.data import Data, data_for, first_observed
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.options import DEFAULTS, Options, read_options
 from x13kit.model.overrides import DATED_INPUTS, is_undated, merged
@@ -109,9 +109,12 @@ def adjust(
     return result
 
 
-def fit(y: Any, options: Options) -> Adjustment:
-    """`adjust` for threads: it keeps its warnings in the result and raises none."""
-    data, notes = data_for(y, options), list(options.notes)
+def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
+    """`adjust` for threads: it keeps its warnings in the result and raises none.
+
+    ``data`` is ``y``, if the caller has read it already.
+    """
+    data, notes = data or data_for(y, options), list(options.notes)
     options = _with_starts(y, options, notes)
     reasons: tuple[Reason, ...] = ()
     if options.country or (options.tests_calendar and not follows_calendar_quarters(data.periods)):

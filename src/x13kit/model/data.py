@@ -39,6 +39,14 @@ class Data:
         return periods_a_year(self.periods)
 
     @cached_property
+    def start(self) -> pd.Period:
+        return self.periods[0]
+
+    @cached_property
+    def end(self) -> pd.Period:
+        return self.periods[-1]
+
+    @cached_property
     def first(self) -> int:
         """The first period, counted from year 0."""
         return int(x13_positions(self.periods)[0])
@@ -47,7 +55,7 @@ class Data:
     def last(self) -> int:
         return self.first + len(self.values) - 1
 
-    @property
+    @cached_property
     def stem(self) -> str:
         return file_stem("series" if self.name is None else self.name)
 
@@ -99,6 +107,12 @@ def data_for(y: Any, options: Options) -> Data:
     return read_data(y, options.span, argument(options.overrides, "series", "missingcode"))
 
 
+def reads_alike(one: Options, other: Options) -> bool:
+    """Whether `data_for` gives the same with both."""
+    codes = {argument(options.overrides, "series", "missingcode") for options in (one, other)}
+    return one.span == other.span and len(codes) == 1
+
+
 def read_data(y: Any, span: Any = None, missing_code: float | None = None) -> Data:
     """Sort and trim ``y``. ``span`` and ``missing_code`` are as in X-13's series spec."""
     y = as_series(y)
@@ -107,10 +121,17 @@ def read_data(y: Any, span: Any = None, missing_code: float | None = None) -> Da
     try:
         if y.dtype.kind in "bMmc":
             raise TypeError(f"its type is {y.dtype}")
-        values = np.array(y.to_numpy(dtype=float, na_value=np.nan))
+        is_plain = y.dtype == np.float64  # pandas is slow to look for other kinds of gap
+        values = np.array(y.to_numpy() if is_plain else y.to_numpy(dtype=float, na_value=np.nan))
     except (ValueError, TypeError) as error:
         raise InputError(f"{what} is not numeric: {error}. Convert it to numbers.") from None
     values[values == missing_code] = np.nan
+    ordinals = periods.asi8
+    in_a_row = len(y) and not span and (ordinals[1:] - ordinals[:-1] == 1).all()
+    if in_a_row and not np.isnan(values[0] + values[-1]):
+        data = Data(y.name, y.index, periods, values)
+        _check_values(data, missing_code)
+        return data
     order = np.argsort(periods.asi8, kind="stable")
     twice = np.flatnonzero(np.diff(periods.asi8[order]) == 0)
     if len(twice):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -143,7 +143,7 @@ def model_data(model: FrozenModel) -> dict[str, Any]:
     data = public | vars(model_record(model))
     data["regressors"] = as_data(model.regressors)
     data["stages"] = [
-        {key: asdict(stage)[key] for key in _STORED} for stage in model_record(model).stages
+        {key: getattr(stage, key) for key in _STORED} for stage in model_record(model).stages
     ]
     return {"format": FORMAT, "version": VERSION, **plain(data)}
 

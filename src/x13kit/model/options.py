@@ -75,6 +75,7 @@ class Options:
     ``variables`` are X-13's own regressors. ``tests_calendar`` is true where the user named no
     regressors, and ``transform`` is set where the user's spec asks for an unusual one. ``order``
     has both kinds of regressor as the user listed them, and ``notes`` are warnings on the options.
+    Without ``charts``, the tables that only charts show are not saved.
     """
 
     mode: str = "auto"
@@ -98,6 +99,7 @@ class Options:
     templates: Mapping[str, str] = field(default_factory=dict)
     engine: EngineChoice = None
     timeout: float = DEFAULT_TIMEOUT
+    charts: bool = True
     notes: tuple[Warning, ...] = field(default=(), compare=False)
 
 

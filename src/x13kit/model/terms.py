@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from x13kit.calendars.regressor import Column, Regressor, columns_of
@@ -74,6 +75,7 @@ class Outlier(NamedTuple):
         return [Outlier(self.type[:2], at, at) for at in range(self.start, end + 1)]
 
 
+@lru_cache(maxsize=8192)
 def read_outlier(name: str, period: int) -> Outlier | None:
     match = _OUTLIER.fullmatch(name)
     if not match:
@@ -122,6 +124,7 @@ def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
     return found
 
 
+@lru_cache(maxsize=8192)
 def outlier_name(outlier: Outlier, period: int) -> str:
     dates = dict.fromkeys(date_text(at, period) if at >= 0 else "0.0" for at in outlier[1:])
     return outlier.type.lower() + "-".join(dates)

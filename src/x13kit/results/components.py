@@ -100,6 +100,13 @@ def with_main_tables(spec: Spec, gaps: bool) -> Spec:
     return vocabulary.with_saved(spec, (t for n in names for t in vocabulary.find_savable(n, spec)))
 
 
+def with_chart_tables(spec: Spec) -> Spec:
+    """``spec``, also saving what only the charts show."""
+    spectra = "s1s s2s" if "seats" in spec else "sp1 sp2"
+    names = f"estimate.rsd x11.d8 sp0 {spectra} spr".split()
+    return vocabulary.with_saved(spec, (t for n in names for t in vocabulary.find_savable(n, spec)))
+
+
 def mode_of(run: Run) -> str:
     asked = keyword(run.spec, "x11", "mode")
     if asked in _X11_MODES:

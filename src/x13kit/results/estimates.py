@@ -1,6 +1,7 @@
 """The coefficients of a run, under keys that are the same in every run of a model."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from x13kit.engine.run import Run, raw_table
@@ -46,15 +47,16 @@ class Estimate(NamedTuple):
 
 
 def estimates(run: Run, period: int, section: str = "regression") -> list[Estimate]:
-    rows = read_estimates((raw_table(run, "est") or b"").decode("latin-1"))
-    return [
-        Estimate(
-            _key(row, period),
-            *(row[k] for k in ("group", "variable", "estimate", "stderr", "fixed")),
-        )
-        for row in rows
-        if row["section"] == section
-    ]
+    return list(_sections(raw_table(run, "est") or b"", period).get(section, ()))
+
+
+@lru_cache(maxsize=64)  # one fit asks several times
+def _sections(table: bytes, period: int) -> dict[str, list[Estimate]]:
+    sections: dict[str, list[Estimate]] = {}
+    for row in read_estimates(table.decode("latin-1")):
+        cells = row["group"], row["variable"], row["estimate"], row["stderr"], row["fixed"]
+        sections.setdefault(row["section"], []).append(Estimate(_key(row, period), *cells))
+    return sections
 
 
 def _key(row: dict[str, Any], period: int) -> str:

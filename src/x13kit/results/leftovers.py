@@ -38,7 +38,10 @@ def calendar_of(options: Options | None) -> Calendar:
 
 @lru_cache(maxsize=64)
 def _contrasts(calendar: Calendar, first: pd.Period, count: int) -> np.ndarray:
-    return values_of([TradingDays(calendar)], pd.period_range(first, periods=count))
+    """Their changes."""
+    return np.diff(
+        values_of([TradingDays(calendar)], pd.period_range(first, periods=count)), axis=0
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +85,7 @@ class Leftovers:
         return Check("season_kept", 1.0, math.nan, WARNING, text)
 
     def trading_days(self, calendar: Calendar) -> Iterator[Check]:
-        periods = self.data.periods
-        contrasts = np.diff(_contrasts(calendar, periods[0], len(periods)), axis=0)
+        contrasts = _contrasts(calendar, self.data.start, len(self.data.values))
         given = None
         if self.keeps_season:
             given = season_tests.seasonal_dummies(len(contrasts), self.data.period)

@@ -29,10 +29,11 @@ def _flagged(fit: FitRecord, *names: str) -> bool | None:
 
 def _largest_outliers(fit: FitRecord) -> str:
     dated = [(row, o) for row in fit.estimates if (o := read_outlier(row.key, fit.data.period))]
-    dated.sort(key=lambda pair: -abs(np.nan_to_num(pair[0].value / pair[0].stderr)))
-    start = fit.data.periods[0] - fit.data.first
+    dated.sort(key=lambda pair: -abs(pair[0].value / pair[0].stderr) if pair[0].stderr > 0 else 0)
+    start, shift = fit.data.start, fit.data.start.ordinal - fit.data.first
+    dates = {o: pd.Period(ordinal=shift + o.start, freq=start.freq) for _, o in dated[:3]}
     return ", ".join(
-        f"{_OUTLIER_WORDS.get(o.type, 'gradual change')} in {start + o.start}" for _, o in dated[:3]
+        f"{_OUTLIER_WORDS.get(o.type, 'gradual change')} in {date}" for o, date in dates.items()
     )
 
 
@@ -60,7 +61,7 @@ def quality_row(fit: FitRecord) -> dict[str, str]:
         "Method": METHOD_NAMES[fit.method],
         "Frequency": "monthly" if data.period == 12 else "quarterly",
         "Observations": str(len(data.values)),
-        "Span": f"{data.periods[0]} to {data.periods[-1]}",
+        "Span": f"{data.start} to {data.end}",
         "Has a season": _yes(None if no_season is None else not no_season),
         "Has trading days": _yes(days > 0),
         "Logs": _yes(logs),

@@ -80,7 +80,7 @@ class FitRecord:
             return "none"  # X-11 ran, but only for the trend
         return "seats" if "seats" in self.runs[-1].spec else "x11"
 
-    @property
+    @cached_property
     def outlier_names(self) -> list[str]:
         return [row.key for row in self.estimates if is_outlier(row.key)]
 

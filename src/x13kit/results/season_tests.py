@@ -68,6 +68,23 @@ def _regress(y: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, int]:
     return y - x @ b, int(rank)
 
 
+def _nested_fits(
+    y: np.ndarray, base: np.ndarray, more: np.ndarray
+) -> tuple[float, float, int, int]:
+    """The sums of squared residuals without and with ``more``, and the two ranks."""
+    from scipy.linalg.lapack import dpotrf
+
+    columns, count = np.concatenate([base, more, y[:, None]], axis=1), base.shape[1]
+    products = columns.T @ columns
+    factor, failed = dpotrf(products)
+    if not failed and (factor.diagonal() ** 2 > 1e-4 * products.diagonal()).all():
+        explained, left = factor[count:-1, -1], float(factor[-1, -1] ** 2)
+        return left + float(explained @ explained), left, count, len(products) - 1
+    # Some column nearly repeats others, and Cholesky's factor would lose digits.
+    (before, fewer), (after, rank) = _regress(y, base), _regress(y, columns[:, :-1])
+    return float(before @ before), float(after @ after), fewer, rank
+
+
 def nonseasonal_residuals(x: np.ndarray, period: int) -> np.ndarray:
     """Of the autoregression of least BIC. Three lags would absorb a quarterly season."""
     most = 3 if period == 12 else 1
@@ -104,12 +121,10 @@ def regression_test(
     base = np.column_stack([np.ones(len(rows)), x[rows - 1]])
     if given is not None:
         base = np.hstack([base, given[rows]])
-    before, fewer = _regress(x[rows], base)
-    after, more = _regress(x[rows], np.hstack([base, tested[rows]]))
+    whole, left, fewer, more = _nested_fits(x[rows], base, tested[rows])
     added, freedom = more - fewer, len(rows) - more
     if not added or freedom < _FEWEST_FREEDOM:
         return UNTESTED
-    whole, left = float(before @ before), float(after @ after)
     if whole <= _ROUNDING**2 * (x[rows] @ x[rows]):
         return Outcome(0.0, 1.0)
     statistic = max(whole - left, 0.0) / added / (left / freedom) if left else math.inf
