@@ -168,3 +168,18 @@ def test_a_kill_at_every_step(tmp_path, change, after):
         assert new == ("0004" if "0003" in state else "0003") and names(store) == [*state, new]
         assert not list(store.glob(".partial*"))
     assert states == {("0001", "0002"), after}
+
+
+@pytest.mark.parametrize("count", [3, 300])
+def test_every_file_and_folder_is_synced_before_the_rename(tmp_path, monkeypatch, count):
+    synced, sync = set(), os.fsync
+
+    def noting(handle):
+        if not (tmp_path / "0001").exists():
+            synced.add(os.fstat(handle).st_ino)
+        sync(handle)
+
+    monkeypatch.setattr(os, "fsync", noting)
+    stores.write_draft(tmp_path, {f"a/{n}/b": b"1" for n in range(count)} | {"vintage.json": b"{}"})
+    vintage = stores.publish_draft(tmp_path)
+    assert {path.stat().st_ino for path in (vintage, *vintage.rglob("*"))} <= synced

@@ -68,7 +68,9 @@ def revision(old: Results, new: Results) -> tuple[float, str | None, int]:
         100 * (now[:, ADJUSTED] - level) / (level if (level > 0).all() else np.abs(level).mean())
     )
     at = int(np.abs(percent).argmax())
-    corrected = ~np.isclose(was[:, OBSERVED], now[:, OBSERVED], rtol=0, atol=0, equal_nan=True)
+    corrected = (was[:, OBSERVED] != now[:, OBSERVED]) & ~(
+        np.isnan(was[:, OBSERVED]) & np.isnan(now[:, OBSERVED])
+    )
     return float(percent[at]), str(start + at) if percent[at] else None, int(corrected.sum())
 
 

@@ -10,6 +10,7 @@ from x13kit.calendars.periods import periods_a_year
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.calendars.special import Measured
 from x13kit.errors import InputError
+from x13kit.files.floats import text_rows
 from x13kit.files.writing import plain
 from x13kit.model.data import Data
 from x13kit.model.options import Options
@@ -32,7 +33,8 @@ def settings_digest(options: Options) -> str:
 
 
 def data_digest(data: Data) -> str:
-    return digest(f"{data.periods[0]} {data.values.tolist()}".encode())
+    listed = text_rows(data.values[None], nan=b"nan")[0].replace(b",", b", ")
+    return digest(b"%s [%s]" % (str(data.start).encode(), listed))
 
 
 @lru_cache(maxsize=64)

@@ -83,6 +83,8 @@ def with_finish(stored: Stored, rules: SeriesRules, before: Results | None) -> S
 
 def held_back(plain: Results, published: Results) -> str:
     """A sentence on the observations that differ from those of the held years, or ''."""
+    if plain is published:
+        return ""
     count = int((np.abs(plain.values[:, OBSERVED] - published.values[:, OBSERVED]) > 0).sum())
     if not count:
         return ""

@@ -3,14 +3,14 @@
 import hashlib
 import json
 import re
-from dataclasses import asdict, dataclass, field, is_dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, is_dataclass
 from functools import cache
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-import pandas as pd
-
+from x13kit.calendars.periods import period_of
 from x13kit.errors import InputError
 from x13kit.results.diagnostics import RANKS
 from x13kit.settings import check_version, read_json
@@ -112,32 +112,49 @@ class Manifest:
     totals: dict[str, TotalEntry] = field(default_factory=dict)
 
 
-def _seal(data: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
+_json = json.JSONEncoder(default=vars).encode
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:
-    data = {"format": FORMAT, "version": VERSION, **asdict(manifest)}
-    return json.dumps(data | {"seal": _seal(data)}, indent=1).encode()
+    """A line for each key, and one for each series."""
+    data = {"format": FORMAT, "version": VERSION, **vars(manifest)}
+    texts = {key: _json(value) for key, value in data.items() if key != "series"}
+    series = [f"{_json(name)}: {_json(entry)}" for name, entry in manifest.series.items()]
+
+    def whole(comma: str, line: str, **more: str) -> str:
+        parts = texts | {"series": f"{{{line}{comma.join(series)}{line}}}"} | more
+        return f"{{{comma.join(f'{_json(key)}: {parts[key]}' for key in [*data, *more])}}}"
+
+    return whole(",\n", "\n", seal=_json(_digest(whole(", ", "")))).encode()
 
 
-_hints = cache(get_type_hints)
-
-
-def _typed(kind: Any, value: Any) -> Any:
-    """``value`` from JSON as a ``kind``. Raises ``TypeError`` if it is none."""
+@cache
+def _reader(kind: Any) -> Callable[[Any], Any]:
+    """What makes a value from JSON a ``kind``. It raises ``TypeError`` if the value is none."""
     origin, parts = get_origin(kind), get_args(kind)
     if origin is UnionType:
-        return None if value is None else _typed(parts[0], value)
+        present = _reader(parts[0])
+        return lambda value: None if value is None else present(value)
     is_record = is_dataclass(kind)
     expected: Any = dict if is_record else (int, float) if kind is float else origin or kind
-    if not isinstance(value, expected):
-        raise TypeError(f"{str(value)[:40]} is not usable")
-    if is_record:
-        return kind(**{key: _typed(_hints(kind)[key], item) for key, item in value.items()})
-    if origin is dict:
-        return {key: _typed(parts[1], item) for key, item in value.items()}
-    return [_typed(parts[0], item) for item in value] if origin is list else value
+    own = {key: _reader(hint) for key, hint in get_type_hints(kind).items()} if is_record else {}
+    item = _reader(parts[-1]) if parts else None
+    plain = {parts[-1]} if parts and parts[-1] in (str, float) else set()
+
+    def read(value: Any) -> Any:
+        if not isinstance(value, expected):
+            raise TypeError(f"{str(value)[:40]} is not usable")
+        if is_record:
+            return kind(**{key: own[key](part) for key, part in value.items()})
+        if item is None or {*map(type, value.values() if origin is dict else value)} <= plain:
+            return value
+        return {k: item(v) for k, v in value.items()} if origin is dict else [*map(item, value)]
+
+    return read
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -147,10 +164,12 @@ def read_manifest(folder: Path) -> Manifest:
     check_version(data, VERSION, f"{folder}: ")
     try:
         seal = data.pop("seal", None)
-        if (seal or data.get("version", 1) > 1 or "totals" in data) and seal != _seal(data):
+        if (seal or data.get("version", 1) > 1 or "totals" in data) and seal != _digest(
+            _json(data)
+        ):
             raise ValueError("it was changed after it was stored")
         fields = {key: value for key, value in data.items() if key not in ("format", "version")}
-        manifest = _typed(Manifest, fields)
+        manifest = _reader(Manifest)(fields)
         for entry in manifest.series.values():
             _check_entry(entry)
     except (KeyError, TypeError, ValueError) as error:
@@ -164,7 +183,7 @@ def _check_entry(entry: SeriesEntry) -> None:
     """Format 1 has no seal, so what it says must at least make sense."""
     if not re.fullmatch(r"M|Q-[A-Z]{3}", entry.freq) or not entry.stages:
         raise ValueError("a series has no frequency or no spec")
-    start, end = (pd.Period(date, freq=entry.freq) for date in (entry.start, entry.end))
+    start, end = (period_of(date, entry.freq) for date in (entry.start, entry.end))
     needed = {FIT, RESULTS, MODEL, *(f"{SPECS}{stage}.spc" for stage in entry.stages)}
     verdicts = {entry.status, *entry.checks.values()}
     if not (

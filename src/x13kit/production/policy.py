@@ -12,6 +12,7 @@ from x13kit.settings import check_keys
 # From the one that changes least to the one that changes most.
 ACTIONS = ("projected", "fixed", "frozen", "frozen-outliers", "review", "concurrent")
 PROJECTED, FIXED, FROZEN, FROZEN_OUTLIERS, REVIEW, CONCURRENT = ACTIONS
+SEARCHING = (CONCURRENT, REVIEW)  # they choose a model, and take longest
 _NAMED = {
     # The Croatian National Bank's schedule (Čobanov 2018, section 4).
     "croatian": {"default": PROJECTED, CONCURRENT: [12], FROZEN_OUTLIERS: [4, 8]},

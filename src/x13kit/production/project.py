@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from x13kit.files.table import Table
 from x13kit.fitting.batch import options_for
 from x13kit.model.amendments import Amendment, read_amendment
 from x13kit.model.options import DEFAULTS, Options
+from x13kit.production.digests import settings_digest
 from x13kit.production.policy import CONCURRENT, REVIEW, Policy, read_policy
 from x13kit.production.sources import ProjectData, Source, read_source
 from x13kit.settings import check_keys, check_version, read_toml
@@ -55,6 +57,10 @@ class SeriesRules:
     keeps_models: bool
     first_model: Path | None
     keep: str | None
+
+    @cached_property
+    def settings(self) -> str:
+        return settings_digest(self.options)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.periods import period_of
+from x13kit.files.floats import read_rows, text_rows
+from x13kit.files.writing import csv_line, csv_text
 from x13kit.model.data import Data
 from x13kit.results.record import COLUMNS, FitRecord
 
@@ -27,28 +30,60 @@ class Results(NamedTuple):
         return pd.DataFrame(self.values, self.index, list(COLUMNS), copy=True)
 
 
-@lru_cache(maxsize=64)
-def _dates(start: pd.Period, count: int) -> tuple[str, ...]:
-    return tuple(pd.period_range(start, periods=count).astype(str))
+@lru_cache(maxsize=256)
+def _dates(start: pd.Period, count: int) -> tuple[bytes, ...]:
+    """Each as it starts a line."""
+    return tuple(
+        f"\n{date},".encode() for date in pd.period_range(start, periods=count).astype(str)
+    )
+
+
+def _with_dates(header: str, start: pd.Period, values: np.ndarray) -> bytes:
+    lines = map(bytes.__add__, _dates(start, len(values)), text_rows(values))
+    return header.encode() + b"".join(lines) + b"\n"
 
 
 def csv_bytes(results: Results) -> bytes:
-    """Every digit. pandas would take longer to write this than X-13 takes to make it."""
-    rows = (",".join(map(repr, row)) for row in results.values.tolist())
-    lines = map("{},{}\n".format, _dates(results.start, len(results.values)), rows)
-    return (",".join(["date", *COLUMNS]) + "\n" + "".join(lines).replace("nan", "")).encode()
+    """Every digit."""
+    return _with_dates(",".join(["date", *COLUMNS]), *results)
 
 
 def read_results(content: bytes, freq: str) -> Results:
-    results = _parsed(content, freq)
-    return Results(results.start, results.values.copy())
+    lines = content.partition(b"\n")[2]
+    return Results(period_of(lines[:12].partition(b",")[0].decode(), freq), read_rows(lines))
 
 
-@lru_cache(maxsize=8)  # the review page reads the same few for every trial
-def _parsed(content: bytes, freq: str) -> Results:
-    rows = [line.split(",") for line in content.decode().splitlines()[1:]]
-    values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
-    return Results(pd.Period(rows[0][0], freq=freq), values)
+class ResultsFile(NamedTuple):
+    """A fit's file as it is stored and as it reads. What is published starts with the same rows."""
+
+    content: bytes
+    results: Results
+
+    def _first(self, rows: int) -> int:
+        """How many bytes the header and so many rows take."""
+        end = len(self.content)
+        for _ in range(len(self.results.values) - rows):
+            end = self.content.rindex(b"\n", 0, end - 1) + 1
+        return end
+
+    def read_alike(self, content: bytes) -> Results:
+        """`read_results` of ``content``."""
+        start, known = observed_part(self.results)
+        end = self._first(len(known))
+        if content[:end] != self.content[:end]:
+            return read_results(content, start.freqstr)
+        return Results(
+            start, np.vstack([known, read_rows(content[end:])]) if content[end:] else known
+        )
+
+    def write_alike(self, results: Results) -> bytes:
+        """`csv_bytes` of ``results``."""
+        start, known = observed_part(self.results)
+        same, rest = results.values[: len(known)], results.values[len(known) :]
+        if results.start != start or same.tobytes() != known.tobytes():
+            return csv_bytes(results)
+        head = self.content[: self._first(len(known))]
+        return head[:-1] + _with_dates("", start + len(known), rest) if len(rest) else head
 
 
 def fitted_results(fit: FitRecord) -> Results:
@@ -59,11 +94,11 @@ def fitted_results(fit: FitRecord) -> Results:
     for at, name in enumerate(COLUMNS):
         column = (fit.data.values if at == OBSERVED else getattr(parts, name))[:ahead]
         values[: len(column), at] = column
-    return Results(fit.data.periods[0], values)
+    return Results(fit.data.start, values)
 
 
 def observed_part(fitted: Results) -> Results:
-    return fitted._replace(values=fitted.values[~np.isnan(fitted.values[:, ADJUSTED])])
+    return Results(fitted.start, fitted.values[: (~np.isnan(fitted.values[:, ADJUSTED])).sum()])
 
 
 def _applied(values: np.ndarray, trend: np.ndarray, mode: str) -> tuple[np.ndarray, np.ndarray]:
@@ -80,7 +115,7 @@ def projected(fitted: Results, data: Data, mode: str) -> Results | str:
     Periods whose observation has not changed keep their numbers to the last digit.
     """
     known = len(observed_part(fitted).values)
-    if data.periods[0] != fitted.start or len(data.values) < known:
+    if data.start != fitted.start or len(data.values) < known:
         return "its span is no longer that of the last fit"
     if len(data.values) > len(fitted.values):
         return "its projected factors have run out"
@@ -127,6 +162,19 @@ def side_by_side(results: dict[str, Results]) -> pd.DataFrame:
     return (
         pd.concat(columns, axis=1).sort_index().rename_axis("date") if columns else pd.DataFrame()
     )
+
+
+def side_by_side_bytes(results: dict[str, Results]) -> bytes:
+    """`side_by_side` as CSV."""
+    parts = list(results.values())
+    if len({part.start.freqstr for part in parts}) != 1:
+        return csv_text(side_by_side(results)).encode()
+    start = min(part.start for part in parts)
+    spans = [(part.start.ordinal - start.ordinal, len(part.values)) for part in parts]
+    table = np.full((max(map(sum, spans)), len(parts)), np.nan)
+    for at, (part, (first, count)) in enumerate(zip(parts, spans, strict=True)):
+        table[first : first + count, at] = part.values[:, ADJUSTED]
+    return _with_dates(csv_line(["date", *results]), start, table)
 
 
 def long_frame(results: Mapping[str, Results]) -> pd.DataFrame:

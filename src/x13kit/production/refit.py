@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import orjson
 import pandas as pd
 
 from x13kit.calendars.regressor import columns_of
@@ -13,15 +14,21 @@ from x13kit.errors import X13Error
 from x13kit.files.names import file_stem
 from x13kit.fitting.workflow import fit
 from x13kit.model.amendments import Amendment, terms_of
-from x13kit.model.data import data_for
+from x13kit.model.data import Data, reads_alike
 from x13kit.model.frozen import FrozenModel, model_data, model_record, with_amendment
 from x13kit.model.options import Options, with_model
 from x13kit.production.amending import amended_options
-from x13kit.production.digests import data_digest, regressor_digest, settings_digest
+from x13kit.production.digests import data_digest, regressor_digest
 from x13kit.production.manifest import FIT, MODEL, RESULTS, SPECS, EngineStamp, Request, SeriesEntry
 from x13kit.production.model_changes import model_changes
 from x13kit.production.policy import FIXED, FROZEN_OUTLIERS, REVIEW
-from x13kit.production.published import Results, csv_bytes, fitted_results, observed_part
+from x13kit.production.published import (
+    Results,
+    ResultsFile,
+    csv_bytes,
+    fitted_results,
+    observed_part,
+)
 from x13kit.production.review import review
 from x13kit.production.store import checksums
 from x13kit.results.adjustment import Adjustment, fit_record
@@ -41,10 +48,15 @@ class Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class Refit:
-    """``before`` is the stored model, and ``model`` is that in line with the project."""
+    """``before`` is the stored model, and ``model`` is that in line with the project.
+
+    ``data`` is ``y`` as ``options`` read it, and ``settings`` is their digest.
+    """
 
     y: pd.Series
+    data: Data
     options: Options
+    settings: str
     amendment: Amendment
     action: str
     request: Request
@@ -63,20 +75,25 @@ def frozen_options(options: Options, amendment: Amendment, model: FrozenModel) -
         else options.model_span,
         engine=options.engine,
         timeout=options.timeout,
+        charts=options.charts,
     )
     return with_model(current, model)
+
+
+def _fit(task: Refit, options: Options) -> Adjustment:
+    return fit(task.y, options, task.data if reads_alike(options, task.options) else None)
 
 
 def _on_model(task: Refit, action: str) -> Adjustment:
     assert task.model is not None
     search = action == FROZEN_OUTLIERS and bool(task.options.outliers)
     model = replace(task.model, search=search, coefficients=action == FIXED)
-    return _as_amended(fit(task.y, frozen_options(task.options, task.amendment, model)), task)
+    return _as_amended(_fit(task, frozen_options(task.options, task.amendment, model)), task)
 
 
 def _anew(task: Refit) -> Adjustment:
-    options = amended_options(task.options, task.amendment, data_for(task.y, task.options))
-    return _as_amended(fit(task.y, options), task)
+    options = amended_options(task.options, task.amendment, task.data)
+    return _as_amended(_fit(task, options), task)
 
 
 def _as_amended(result: Adjustment, task: Refit) -> Adjustment:
@@ -88,7 +105,7 @@ def _as_amended(result: Adjustment, task: Refit) -> Adjustment:
     terms = [set(terms_of(model_record(m), m.regressors)) for m in (found, model)]
     if terms[0] == terms[1]:
         return result
-    return fit(task.y, frozen_options(task.options, task.amendment, model))
+    return _fit(task, frozen_options(task.options, task.amendment, model))
 
 
 def _attempt(work: Callable[[], Adjustment]) -> Adjustment | X13Error:
@@ -100,7 +117,7 @@ def _attempt(work: Callable[[], Adjustment]) -> Adjustment | X13Error:
 
 def refit(task: Refit) -> tuple[Stored, str]:
     """What to store, and what happened to the model. A worker need not send the fit back."""
-    return refit_in_full(task)[:2]
+    return refit_in_full(replace(task, options=replace(task.options, charts=False)))[:2]
 
 
 def refit_in_full(task: Refit) -> tuple[Stored, str, Adjustment]:
@@ -122,6 +139,14 @@ def refit_in_full(task: Refit) -> tuple[Stored, str, Adjustment]:
     return _stored(task, result, model), " ".join(said), result
 
 
+def _model_bytes(model: FrozenModel) -> bytes:
+    data = model_data(model)
+    try:
+        return orjson.dumps(data, option=orjson.OPT_INDENT_2)
+    except orjson.JSONEncodeError:  # a name with half a surrogate pair, or a huge whole number
+        return json.dumps(data, indent=2).encode()
+
+
 def forecast_of(record: FitRecord) -> list[list[float]]:
     return record.parts.forecast[: record.data.period].tolist()
 
@@ -132,9 +157,9 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
     engine, table = find_engine(task.options.engine), csv_bytes(fitted)
     count = len(data.values)
     files = {
-        RESULTS: b"".join(table.splitlines(keepends=True)[: count + 1]),
+        RESULTS: ResultsFile(table, fitted).write_alike(observed_part(fitted)),
         FIT: table,
-        MODEL: json.dumps(model_data(model), indent=1).encode(),
+        MODEL: _model_bytes(model),
         **{
             SPECS + file: content
             for file, content in run_files(result.runs, model_record(model).templates).items()
@@ -144,7 +169,7 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
         folder=f"series/{file_stem(data.name)}",
         action=task.action,
         freq=data.periods.freqstr,
-        start=str(data.periods[0]),
+        start=str(data.start),
         fitted=count,
         mode=result.mode,
         arima=result.arima,
@@ -155,9 +180,9 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
         stages=[run.name for run in result.runs],
         joint_stderr=dict(record.joint_stderr),
         engine=EngineStamp(engine.build, engine.fingerprint),
-        settings=settings_digest(task.options),
-        regressors=regressor_digest(model.regressors, data.periods[0], count),
-        end=str(data.periods[-1]),
+        settings=task.settings,
+        regressors=regressor_digest(model.regressors, data.start, count),
+        end=str(data.end),
         data=data_digest(data),
         files=checksums(files),
         request=task.request,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.periods import first_months, read_period
+from x13kit.calendars.periods import first_months, period_of, read_period
 from x13kit.calendars.regressor import values_of
 from x13kit.calendars.special import Measured
 from x13kit.engine.builds import find_engine
@@ -18,8 +18,8 @@ from x13kit.model.data import Data, data_for
 from x13kit.model.frozen import FrozenModel, check_drops, model_record, with_amendment
 from x13kit.model.terms import is_ahead
 from x13kit.production.amending import in_line, needs_new_model, request_of
-from x13kit.production.digests import data_digest, regressor_digest, settings_digest
-from x13kit.production.manifest import PLAIN, RESULTS, SeriesEntry
+from x13kit.production.digests import data_digest, regressor_digest
+from x13kit.production.manifest import FIT, PLAIN, RESULTS, Request, SeriesEntry
 from x13kit.production.policy import (
     CONCURRENT,
     FIXED,
@@ -33,7 +33,7 @@ from x13kit.production.project import SeriesRules
 from x13kit.production.published import (
     OBSERVED,
     Results,
-    csv_bytes,
+    ResultsFile,
     observed_part,
     projected,
     read_results,
@@ -54,6 +54,7 @@ class Plan(NamedTuple):
     outcome: Stored | Refit
     note: str = ""
     suspect: str = ""
+    earlier: ResultsFile | None = None  # the last fit, since it is read already
 
 
 class Order(NamedTuple):
@@ -68,7 +69,7 @@ def plan(
 ) -> Plan:
     options, amendment = rules.options, rules.amendment
     data = data_for(y, options)
-    if rules.keep and read_period(rules.keep, data.periods.freqstr) == data.periods[-1]:
+    if rules.keep and read_period(rules.keep, data.periods.freqstr) == data.end:
         order = order._replace(keep=True)
     entry = last.entry(name) if last and name in last else None
     if last is None or entry is None:
@@ -78,16 +79,16 @@ def plan(
         if rules.first_model and order.action != CONCURRENT:
             return _from_first_model(y, data, rules, FrozenModel.load(rules.first_model))
         request = request_of(options, amendment, data.period, None, None)
-        return Plan(CONCURRENT, Refit(y, options, amendment, CONCURRENT, request), note)
+        return Plan(CONCURRENT, _task(y, data, rules, CONCURRENT, request), note)
     request = request_of(options, amendment, data.period, entry.arima, entry.request)
-    anew = Refit(y, options, amendment, CONCURRENT, request)
+    anew = _task(y, data, rules, CONCURRENT, request)
     if entry.freq != data.periods.freqstr:
         _check_not_overruled(order, "frequency")
         return Plan(CONCURRENT, anew, "Its frequency changed, so its model was chosen anew.")
     _check_not_shorter(name, data, entry, rules)
     action = order.action or _scheduled(rules.policy, data, entry)
     try:
-        before, fitted = last.model(name), last.fitted(name)
+        before, fitted = last.model(name), last.fit_file(name)
     except InputError as error:
         if action != CONCURRENT or order.keep:
             raise InputError(f'{error} Or give it policy = "concurrent" once.') from None
@@ -97,11 +98,15 @@ def plan(
             forecast = forecast_of(last.rerun(name, find_engine(options.engine)))
             entry = replace(entry, forecast=forecast)
     known = [*request.add, *model_record(before).waiting]
-    suspect = suspect_values(data, fitted, entry.forecast or (), entry.mode, known)
+    suspect = suspect_values(data, fitted.results, entry.forecast or (), entry.mode, known)
     task = replace(anew, before=before)
     return _on_stored(name, task, data, rules, last, entry, fitted, order, action)._replace(
-        suspect=suspect
+        suspect=suspect, earlier=fitted
     )
+
+
+def _task(y: pd.Series, data: Data, rules: SeriesRules, action: str, request: Request) -> Refit:
+    return Refit(y, data, rules.options, rules.settings, rules.amendment, action, request)
 
 
 def _from_first_model(y: pd.Series, data: Data, rules: SeriesRules, model: FrozenModel) -> Plan:
@@ -109,7 +114,7 @@ def _from_first_model(y: pd.Series, data: Data, rules: SeriesRules, model: Froze
     request = request_of(rules.options, rules.amendment, data.period, model.arima, None)
     action = FIXED if model.coefficients else FROZEN
     model = with_amendment(model, rules.amendment)
-    return Plan(action, Refit(y, rules.options, rules.amendment, action, request, model))
+    return Plan(action, replace(_task(y, data, rules, action, request), model=model))
 
 
 def _on_stored(
@@ -119,13 +124,13 @@ def _on_stored(
     rules: SeriesRules,
     last: VintageFolder,
     entry: SeriesEntry,
-    fitted: Results,
+    fitted: ResultsFile,
     order: Order,
     action: str,
 ) -> Plan:
     options, model, notes = task.options, task.before, []
     assert model is not None
-    new_options = entry.settings != settings_digest(options)
+    new_options = entry.settings != rules.settings
     new_amendment = task.request.amendment != (entry.request.amendment if entry.request else "")
     if new_options:
         if choice := needs_new_model(model, options, entry.request):
@@ -140,7 +145,8 @@ def _on_stored(
             notes.append(f"Amended: {task.amendment.reason.rstrip('.')}.")
     else:
         moved = _moved(task, model, entry, data)
-    if entry.data == data_digest(data) and not moved and order.action in (None, entry.action):
+    digest = data_digest(data)
+    if entry.data == digest and not moved and order.action in (None, entry.action):
         return Plan(UNCHANGED, kept(name, last, plain=True))
     if order.keep and action in (REVIEW, CONCURRENT):
         action = FROZEN_OUTLIERS
@@ -150,15 +156,18 @@ def _on_stored(
     if action != REVIEW:
         _check_positive(name, data, model)
     if action == PROJECTED:
-        results = moved or _rewritten(fitted, data) or projected(fitted, data, model.mode)
+        results = (
+            moved or _rewritten(fitted.results, data) or projected(fitted.results, data, model.mode)
+        )
         if not isinstance(results, str):
-            files = kept(name, last, plain=True).files | {RESULTS: csv_bytes(results)}
+            made = {FIT: fitted.content, RESULTS: fitted.write_alike(results)}
+            files = {f: made.get(f) or last.file(name, f) for f in entry.files if f != PLAIN}
             entry = replace(
                 entry,
                 action=PROJECTED,
-                end=str(data.periods[-1]),
-                data=data_digest(data),
-                files=checksums(files),
+                end=str(data.end),
+                data=digest,
+                files={f: entry.files[f] for f in files} | checksums({RESULTS: made[RESULTS]}),
                 finish=None,
             )
             return Plan(PROJECTED, Stored(entry, files, results))
@@ -168,9 +177,8 @@ def _on_stored(
 
 
 def _scheduled(policy: Policy, data: Data, entry: SeriesEntry) -> str:
-    end = pd.Period(entry.end, freq=entry.freq)
-    new = data.periods[data.periods > end] if data.periods[-1] > end else data.periods[-1:]
-    months = (first_months(new)[:, None] + np.arange(12 // data.period)) % 12 + 1
+    count = max(data.periods.asi8[-1] - period_of(entry.end, entry.freq).ordinal, 1)
+    months = (first_months(data.periods)[-count:, None] + np.arange(12 // data.period)) % 12 + 1
     return policy.action(months.ravel().tolist())
 
 
@@ -179,11 +187,11 @@ def _moved(task: Refit, model: FrozenModel, entry: SeriesEntry, data: Data) -> s
     if due := [n for n in model_record(model).waiting if not is_ahead(n, data.period, data.last)]:
         return f"the period of {due[0]} has come"
     regressors = frozen_options(task.options, task.amendment, model).regressors
-    start = pd.Period(entry.start, freq=entry.freq)
+    start = period_of(entry.start, entry.freq)
     if regressor_digest(regressors, start, entry.fitted) != entry.regressors:
         return "the values of its regressors changed"
     # The projected factors hold a measured variable's values as they were expected at the fit.
-    count = data.periods[-1].ordinal - start.ordinal + 1
+    count = data.end.ordinal - start.ordinal + 1
     for was, now in zip(model.regressors, regressors, strict=True):
         if isinstance(now, Measured) and now.remove and count > entry.fitted:
             index = pd.period_range(start, periods=count)
@@ -199,7 +207,7 @@ def _moved(task: Refit, model: FrozenModel, entry: SeriesEntry, data: Data) -> s
 def _rewritten(fitted: Results, data: Data) -> str:
     was = observed_part(fitted).values[: len(data.values), OBSERVED]
     changed = int((np.abs(data.values[: len(was)] - was) > 0).sum())
-    if data.periods[0] == fitted.start and changed > data.period:
+    if data.start == fitted.start and changed > data.period:
         return "more than a year of its earlier values changed"
     return ""
 
@@ -218,9 +226,9 @@ def _check_not_overruled(order: Order, choice: str) -> None:
 
 def _check_not_shorter(name: str, data: Data, entry: SeriesEntry, rules: SeriesRules) -> None:
     cut_on_purpose = rules.may_shorten or (rules.options.span and rules.options.span[1])
-    if data.periods[-1] < pd.Period(entry.end, freq=entry.freq) and not cut_on_purpose:
+    if data.end < period_of(entry.end, entry.freq) and not cut_on_purpose:
         raise InputError(
-            f"Its data end in {data.periods[-1]}, but {entry.end} is published. Check the file; if "
+            f"Its data end in {data.end}, but {entry.end} is published. Check the file; if "
             f"that is meant, put may_shorten = true under {_table_of(name)}."
         )
 

@@ -16,7 +16,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from x13kit.errors import InputError
-from x13kit.files.atomic import reporting_write_errors
+from x13kit.files.atomic import reporting_write_errors, write_new
+from x13kit.files.syncing import sync_file, sync_folder, sync_tree
 from x13kit.production.sequence import (
     MARK,
     RECORD,
@@ -94,10 +95,10 @@ def locked(store: Path) -> Iterator[None]:
 def write_draft(store: Path, files: Mapping[str, bytes]) -> None:
     """Add files to the vintage in the making. The caller holds the lock."""
     with reporting_write_errors(store):
-        for folder in {(store / _PARTIAL / name).parent for name in files}:
-            folder.mkdir(parents=True, exist_ok=True)
+        for folder in sorted({name.rpartition("/")[0] for name in files}):
+            Path(store, _PARTIAL, folder).mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            _write_synced(store / _PARTIAL / name, content)
+            write_new(f"{store}/{_PARTIAL}/{name}", content)
 
 
 def publish_draft(store: Path) -> Path:
@@ -109,9 +110,10 @@ def publish_draft(store: Path) -> Path:
         number += 1
     new = Entry(target.name, found_checksum(store / _PARTIAL))
     with reporting_write_errors(store):
+        sync_tree(store / _PARTIAL)  # or a power cut could leave the renamed files hollow
         _put(store, RECORD, record_bytes([*entries, replace(new, pending=True)]))
         (store / _PARTIAL).rename(target)
-    _sync_folder(store)
+    sync_folder(store)
     with suppress(OSError):  # it is published, and the pending entry says so
         _put(store, RECORD, record_bytes([*entries, new]))
     return target
@@ -134,24 +136,9 @@ def _put(store: Path, name: str, content: bytes) -> None:
     """Replace one file, atomically and so that it outlasts a power cut."""
     partial = store / _PARTIAL_FILE
     try:
-        _write_synced(partial, content)
+        write_new(str(partial), content)
+        sync_file(partial)
         partial.replace(store / name)
     finally:
         partial.unlink(missing_ok=True)
-    _sync_folder((store / name).parent)
-
-
-def _write_synced(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())  # or a power cut could leave the renamed file hollow
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
+    sync_folder((store / name).parent)

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from x13kit.files.x13data import x13_positions
 from x13kit.model.data import Data
 from x13kit.model.terms import read_outlier
 from x13kit.production.published import OBSERVED, Results, observed_part
@@ -30,29 +28,28 @@ def suspect_values(
     was = old.values[:, OBSERVED]
     scale = np.log if in_logs and np.nanmin(was) > 0 else np.asarray
     errors = (scale(upper) - scale(lower)) / _BOUNDS
-    now = pd.Series(data.values, data.periods).reindex(
-        pd.period_range(old.start, periods=len(was) + len(value))
-    )
+    later = data.periods.asi8[0] - old.start.ordinal
+    now, places = np.full(len(was) + len(value), np.nan), np.arange(len(data.values)) + later
+    inside = (places >= 0) & (places < len(now))
+    now[places[inside]] = data.values[inside]
     expected = np.append(was, value)
-    changed = np.abs(now.to_numpy()[: len(was)] - was) > 0
+    changed = np.abs(now[: len(was)] - was) > 0
     if changed.sum() > data.period and (last := np.flatnonzero(changed & (was != 0))[-1:]).size:
         # A new base year moves every value, and the forecast with them.
-        ratio = now.iloc[last[0]] / was[last[0]]
-        expected = np.append(now.to_numpy()[: len(was)], value * ratio)
+        ratio = now[last[0]] / was[last[0]]
+        expected = np.append(now[: len(was)], value * ratio)
         errors = errors if scale is np.log else errors * abs(ratio)
-    gaps = (scale(now.to_numpy()) - scale(expected)) / np.append(
-        np.full(len(was), errors[0]), errors
-    )
-    first = int(x13_positions(now.index)[0])
+    gaps = (scale(now) - scale(expected)) / np.append(np.full(len(was), errors[0]), errors)
+    first = data.first - later
     for outlier in filter(None, (read_outlier(name, data.period) for name in known)):
         if outlier.start >= first + len(was):  # it was named for a new period, and explains it
             lasting = outlier.type != "AO"
             gaps[outlier.start - first : None if lasting else outlier.start - first + 1] = 0
-    at = int(np.nan_to_num(np.abs(gaps)).argmax())
+    at = int(np.fmax(np.abs(gaps), 0).argmax())
     if not abs(gaps[at]) > _LIMIT:
         return ""
     yardstick = "the forecast" if at >= len(was) else "its earlier value"
     return (
-        f"The value {now.iloc[at]:.6g} of {now.index[at]} is suspect: {abs(gaps[at]):.0f} standard "
+        f"The value {now[at]:.6g} of {old.start + at} is suspect: {abs(gaps[at]):.0f} standard "
         f"errors from {yardstick}, {expected[at]:.6g}. Check it, or add an outlier there."
     )

@@ -27,7 +27,7 @@ from x13kit.production.published import (
 )
 from x13kit.production.store import withdrawal
 from x13kit.production.totals import total_of
-from x13kit.production.vintage_folder import open_vintage
+from x13kit.production.vintage_folder import VintageFolder, open_vintage
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.record import COLUMNS
 
@@ -60,7 +60,10 @@ class Vintage:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._folder = open_vintage(Path(path))
+        self._open(open_vintage(Path(path)))
+
+    def _open(self, folder: VintageFolder) -> None:
+        self._folder = folder
         self.path = self._folder.path
         self.created = self._folder.manifest.created
         self.names = list(self._folder.manifest.series)
@@ -161,3 +164,10 @@ class Vintage:
         if isinstance(again, str):
             raise X13Error(f"{name} cannot be had from projected factors: {again}.")
         return again
+
+
+def vintage_of(folder: VintageFolder) -> Vintage:
+    """Without reading its manifest again."""
+    vintage = Vintage.__new__(Vintage)
+    vintage._open(folder)  # noqa: SLF001
+    return vintage

@@ -1,6 +1,8 @@
 """Reading the files of a vintage, each checked against its checksum."""
 
 import json
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from x13kit.engine.builds import Engine
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import InputError, did_you_mean
+from x13kit.files.atomic import read_file
 from x13kit.model.frozen import FrozenModel, read_model_data
 from x13kit.model.options import Options, with_model
 from x13kit.production.manifest import (
@@ -22,11 +25,13 @@ from x13kit.production.manifest import (
     TotalEntry,
     read_manifest,
 )
-from x13kit.production.published import Results, data_of, observed_part, read_results
+from x13kit.production.published import Results, ResultsFile, data_of, observed_part, read_results
 from x13kit.production.store import digest, manifest_checksum, vintage_folders, withdrawal
-from x13kit.results.components import read_components, with_main_tables
+from x13kit.results.components import read_components, with_chart_tables, with_main_tables
 from x13kit.results.record import FitRecord
 from x13kit.spec.document import Spec
+
+_LEADS_OUTSIDE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
 
 
 @dataclass(frozen=True)
@@ -46,18 +51,13 @@ class VintageFolder:
         return self.manifest.series[name]
 
     def checked(self, file: str, checksum: str) -> bytes:
-        path = self.path / file
-        try:
-            if (
-                ".." not in Path(file).parts
-                and not Path(file).is_absolute()
-                and digest(content := path.read_bytes()) == checksum
-            ):
-                return content
-        except OSError:
-            pass
+        if not _LEADS_OUTSIDE.search(file):
+            with suppress(OSError):
+                if digest(content := read_file(f"{self.path}/{file}")) == checksum:
+                    return content
         raise InputError(
-            f"{path} is missing, or has changed since it was stored. Restore it from a copy."
+            f"{self.path / file} is missing, or has changed since it was stored. Restore it from a "
+            "copy."
         )
 
     def stored(self, name: str) -> SeriesEntry | TotalEntry:
@@ -70,8 +70,9 @@ class VintageFolder:
     def files(self, name: str) -> dict[str, bytes]:
         return {file: self.file(name, file) for file in self.entry(name).files}
 
-    def fitted(self, name: str) -> Results:
-        return read_results(self.file(name, FIT), self.entry(name).freq)
+    def fit_file(self, name: str) -> ResultsFile:
+        content = self.file(name, FIT)
+        return ResultsFile(content, read_results(content, self.entry(name).freq))
 
     def published(self, name: str) -> Results:
         return read_results(self.file(name, RESULTS), self.stored(name).freq)
@@ -91,10 +92,10 @@ class VintageFolder:
                 inputs[f"{runs[0].name}.b1"] = raw_table(runs[0], "b1") or b""
             spec = Spec.parse(inputs[f"{stem}.spc"].decode().partition("\n")[2])
             data_files = {f: c for f, c in inputs.items() if not f.endswith((".spc", ".mta"))}
-            if stem == entry.stages[-1]:  # an earlier release may have saved fewer tables
-                spec = with_main_tables(spec, gaps=False)
+            if stem == entry.stages[-1]:  # an update saves only the tables that it needs
+                spec = with_chart_tables(with_main_tables(spec, gaps=False))
             runs.append(run_spec(stem, spec, data_files, engine, DEFAULT_TIMEOUT))
-        model, data = self.model(name), data_of(name, observed_part(self.fitted(name)))
+        model, data = self.model(name), data_of(name, observed_part(self.fit_file(name).results))
         parts = read_components(tuple(runs), data, model.mode, keep_season=model.method == "none")
         options = with_model(Options(engine=engine.choice), model)
         return FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)

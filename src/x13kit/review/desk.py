@@ -106,7 +106,7 @@ class Desk:
         }
         project = parse_project(given, self.path, text.encode(), None)
         rules = project.rules(name)
-        action, outcome, note, suspect = plan(
+        action, outcome, note, suspect, _ = plan(
             name, self._series(project, name), rules, last, Order(None, False)
         )
         stored, said, fit = (
