@@ -32,7 +32,7 @@ def blocks_of(best: Layout, numbers: Numbers, named: bool) -> tuple[list[Layout]
             continue
         elif not taken or (_is_run(layout) and _stands_apart(layout, taken[0])):
             starts[min(layout.date_columns)] = layout
-        elif not named and _is_run(layout) and _has_values_after(layout, best, numbers):
+        elif not named and _is_run(layout) and _may_be_meant(layout, best, numbers):
             notes.append(
                 f"{_place(grid, layout.date_columns[-1])} holds dates too, but those of "
                 f"{_place(grid, best.date_columns[-1])} were used for all values. Name the right "
@@ -108,11 +108,15 @@ def _has_values(grid: Grid, columns: range, rows: np.ndarray, numbers: Numbers) 
     return any(is_number(numbers.kinds(grid.codes[rows[:500], at])).any() for at in columns)
 
 
-def _has_values_after(layout: Layout, main: Layout, numbers: Numbers) -> bool:
-    """Whether each of the two columns of dates is followed by values of its own."""
+def _may_be_meant(layout: Layout, main: Layout, numbers: Numbers) -> bool:
+    """Whether ``main`` may hold the days of publication, or each has values of its own."""
     grid, rows = main.grid, main.dates.rows
     if looks_numeric(grid.cell(layout.dates.rows[0], layout.date_columns[-1])):
         return False
+    stamp = read_stamp(grid.cell(rows[0], main.date_columns[-1]), main.words)
+    periods = (one.dates.months // main.dates.step for one in (layout, main))
+    if stamp and stamp.form in (Form.DAY, Form.EITHER) and not np.array_equal(*periods):
+        return True
     left, right = sorted([layout.date_columns, main.date_columns])
     spans = range(max(left) + 1, min(right)), range(max(right) + 1, grid.width)
     return all(_has_values(grid, span, rows, numbers) for span in spans)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +68,10 @@ def find_series(layout: Layout, numbers: Numbers) -> tuple[list[Found], list[int
     varied = [at for at in others if (codes[:, at] != codes[0, at]).any()]
     labels = {at: _label_numbers(codes[:, at], grid.cells) for at in varied if most > 1}
     keys = _keys(labels, months)
+    if most > 1 and (code := _decimal_code(codes, values, [labels[k] for k in keys], months)) >= 0:
+        values.remove(code)
+        others, keys = sorted([*others, code]), sorted([*keys, code])
+        labels[code] = _label_numbers(codes[:, code], grid.cells)
     names = _names(layout, {at: heads[at] for at in values})
     titles = _key_titles({at: heads[at] for at in keys})
     found = []
@@ -112,6 +116,21 @@ def _is_code(codes: np.ndarray, most: int, numbers: Numbers) -> bool:
     """Whether a column of whole numbers, such as NACE codes, names series and holds no values."""
     found = pd.unique(codes)
     return len(found) <= most and bool((numbers.values(found, ".") % 1 == 0).all())
+
+
+def _decimal_code(
+    codes: np.ndarray, values: list[int], keys: list[np.ndarray], months: np.ndarray
+) -> int:
+    """The column of codes such as 10.1, without which most dates would repeat; or -1."""
+    if len(values) < 2:
+        return -1
+    rows = reduce(_joined, keys, ranked(months)[0])
+    if 1.5 * (rows.max() + 1) < len(rows):
+        for at in values:
+            own, found = ranked(codes[:, at])
+            if 4 * len(found) <= len(rows) == _joined(rows, own).max() + 1:
+                return at
+    return -1
 
 
 def _label_numbers(codes: np.ndarray, cells: Sequence[object]) -> np.ndarray:

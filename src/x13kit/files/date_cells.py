@@ -24,7 +24,9 @@ _ERAS = {
 _ERA = re.compile(rf"({'|'.join(_ERAS)}) ?(\d{{1,3}}|元)|(?<!\d)(1\d\d)(?= ?年)")
 _TWO_YEARS = re.compile(r"(?<![\d/.-])(\d{4}) ?[/–-] ?(\d{4}|\d\d)(?![\d/.-])")
 _FISCAL = re.compile(r"(?<![a-z])fy(?![a-z])|年度")
-_FOOTNOTE = re.compile(r"\s\(?\d\)$")
+_FOOTNOTE = re.compile(r"(?:\s\(?\d\)|\s\d/|(?<=^\d{4})\d\))$")
+_RAISED = re.compile(r"(?<=.)⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+[⁾)]?$")  # folding would join these to the year
+_REMARK = re.compile(r"\s*(?:\[note \d+\]|\[[a-z. ]+\]|\((?:prov|prel|rev|est|vorl)[^\d()]*\))$")
 _BUDDHIST = 543  # Thailand counts this many years more
 
 
@@ -75,7 +77,7 @@ def read_stamp(cell: Any, words: Words | None = None) -> Stamp | None:
 
 def read_year(cell: Any, words: Words | None = None) -> Stamp | None:
     """``cell`` in a column of years, where ``2011-12`` is no December."""
-    if isinstance(cell, str) and 6 < len(cell) < 45 and not _VALUE.fullmatch(cell):
+    if isinstance(cell, str) and 5 < len(cell) < 45 and not _VALUE.fullmatch(cell):
         text = _FOOTNOTE.sub("", _FISCAL.sub("", folded(cell))).strip(" *(pr)")
         if (years := _TWO_YEARS.fullmatch(text)) and _are_consecutive(years):
             return Stamp(Form.YEAR, int(years[1]), basis=Basis.STARTING)
@@ -113,7 +115,15 @@ def _are_consecutive(years: re.Match[str]) -> bool:
 
 @lru_cache(maxsize=32768)
 def _read_text(cell: str, words: Words | None) -> Stamp | None:
-    text, hour, basis = folded(cell).strip("'=\""), 0, Basis.CALENDAR
+    text = folded(_RAISED.sub("", cell)).strip("'=\"")
+    stamp = _read_folded(text, words)
+    if not stamp and (remark := _REMARK.search(text)):
+        return _read_folded(text[: remark.start()], words)
+    return stamp
+
+
+def _read_folded(text: str, words: Words | None) -> Stamp | None:
+    hour, basis = 0, Basis.CALENDAR
     if clock := _TIME.search(text):
         text, hour = text[: clock.start()], int(clock[1]) if clock[2] == "00" else 0
     text = re.sub(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*, ", "", text)
@@ -156,6 +166,8 @@ def _read_code(text: str) -> Stamp | None:
         stamp = Stamp(Form.QUARTER, _year(code[2]), int(code[1]))
     elif code := re.fullmatch(r"(\d{4}) ?(?:jj00|-?m13|-?a1)", text):  # the year as a whole
         stamp = Stamp(Form.YEAR, _year(code[1]))
+    elif code := re.fullmatch(r"(?:(\d{4})/ ?)?(\d\d?)- ?(\d\d?)\.", text):  # Japan's accounts
+        return _range(int(code[2]), int(code[3]), [code[1]] if code[1] else [])
     elif code := re.fullmatch(r"(\d{4})00(0\d|1[0-2])(\d\d)", text):  # Japan: first and last month
         first, last = int(code[2]), int(code[3])
         if not last:

@@ -28,6 +28,12 @@ def in_calendar_years(
             "its years are fiscal, as in 2019/20, but the order of its rows does not show in which "
             "month they start. Put the rows in order of time, with the months by name."
         )
+    is_numbered = period == 12 and (stamps.form[rows] == Form.PART).any()
+    if first == 1 and is_numbered and basis.any() and options.freq != "M":
+        raise InputError(
+            "its years are fiscal and its months are numbered. If 1 is January, say so with "
+            "freq='M' (--freq); otherwise write the months by name."
+        )
     if first == 1:
         return year
     if not is_split and options.fiscal_year is None:

@@ -19,7 +19,7 @@ class Grid(NamedTuple):
     """``codes`` has each cell's position in ``cells``: stripped text, a number or a date.
 
     A message calls a row by ``word`` and its entry in ``numbers``. ``guessed`` is the encoding,
-    if the file did not say.
+    if the file did not say, and ``freq`` the fiscal quarters, if it did.
     """
 
     codes: np.ndarray
@@ -30,6 +30,7 @@ class Grid(NamedTuple):
     delimiter: str | None = None
     guessed: str | None = None
     is_turned: bool = False
+    freq: str | None = None
 
     @property
     def height(self) -> int:

@@ -22,7 +22,7 @@ _MISSING = re.compile(
     r"""(?:[^\w∞]|_)*  # signs alone
     |[:.…*–—−-]+\s*@?[a-z]{1,3}(?:@[a-z])?  # a sign and its flags
     |[(\[][a-z]{1,2}[)\]]
-    |n[./]?\s?[ad]\.?|n[./]\s?[a-z]\.?|nan|null|none|missing|k\.\s?a\.|x+|\#n/a|\#nv|<na>|\\n""",
+    |n[./]?\s?[ad]\.?|n[./]\s?[a-z]\.?|nan|null|none|missing|k\.\s?a\.|x+|\#n/a(?:\sn/a)?|\#nv|<na>|\\n""",
     re.VERBOSE | re.IGNORECASE,
 )
 _SCALES = r"(?:k|m|mn|mm|bn|tn|mio|mrd|mil|mln|mld|tsd|tys|ths|cr|dr|e)\b"  # no mere flags

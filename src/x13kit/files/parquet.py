@@ -26,12 +26,15 @@ def parquet_grid(raw: bytes, name: str) -> Grid:
         raise InputError(
             f"{name} is not a readable Parquet table ({error}). Write it again, with plain columns."
         ) from error
-    return Grid(codes, list(known), name, np.arange(len(codes)))
+    freqs = (c.array.freqstr for _, c in frame.items() if isinstance(c.dtype, pd.PeriodDtype))
+    fiscal = next((freq for freq in freqs if freq.startswith("Q-") and freq != "Q-DEC"), None)
+    return Grid(codes, list(known), name, np.arange(len(codes)), freq=fiscal)
 
 
 def _frame(raw: bytes, name: str) -> pd.DataFrame:
-    from pyarrow import BufferReader, parquet
+    from pyarrow import BufferReader, array, parquet
 
+    array(pd.PeriodIndex([], freq="M").array)  # only now does pandas teach Arrow its periods
     about = parquet.read_metadata(BufferReader(raw))
     check_cells(about.num_rows * about.num_columns, name)
     if (

@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from x13kit.files.date_cells import Form
-from x13kit.files.grids import Grid
+from x13kit.files.grids import EMPTY, Grid
 from x13kit.files.numbers import looks_numeric
 from x13kit.files.stamps import NAMED_PARTS, StampReader, are_most, stamps_of
 
 SEARCHED = 60  # title rows and label columns come in smaller numbers
 _PERIOD = r"\d{4}(?:-?(?:MM?|KW?|Q|T)|-)\d\d?"
+_ONE_YEAR = re.compile(r"((?:19|20)\d\d)(?!.*\d{4}).+")
 _CAPTIONED = re.compile(rf"(?P<a>.*\S)[ _]+(?P<b>{_PERIOD})|(?P<c>{_PERIOD})[ _]+(?P<d>\S.*)", re.S)
 
 
@@ -33,15 +34,57 @@ def unstacked(grid: Grid, read: StampReader, read_year: StampReader) -> Grid | N
                 years = stamps_of(grid, year, read_year).year
                 rows = header + 1 + np.flatnonzero(years[header + 1 :])
                 are_years = len(rows) > 0.3 * np.count_nonzero(grid.codes[header + 1 :, year])
-                if are_years and (year or np.diff(years[rows]).all()):
+                has_keys = year or (is_named and min(parts) > 1)
+                if are_years and (has_keys or np.diff(years[rows]).all()):
+                    rows = _rows_of_years(grid, header, year, years, list(parts))
                     labels = [
                         grid.cell(header, at)
                         if is_named
                         else f"{'M' if size == 12 else 'Q'}{s.part}"
                         for at, s in parts.items()
                     ]
-                    return _long(grid, grid.codes[header], rows, list(parts), labels)
+                    return _with_subheadings(grid, header, rows, list(parts), labels)
     return None
+
+
+def _rows_of_years(
+    grid: Grid, header: int, column: int, years: np.ndarray, parts: list[int]
+) -> np.ndarray:
+    """Also those under a merged year, and those whose year is not understood, for an error."""
+    below = np.arange(grid.height) > header
+    chosen = below & (years > 0)
+    rest = np.flatnonzero(below & ~chosen & grid.codes[:, parts].any(axis=1))
+    merged = rest[(grid.codes[rest, column] == EMPTY) & (rest > chosen.argmax())]
+    keys = grid.codes[merged, column + 1 : min(parts)]
+    chosen[merged[keys.any(axis=1)]] = True
+    known = {*years[chosen].tolist()}
+    for row in rest.tolist():
+        year = _ONE_YEAR.fullmatch(grid.label(row, column))
+        chosen[row] |= bool(year and int(year[1]) not in known)
+    return np.flatnonzero(chosen)
+
+
+def _with_subheadings(
+    grid: Grid, header: int, rows: np.ndarray, columns: list[int], labels: list[str]
+) -> Grid:
+    """A month's heading may be merged over several columns of numbers, each of them a series."""
+    long = _long(grid, grid.codes[header], rows, columns, labels)
+    values, titles = [long.codes[:, -1]], [grid.label(header + 1, columns[0])]
+    for offset in range(1, int(np.diff(columns).min())):
+        moved = [at + offset for at in columns]
+        if moved[-1] >= grid.width or grid.codes[header, moved].any():
+            break
+        codes = grid.codes[rows][:, moved].ravel()
+        if any(looks_numeric(grid.cells[code]) for code in codes[:SEARCHED].tolist()):
+            values.append(np.append(EMPTY, codes))
+            titles.append(grid.label(header + 1, moved[0]))
+    if len(values) == 1:
+        return long
+    codes = np.column_stack([long.codes[:, :-1], *values]).astype(np.int32)
+    codes[0, -len(values) :] = len(long.cells) + np.arange(len(values))
+    if rows[0] == header + 1:
+        titles = ["value"] * len(values)
+    return long._replace(codes=codes, cells=[*long.cells, *titles])
 
 
 def years_in_rows(grid: Grid, read_year: StampReader) -> tuple[np.ndarray, list[int]] | None:

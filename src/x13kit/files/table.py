@@ -16,7 +16,7 @@ from x13kit.files.decoding import CODE_PAGES
 from x13kit.files.grids import Grid
 from x13kit.files.labels import matches, names_of, names_with_gaps
 from x13kit.files.layout import Layout, find_layout
-from x13kit.files.numbers import Numbers
+from x13kit.files.numbers import Numbers, looks_numeric
 from x13kit.files.reading_options import Reading
 from x13kit.files.values import Block, Values, dash_is_zero
 
@@ -124,6 +124,8 @@ def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
 
 
 def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:
+    if len(grids) == 1 and options.freq is None:
+        options = replace(options, freq=next(iter(grids.values())).freq)
     grid, layout = _only_table(grids, name, options)
     numbers = Numbers(layout.grid.cells, options.marks, dash_is_zero(grid))
     layouts, notes = blocks_of(layout, numbers, options.date_column is not None)
@@ -135,8 +137,19 @@ def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:
         layouts = [block for block in layouts if block.dates.quarterly == (options.freq != "M")]
     blocks = [Block(block, numbers, options) for block in layouts]
     if not any(block.found for block in blocks):
-        raise grid.error("it has dates but no column of numbers. Check the delimiter.")
+        raise grid.error(f"it has dates but no column of numbers. {_no_numbers_remedy(layout)}")
     return _Read(grid, numbers, blocks, notes + [note for block in blocks for note in block.notes])
+
+
+def _no_numbers_remedy(layout: Layout) -> str:
+    others = [at for at in range(layout.grid.width) if at not in layout.date_columns]
+    cells = (layout.grid.label(row, at) for row in layout.dates.rows[:50] for at in others[::-1])
+    if text := next((cell for cell in cells if cell and not looks_numeric(cell)), None):
+        return (
+            f"It has cells such as {text[:30]!r}. Check the delimiter, or name the marks for "
+            "missing values with missing= (--missing)."
+        )
+    return "Check the delimiter."
 
 
 def _only_table(grids: dict[str, Grid], name: str, options: Reading) -> tuple[Grid, Layout]:

@@ -104,8 +104,6 @@ def _check_headings(layout: Layout, columns: list[int], row: int) -> Iterator[st
 
 def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> str | None:
     """Where one series ends before the next starts, no repeated date shows that they are two."""
-    if len(found.rows) < 48 // layout.dates.step:
-        return None
     rows = layout.dates.rows[found.rows]
     for at in columns:
         if layout.grid.codes[rows[0], at] == layout.grid.codes[rows[-1], at]:
@@ -113,10 +111,33 @@ def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> 
         codes = layout.grid.codes[rows, at]
         changes = np.flatnonzero(np.diff(codes)) + 1
         lengths = np.diff([0, *changes, len(rows)])
-        if codes.all() and lengths.min() >= 24 // layout.dates.step:
+        if codes.all() and _are_series(layout, codes[[0, *changes]], lengths):
             old, new = (layout.grid.label(rows[r], at) for r in (0, changes[0]))
             return (
                 f"{name!r} joins the rows of {old!r} to those of {new!r}, from "
                 f"{layout.grid.row_name(rows[changes[0]])}. Split the file if they are two series."
             )
     return None
+
+
+def _are_series(layout: Layout, codes: np.ndarray, lengths: np.ndarray) -> bool:
+    """Long runs of one label; or short ones of names, unlike years or seasons."""
+    if lengths.min() >= 24 // layout.dates.step:
+        return True
+    if lengths.min() < 3 or len({*codes.tolist()}) < len(codes):
+        return False
+    return not any(re.search(r"\d", str(layout.grid.cells[code])) for code in codes)
+
+
+def mostly_text(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    """Of those columns of labels, the ones that may be series with many values withheld."""
+    grid, rows = layout.grid, layout.dates.rows[:2000]
+    for at in columns:
+        kinds = numbers.kinds(grid.codes[rows, at])
+        if is_number(kinds).sum() > 2 and (kinds == TEXT).any():
+            title = next(label for label in reversed(layout.headings(at)) if label)
+            text = grid.label(rows[(kinds == TEXT).argmax()], at)[:30]
+            yield (
+                f"{title!r} was left out, since most of its cells are text, such as {text!r}. If "
+                "that marks a missing value, name it with missing= (--missing)."
+            )

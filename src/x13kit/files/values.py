@@ -13,7 +13,7 @@ from x13kit.files.grids import Grid
 from x13kit.files.layout import Layout
 from x13kit.files.numbers import COMMA, DASHES, EITHER, POINT, WHOLE, Numbers, is_missing
 from x13kit.files.reading_options import Reading
-from x13kit.files.table_checks import check_block, splice_note
+from x13kit.files.table_checks import check_block, mostly_text, splice_note
 
 _DESTATIS = re.compile(
     r"GENESIS|Statistisches Bundesamt|Federal Statistical Office, Wiesbaden"
@@ -43,6 +43,8 @@ class Block:
         self.found, self._label_columns = find_series(layout, numbers)
         self._columns = sorted({found.column for found in self.found})
         self.notes = list(check_block(layout, self._columns, numbers)) if self.found else []
+        if not any(found.key for found in self.found):
+            self.notes += mostly_text(layout, self._label_columns, numbers)
         self.freq = options.freq or ("Q" if layout.dates.quarterly else "M")
         if (self.freq != "M") != layout.dates.quarterly:
             raise layout.grid.error(
@@ -133,9 +135,12 @@ class Block:
             return order
         if not self._options.repeated:
             at = order[1:][again].min()
+            remedy = "Remove the duplicate"
+            if 3 * again.sum() > len(again):
+                remedy = "So are many others: for several series, add a column that names each"
             raise self._layout.grid.error(
-                f"the date {pd.Period(ordinal=ordinals[at], freq=self.freq)} is repeated. Remove "
-                "the duplicate, or choose with repeated='first' or 'last' (--repeated).",
+                f"the date {pd.Period(ordinal=ordinals[at], freq=self.freq)} is repeated. "
+                f"{remedy}, or choose with repeated='first' or 'last' (--repeated).",
                 rows[at],
             )
         first = self._options.repeated == "first"

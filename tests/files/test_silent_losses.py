@@ -1,0 +1,130 @@
+"""Tables in which a row, a column or the meaning of the dates could be lost without a word."""
+
+import calendar
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import x13kit as x13
+
+MONTHS = calendar.month_abbr[1:]
+DATES = pd.period_range("2017-01", periods=36, freq="M")
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(rows):
+        path = tmp_path / "table.csv"
+        path.write_text("\n".join(",".join(map(str, row)) for row in rows), encoding="utf-8")
+        return path
+
+    return write
+
+
+def by_year(*years):
+    return [["Year", *MONTHS], *([y, *range(12 * n, 12 * n + 12)] for n, y in enumerate(years))]
+
+
+@pytest.mark.parametrize(
+    "year", ["2019 [note 1]", "20191)", "2019¹⁾", "2019²", "2019 2/", "2019 (prov.)"]
+)
+def test_a_year_with_a_footnote(file, year):
+    y = x13.read_series(file(by_year(2017, 2018, year)))
+    assert y.index.equals(DATES) and y.tolist() == [*range(36)]
+
+
+@pytest.mark.parametrize("years", [(2017, 2018, "2019 forecast"), ("2017 old basis", 2018, 2019)])
+def test_a_year_with_a_word_is_not_dropped(file, years):
+    with pytest.raises(x13.InputError, match="not a date like the others"):
+        x13.read_series(file(by_year(*years)))
+
+
+def test_rows_about_other_years_are_skipped(file):
+    rows = by_year(2017, 2018, 2019, "2017-2019 mean", "2019 change")
+    assert x13.read_series(file(rows)).tolist() == [*range(36)]
+
+
+@pytest.mark.parametrize("last", ["Dec 2019 [note 1]", "Dec 2019¹", "Dec 2019 (prov.)"])
+def test_a_month_with_a_footnote(file, last):
+    rows = zip([*DATES[:-1].strftime("%b %Y"), last], range(100, 136), strict=True)
+    assert x13.read_series(file([("month", "y"), *rows])).index.equals(DATES)
+
+
+@pytest.mark.parametrize("merged", [True, False])
+def test_a_year_over_several_rows(file, merged):
+    rows = [["Year", "Flow", *MONTHS]]
+    for year, *values in by_year(2017, 2018, 2019)[1:]:
+        rows += [[year, "Exports", *values], ["" if merged else year, "Imports", *values[::-1]]]
+    frame = x13.read_frame(file(rows))
+    assert frame.index.equals(DATES) and frame["Exports"].tolist() == [*range(36)]
+    assert frame["Imports"]["2018"].tolist() == [*range(23, 11, -1)]
+
+
+def test_a_month_over_several_columns(file):
+    rows = [
+        ["Year", *(c for month in MONTHS for c in (month, ""))],
+        ["", *["Value", "Volume"] * 12],
+    ]
+    for year, *values in by_year(2017, 2018, 2019)[1:]:
+        rows.append([year, *(c for value in values for c in (value, value + 100))])
+    frame = x13.read_frame(file(rows))
+    assert frame.to_dict("list") == {"Value": [*range(36)], "Volume": [*range(100, 136)]}
+
+
+def test_days_of_publication_before_the_periods(file):
+    rows = [((date + 1).strftime("%Y-%m-15"), date, 100 + n) for n, date in enumerate(DATES)]
+    path = file([("published", "period", "y"), *rows])
+    with pytest.warns(x13.DataWarning, match="column 2 holds dates too"):
+        x13.read_series(path)
+    assert x13.read_series(path, date_column="period").index.equals(DATES)
+
+
+@pytest.mark.parametrize("freq", ["M", "Q-DEC", "Q-MAR"])
+def test_periods_in_parquet_in_a_new_process(tmp_path, freq):
+    index = pd.period_range("2017-04", periods=16, freq=freq)
+    pd.DataFrame({"y": np.arange(16.0)}, index).to_parquet(path := tmp_path / "a.parquet")
+    code = "import sys, x13kit; i = x13kit.read_series(sys.argv[1]).index; print(i[0], i.freqstr)"
+    printed = subprocess.check_output([sys.executable, "-c", code, path], text=True)
+    assert printed.split() == [str(index[0]), freq]
+
+
+def test_numbered_periods_of_a_fiscal_year(file):
+    path = file([("Fiscal year", "Period", "y"), *((d.year, d.month, 100.5) for d in DATES)])
+    with pytest.raises(x13.InputError, match="If 1 is January"):
+        x13.read_series(path)
+    assert x13.read_series(path, freq="M").index.equals(DATES)
+
+
+def test_short_series_that_follow_each_other(file):
+    rows = [("DE" if n < 12 else "FR", date, 100 + n) for n, date in enumerate(DATES[:24])]
+    with pytest.warns(x13.DataWarning, match="joins the rows of 'DE' to those of 'FR'"):
+        x13.read_series(file([("geo", "date", "y"), *rows]))
+
+
+def test_a_series_that_is_mostly_withheld(file):
+    rows = [(date, 100 + n, "secret" if n < 26 else n) for n, date in enumerate(DATES)]
+    path = file([("date", "a", "b"), *rows])
+    with pytest.warns(x13.DataWarning, match="'b' was left out.*'secret'"):
+        x13.read_frame(path)
+    assert x13.read_series(path, "b", missing=["secret"]).tolist() == [*range(26, 36)]
+
+
+def test_codes_with_a_point_are_keys(file):
+    rows = [(c, d, 100 * k + n) for k, c in enumerate((10.1, 10.2)) for n, d in enumerate(DATES)]
+    frame = x13.read_frame(file([("nace", "date", "index"), *rows]))
+    assert frame.to_dict("list") == {"10.1": [*range(36)], "10.2": [*range(100, 136)]}
+
+
+def test_tables_below_each_other_are_no_mere_duplicates(file):
+    rows = [(date, 100 + n) for n, date in enumerate(DATES)]
+    with pytest.raises(x13.InputError, match="add a column that names each"):
+        x13.read_series(file([("date", "y"), *rows, ("Imports",), *rows]))
+
+
+def test_quarters_of_the_japanese_accounts(file):
+    dates = [d for y in (2017, 2018) for d in (f"{y}/ 1- 3.", "4- 6.", "7- 9.", "10-12.")]
+    y = x13.read_series(file([("", "GDP"), *zip(dates, range(500, 508), strict=True)]))
+    assert y.index.equals(pd.period_range("2017Q1", "2018Q4", freq="Q"))
