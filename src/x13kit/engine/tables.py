@@ -24,7 +24,10 @@ _NOT_DATES = ("rot",)
 
 def read_values(raw: bytes, columns: int = 1) -> tuple[list[bytes], np.ndarray]:
     """The dates and the numbers of a plain dated table, without building pandas objects."""
-    words = raw.split(b"\n", 2)[2].replace(b"\t+", b"\t").split()
+    body = raw.split(b"\n", 2)[2]
+    if columns > 1:  # JSON allows no leading zero, as the degrees of freedom have
+        body = re.sub(rb"\t0(?=\d)", b"\t", body)
+    words = body.replace(b"\t+", b"\t").split()
     dates = words[:: columns + 1]
     del words[:: columns + 1]
     try:
