@@ -47,7 +47,7 @@ def review(kept: Adjustment | X13Error, new: Adjustment | X13Error) -> tuple[Adj
         )
     return (
         kept,
-        f"The review kept the model: AICC changes by {0.0 - gain:+.1f} with a new one.",
+        f"The review kept the model: AICC changes by {0.0 - round(gain, 1):+.1f} with a new one.",
     )
 
 
