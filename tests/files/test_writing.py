@@ -44,3 +44,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(x13.OutputError, match="disk is full"):
         write_file(target, "new")
     assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(target, "old")]
+
+
+def test_a_release_is_written_as_pandas_would():
+    names = ["a,b", 'say "x"', "", "two\nlines", "é", " "]
+    values = [1e-5, float("nan"), 1e22, -0.0, float("inf"), 0.1 + 0.2]
+    dates = pd.period_range("2020-01", periods=6, freq="M", name="date")
+    frame = pd.DataFrame({"series": names, "x,y": values, "z": values[::-1]}, dates)
+    for columns in (["series", "x,y", "z"], ["z"], ["z", "series"]):
+        assert csv_text(frame[columns]) == frame[columns].to_csv(lineterminator="\n")

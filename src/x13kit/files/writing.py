@@ -6,10 +6,13 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from x13kit.files.floats import text_rows
 
 # Text that already has apostrophes there gets one more, so that reading can always drop one.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -22,8 +25,9 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
     table = table.reset_index() if any(frame.index.names) else table
     for at, kind in enumerate(table.dtypes):
         if isinstance(kind, pd.PeriodDtype) or kind.kind == "M":
-            column = table.iloc[:, at]
-            table.isetitem(at, column.astype(str).where(column.notna()))
+            places, dates = pd.factorize(column := table.iloc[:, at], use_na_sentinel=False)
+            texts = pd.Series(dates.astype(str).take(places), column.index)
+            table.isetitem(at, texts.where(column.notna()))
     return table
 
 
@@ -46,10 +50,26 @@ def csv_line(cells: Iterable[str]) -> str:
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV with every digit. Text that a spreadsheet would run gets an apostrophe in front."""
     table = flat(frame)
+    if lines := _texts_then_floats(table):
+        return "\n".join([csv_line(table.columns), *lines, ""])
     for at, kind in enumerate(table.dtypes):
         if kind.kind not in "fiub":
             table.isetitem(at, table.iloc[:, at].map(_as_text))
     return str(table.rename(columns=_as_text).to_csv(index=False, lineterminator="\n"))
+
+
+def _texts_then_floats(table: pd.DataFrame) -> list[str]:
+    """The rows of a table in the shape of a release, for which pandas is slow; or none."""
+    is_float = [kind == np.float64 for kind in table.dtypes]
+    count = is_float.count(False)
+    if not 0 < count < len(is_float) or any(is_float[:count]):
+        return []
+    texts = [table.iloc[:, at].tolist() for at in range(count)]
+    if any({*map(type, cells)} != {str} for cells in (*texts, table.columns)):
+        return []
+    quoted = cache(lambda text: text and csv_line([text]))
+    numbers = map(bytes.decode, text_rows(table.iloc[:, count:].to_numpy()))
+    return list(map(",".join, zip(*(map(quoted, cells) for cells in texts), numbers, strict=True)))
 
 
 def plain(value: Any) -> Any:

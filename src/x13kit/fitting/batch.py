@@ -5,9 +5,11 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from x13kit.engine.outcomes import Outcomes, failure_note
@@ -56,7 +58,11 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
     @property
     def quality(self) -> pd.DataFrame:
         """Eurostat's quality table, with a row for each series."""
-        return quality_table({name: quality_row(fit_record(fit)) for name, fit in self.items()})
+        return quality_table(self._quality_rows)
+
+    @cached_property
+    def _quality_rows(self) -> dict[Any, Any]:
+        return {name: quality_row(fit_record(fit)) for name, fit in self.items()}
 
     def to_frame(self, component: str = "adjusted") -> pd.DataFrame:
         """One component of every series that succeeded, side by side."""
@@ -97,9 +103,14 @@ def long_form(batch: Batch) -> pd.DataFrame:
     """Every component of every series that succeeded, a value to a row."""
     parts = []
     for name, result in batch.items():
-        wide = pd.DataFrame({column: getattr(result, column) for column in COLUMNS})
-        rows = wide.rename_axis("date").reset_index().melt("date", var_name="component")
-        parts.append(rows.assign(series=[name] * len(rows))[LONG_COLUMNS])
+        dates = result.observed.index
+        cells = (
+            [name] * (len(dates) * len(COLUMNS)),
+            dates.take(np.tile(np.arange(len(dates)), len(COLUMNS))),
+            np.repeat(np.array(COLUMNS, object), len(dates)),
+            np.concatenate([getattr(result, column) for column in COLUMNS]),
+        )
+        parts.append(pd.DataFrame(dict(zip(LONG_COLUMNS, cells, strict=True))))
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=LONG_COLUMNS)
 
 

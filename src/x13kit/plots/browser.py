@@ -5,19 +5,17 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
+import orjson
 
+from x13kit.files.writing import plain
 from x13kit.plots.charts import Chart
 
 _DIGITS = 7
 
 
-def _numbers(values: np.ndarray) -> list[float | None]:
-    finite = np.isfinite(values)
-    size = np.abs(values[finite]).max(initial=0) or 1
-    rounded = np.round(values, _DIGITS - 1 - int(np.floor(np.log10(size))))
-    if finite.all():
-        return rounded.tolist()
-    return [value if known else None for value, known in zip(rounded.tolist(), finite, strict=True)]
+def _numbers(values: np.ndarray) -> np.ndarray:
+    size = np.abs(values[np.isfinite(values)]).max(initial=0) or 1
+    return np.ascontiguousarray(np.round(values, _DIGITS - 1 - int(np.floor(np.log10(size)))))
 
 
 def chart_json(chart: Chart) -> str:
@@ -25,13 +23,16 @@ def chart_json(chart: Chart) -> str:
     traces: list[dict[str, Any]] = [
         vars(trace)
         | {
-            "x": np.rint(12 * trace.x).astype(int).tolist() if chart.time else _numbers(trace.x),
+            "x": np.rint(12 * trace.x).astype(int) if chart.time else _numbers(trace.x),
             "y": _numbers(trace.y),
         }
         for trace in chart.traces
     ]
     data = vars(chart) | {"traces": traces, "rules": [vars(rule) for rule in chart.rules]}
-    return json.dumps(data, separators=(",", ":"))
+    try:
+        return orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    except orjson.JSONEncodeError:  # a name with half a surrogate pair
+        return json.dumps(plain(data))
 
 
 def script_bytes() -> bytes:
