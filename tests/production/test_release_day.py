@@ -233,6 +233,24 @@ def test_a_missing_file_costs_one_series(project, file):
     assert not healed.failures and healed.vintage.verify().passed
 
 
+@pytest.mark.parametrize("action", ["projected", "frozen", "concurrent"])
+def test_lost_results_are_told_and_never_free_the_held_years(project, action):
+    held = "[series.a]\nrevise_years = 0"
+    x13.update(project("2014-12", extra=held))
+    last = x13.update(project("2015-12", extra=held)).vintage
+    published, copy = last.adjusted["a"], (last.path / "series/a/results.csv").read_bytes()
+    for name in "ab":
+        (last.path / "series" / name / "results.csv").unlink()
+    result = x13.update(project("2016-01", extra=held), action=action)
+    assert list(result.failures) == ["a"] and "held years" in str(result.failures["a"])
+    assert "revisions are unknown" in result.table.loc["b", "note"]
+    freed = x13.update(project("2016-01"), action="concurrent", dry_run=True)
+    assert not freed.failures
+    (result.vintage.path / "series/a/results.csv").write_bytes(copy)
+    healed = x13.update(project("2016-01", extra=held), action=action)
+    assert not healed.failures and healed.vintage.adjusted["a"][:"2015"].equals(published)
+
+
 def test_a_store_of_format_2_opens_and_goes_on(tmp_path, examples):
     store = shutil.copytree(STORED / "format2", tmp_path / "format2")
     assert x13.Vintage(store).verify(tolerance=1e-8).passed and x13.Vintage(store).totals == [

@@ -51,7 +51,8 @@ def change_of(name: str, action: str, note: str, now: Stored, before: Stored | N
             worsened=" ".join(worse),
         )
         if corrected:
-            notes.insert(1, f"{corrected} earlier observations changed.")
+            plural = "s" if corrected > 1 else ""
+            notes.insert(1, f"{corrected} earlier observation{plural} changed.")
         if now.published.start > before.published.start:
             notes.insert(1, f"It no longer has the periods before {entry.start}.")
     return change._replace(note=" ".join(filter(None, notes)))

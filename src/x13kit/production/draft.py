@@ -66,15 +66,10 @@ class Draft:
         return {name: str(error) for name, error in self.failures.items()}
 
 
-def _earlier(
-    name: str, last: VintageFolder | None, fit: ResultsFile | None = None
-) -> Stored | None:
-    """The entry and the published numbers, without the files. None if those cannot be read."""
-    with suppress(InputError):
-        if last and name in last:
-            published = fit.read_alike(last.file(name, RESULTS)) if fit else last.published(name)
-            return Stored(last.entry(name), {}, published)
-    return None
+def _earlier(name: str, last: VintageFolder, fit: ResultsFile | None = None) -> Stored:
+    """The entry and the published numbers, without the files."""
+    published = fit.read_alike(last.file(name, RESULTS)) if fit else last.published(name)
+    return Stored(last.entry(name), {}, published)
 
 
 def done_with(
@@ -87,9 +82,18 @@ def done_with(
     plain, said = fitted
     if plan.action != UNCHANGED and plain.entry.suspect != plan.suspect:
         plain = plain._replace(entry=replace(plain.entry, suspect=plan.suspect))
-    before = _earlier(name, last, plan.earlier)
+    before, damage = None, ""
+    try:
+        before = _earlier(name, last, plan.earlier) if last and name in last else None
+    except InputError as error:
+        if rules.revise_years is not None:
+            raise InputError(
+                f"Its held years cannot be read: {error} Or let all years be revised, by one "
+                "update without revise_years."
+            ) from None
+        damage = f"Its revisions are unknown: {error}"
     stored = with_finish(plain, rules, before.published if before else None)
-    notes = [plan.note, said, held_back(plain.published, stored.published)]
+    notes = [damage, plan.note, said, held_back(plain.published, stored.published)]
     return Done(stored, change_of(name, plan.action, " ".join(filter(None, notes)), stored, before))
 
 
@@ -111,7 +115,9 @@ def add_series(draft: Draft, outcomes: Outcomes[str, Done], last: VintageFolder 
 
 def _keep_failed(draft: Draft, name: str, last: VintageFolder) -> None:
     """It keeps its model and its last results, as far as they are there."""
-    entry, before, files = last.entry(name), _earlier(name, last), {}
+    entry, before, files = last.entry(name), None, {}
+    with suppress(InputError):
+        before = _earlier(name, last)
     for file in entry.files:
         with suppress(InputError):
             files[file] = last.file(name, file)
