@@ -247,3 +247,9 @@ def test_the_command_loads_neither_pandas_nor_typer(tmp_path):
     loaded = {line.rpartition("|")[2].strip() for line in said.splitlines()}
     assert "x13kit.native.schedule" in loaded and not {"pandas", "numpy", "typer"} & loaded
     assert (tmp_path / "a.d11").is_file()
+
+
+def test_a_syntax_error_from_a_cut_line_names_the_limit(tmp_path):
+    (tmp_path / "a.spc").write_text(f"series{{data=(1 2)}}\nx11{{save=(d10{' ' * 140}d11)\n}}")
+    with pytest.raises(x13.SpecSyntaxError, match="past column 132 on line 2"):
+        x13.run(tmp_path / "a.spc")

@@ -121,7 +121,7 @@ def _execute(
         except subprocess.TimeoutExpired:
             raise EngineTimeoutError(
                 f"X-13 was stopped after {timeout:g} seconds.",
-                "It loops on some models: give a simpler one with arima=, or raise the timeout.",
+                "It loops on some models: give a simpler ARIMA model, or raise the timeout.",
                 spec,
             ) from None
         finally:

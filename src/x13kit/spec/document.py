@@ -176,7 +176,8 @@ def read_spec(path: Path) -> tuple[Spec, list[str]]:
     try:
         spec = Spec.parse(text)
     except SpecSyntaxError as error:
-        raise SpecSyntaxError(f"{path}, {error}", error.line, error.column) from None
+        hint = f" {notes[0]} Break that line." if dropped else ""
+        raise SpecSyntaxError(f"{path}, {error}{hint}", error.line, error.column) from None
     spec._encoding = encoding  # noqa: SLF001
     return spec, notes
 
