@@ -1,4 +1,4 @@
-"""The benchmark: ``make bench``, or ``make bench PARTS="given single"``.
+"""The benchmark: ``make bench``, ``make bench PARTS=short``, or other parts by name.
 
 It prints the rows of the tables in docs/performance.md and docs/replication.md. Each ratio comes
 from timings within one run.
@@ -13,13 +13,22 @@ import reading
 import simulation
 import speed
 
-PARTS = {**speed.PARTS, "reading": reading.reading, "simulation": simulation.report}
+import production
+
+PARTS = {
+    **production.PARTS,
+    **speed.PARTS,
+    "reading": reading.reading,
+    "simulation": simulation.report,
+}
+
+KNOWN = PARTS | {"short": production.short}
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"There is no part {unknown.pop()}. The parts are: {' '.join(PARTS)}")
+    if unknown := set(sys.argv[1:]) - set(KNOWN):
+        sys.exit(f"There is no part {unknown.pop()}. The parts are: {' '.join(KNOWN)}")
     warnings.simplefilter("ignore")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     for name in sys.argv[1:] or PARTS:
-        for line in PARTS[name]():
+        for line in KNOWN[name]():
             print(line, flush=True)

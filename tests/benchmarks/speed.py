@@ -58,14 +58,14 @@ def against_bare(work, target, **options):
     low, middle, high = (theirs / ours for ours, theirs in pairs)
     elapsed = sum(ours for ours, _ in pairs)
     measured = (
-        f"{middle:.2f} times faster ({low:.2f} to {high:.2f}); "
+        f"{middle:.2f} times as fast ({low:.2f} to {high:.2f}); "
         f"X-13 keeps {engine / elapsed:.2f} cores busy, and x13kit {own / elapsed:.2f}"
     )
     return row(f"{work}, {len(batch)} series", "Bare build 62", target, measured, *pairs[1])
 
 
 def automatic():
-    yield against_bare("Automatic modelling", "1.8 times faster", engine=62)
+    yield against_bare("Automatic modelling", "1.8 times as fast", engine=62)
 
 
 def others():
@@ -74,7 +74,7 @@ def others():
     frame = panel().iloc[:, ::5]
     ours, batch = timed(x13.adjust_many, frame, engine=62)
     work = f"The same, every fifth series ({len(batch)})"
-    yield faster(work, "Bare build 61", "5 times faster", ours, bare_seconds(batch, 61))
+    yield faster(work, "Bare build 61", "5 times as fast", ours, bare_seconds(batch, 61))
     start, done = time.perf_counter(), 0
     for _, y in frame.to_timestamp().items():
         with suppress(Exception):
@@ -85,7 +85,7 @@ def others():
 
 
 def given():
-    yield against_bare("Given models", "1.3 times faster", **GIVEN)
+    yield against_bare("Given models", "1.3 times as fast", **GIVEN)
 
 
 def single():
@@ -95,19 +95,6 @@ def single():
     yield row(
         "One `adjust()`, given model", "Its own engine run", "At most 1.5", measured, ours, engine
     )
-
-
-def month():
-    frame = panel()
-    with tempfile.TemporaryDirectory() as name:
-        project = Path(name) / "project.toml"
-        project.write_text('data = "data.csv"\npolicy = "frozen"\ndefaults.engine = 62')
-        frame[:-1].to_csv(project.with_name("data.csv"))
-        first, _ = timed(x13.update, project)
-        frame.to_csv(project.with_name("data.csv"))
-        second, result = timed(x13.update, project)
-    work = f"One new month, {(result.table['action'] == 'frozen').sum()} frozen models"
-    yield faster(work, "The automatic update before it", "10 times faster", second, first)
 
 
 def copies(count):
@@ -209,5 +196,5 @@ def refit():
 
 PARTS = {
     part.__name__: part
-    for part in (automatic, others, given, single, month, scale, startup, regressors, report, refit)
+    for part in (automatic, others, given, single, scale, startup, regressors, report, refit)
 }

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import x13kit as x13
 
-REFERENCE = Path(os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
+REFERENCE = Path(
+    os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared")
+).resolve()
 
 
 def panel():
@@ -24,4 +26,4 @@ def row(work, against, target, measured, ours, theirs):
 
 
 def faster(work, against, target, ours, theirs):
-    return row(work, against, target, f"{theirs / ours:.2f} times faster", ours, theirs)
+    return row(work, against, target, f"{theirs / ours:.2f} times as fast", ours, theirs)
