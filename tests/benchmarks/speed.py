@@ -113,9 +113,13 @@ def scale():
         command = [sys.executable, "-W", "ignore", "-c", f"import speed; speed.copies({count})"]
         return [*map(float, subprocess.check_output(command, cwd=Path(__file__).parent).split())]
 
-    before, (many, peak, count), after = measure(1)[0], measure(10), measure(1)[0]
-    few = (before + after) / 2
-    measured = f"{many / few:.1f} times the time, {peak / 1e9:.2f} GB"
+    rounds = []
+    for _ in range(3):
+        before, (many, peak, count), after = measure(1)[0], measure(10), measure(1)[0]
+        few = (before + after) / 2
+        rounds.append((many / few, many, few))
+    (low, *_), (ratio, many, few), (high, *_) = sorted(rounds)
+    measured = f"{ratio:.1f} times the time ({low:.1f} to {high:.1f}), {peak / 1e9:.2f} GB"
     yield row(
         f"Given models, {count:,.0f} series",
         "331 series",
