@@ -3,10 +3,12 @@
 import calendar
 import subprocess
 import sys
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 import pytest
+from babel.dates import format_date
 
 import x13kit as x13
 
@@ -128,3 +130,23 @@ def test_quarters_of_the_japanese_accounts(file):
     dates = [d for y in (2017, 2018) for d in (f"{y}/ 1- 3.", "4- 6.", "7- 9.", "10-12.")]
     y = x13.read_series(file([("", "GDP"), *zip(dates, range(500, 508), strict=True)]))
     assert y.index.equals(pd.period_range("2017Q1", "2018Q4", freq="Q"))
+
+
+@pytest.mark.parametrize("first", [-20, -3, 1, 9])
+@pytest.mark.parametrize("size", [14, 30])
+@pytest.mark.parametrize("layout", ["en", "ru", "beside"])
+def test_values_that_pass_through_1_to_12_are_no_months(file, first, size, layout):
+    dates, values = DATES[:size], [*range(first, first + size)]
+    if layout == "beside":
+        annual = [["year", "annual", ""], *([year, 7.5, ""] for year in range(1990, 1994))]
+        left = zip_longest(annual, ["date", *dates], fillvalue=[""] * 3)
+        cells = [[*a, date] for a, date in left]
+    else:
+        months = ([p.year, format_date(p.start_time, "LLLL", layout)] for p in dates)
+        cells = [["year", "month"], *months]
+    rows = [
+        [*c, *v] for c, v in zip(cells, [("a", "b"), *((100.5, v) for v in values)], strict=True)
+    ]
+    frame = x13.read_frame(file(rows))
+    assert frame.index.equals(dates)
+    assert frame.to_dict("list") == {"a": [100.5] * size, "b": values}

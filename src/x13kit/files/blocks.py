@@ -24,6 +24,8 @@ def blocks_of(best: Layout, numbers: Numbers, named: bool) -> tuple[list[Layout]
     starts: dict[int, Layout | None] = {}
     for layout in [best, *sorted(best.rivals, key=lambda layout: -layout.dates.evidence)]:
         taken = [block for block in starts.values() if block]
+        if taken and _takes_values(layout, best, numbers):
+            continue
         if twin := next((block for block in taken if _is_twin(layout, block)), None):
             columns = tuple(dict.fromkeys([*twin.date_columns, *layout.date_columns]))
             key = next(at for at, block in starts.items() if block is twin)
@@ -48,6 +50,16 @@ def blocks_of(best: Layout, numbers: Numbers, named: bool) -> tuple[list[Layout]
 
 def _place(grid: Grid, column: int) -> str:
     return f"{'row' if grid.is_turned else 'column'} {column + 1}"
+
+
+def _takes_values(layout: Layout, main: Layout, numbers: Numbers) -> bool:
+    """Whether its numbered months are values of ``main``, joined to years that are not theirs."""
+    if not layout.date_columns[1:]:
+        return False
+    year, part = layout.date_columns
+    rows = np.setdiff1d(main.dates.rows, layout.dates.rows)
+    is_borrowed = any(year <= at < part for at in main.date_columns)
+    return is_borrowed and bool(is_number(numbers.kinds(main.grid.codes[rows, part])).any())
 
 
 def _is_twin(layout: Layout, block: Layout) -> bool:

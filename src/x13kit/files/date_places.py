@@ -8,6 +8,7 @@ import numpy as np
 from x13kit.files.date_cells import Basis, Form, Stamp
 from x13kit.files.date_columns import distinct
 from x13kit.files.grids import EMPTY, Grid
+from x13kit.files.numbers import looks_numeric
 from x13kit.files.reading_options import Reading
 from x13kit.files.reshaping import SEARCHED, uncaptioned, unstacked, unstacked_without_headings
 from x13kit.files.stamps import (
@@ -100,7 +101,7 @@ def candidates(
         yield (at,), with_years_above(stamps, own)
         if are_most(own.year > 0, grid.codes[:, at]):
             years[at] = own
-        if are_most(stamps.are(*NAMED_PARTS, Form.PART) & (stamps.year == 0), grid.codes[:, at]):
+        if _holds_parts(grid, at, stamps):
             parts[at] = stamps
     for part in list(parts)[:12]:
         # Values can look like years too, and they stand to the right of the months.
@@ -113,6 +114,19 @@ def candidates(
             if _has(_FISCAL_HEADING, grid, at):
                 stamps = stamps.where(stamps.basis == Basis.CALENDAR, basis=Basis.FISCAL)
             yield (at, part), stamps
+
+
+def _holds_parts(grid: Grid, column: int, stamps: Stamps) -> bool:
+    """Whether it has months or quarters, and not values that pass through 1 to 12."""
+    codes = grid.codes[:, column]
+    bare = stamps.are(*NAMED_PARTS, Form.PART) & (stamps.year == 0)
+    if not are_most(bare, codes):
+        return False
+    if (bare & stamps.are(*NAMED_PARTS)).any():
+        return True
+    others, counts = np.unique(codes[~bare], return_counts=True)
+    values = counts[[looks_numeric(grid.cells[code]) for code in others.tolist()]].sum()
+    return bool(bare.sum() > 0.6 * (bare.sum() + values))
 
 
 def _has(heading: re.Pattern[str], grid: Grid, column: int) -> bool:

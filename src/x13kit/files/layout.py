@@ -91,6 +91,10 @@ def _leaves_words(layout: Layout) -> bool:
     grid, dates, column = layout.grid, layout.dates, layout.date_columns[-1]
     if dates.evidence < 0.75 * len(dates.steps):
         return True
+    # Values may have been taken for the months, and the rows with other values for annual ones.
+    is_numbered = layout.date_columns[1:] and looks_numeric(grid.cell(dates.rows[0], column))
+    if is_numbered and 8 * dates.skipped.sum() > len(dates.rows):
+        return True
     unread = ~dates.skipped | bool(layout.date_columns[1:])
     unread[dates.rows] = False
     has_letters = re.compile(r"[^\W\d]").search
