@@ -150,3 +150,25 @@ def test_values_that_pass_through_1_to_12_are_no_months(file, first, size, layou
     frame = x13.read_frame(file(rows))
     assert frame.index.equals(dates)
     assert frame.to_dict("list") == {"a": [100.5] * size, "b": values}
+
+
+@pytest.mark.parametrize("language", ["en", "pt"])
+@pytest.mark.parametrize("absent", [None, 1, 3, 4, 12])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_fiscal_year_whose_turn_is_not_seen(file, language, absent, order):
+    dates = DATES[:20][DATES[:20].month != absent]
+    rows = [[(p - 3).year, format_date(p.start_time, "LLLL", language), p.ordinal] for p in dates]
+    path = file([["year", "month", "y"], *rows[::order]])
+    with pytest.raises(x13.InputError, match="fiscal_year="):
+        x13.read_series(path)
+    y = x13.read_series(path, fiscal_year="start")
+    assert y.index.equals(dates) and y.tolist() == dates.asi8.tolist()
+
+
+def test_another_encoding_does_not_explain_an_error_away(tmp_path):
+    rows = (f"{(p - 6).year};{p.month}月;{p.ordinal}\n" for p in DATES[6:22])
+    path = tmp_path / "table.csv"
+    path.write_text("year;period;y\n" + "".join(rows), encoding="cp932")
+    with pytest.raises(x13.InputError, match="fiscal year from July"):
+        x13.read_series(path)
+    assert x13.read_series(path, fiscal_year="start").index.equals(DATES[6:22])

@@ -51,7 +51,11 @@ def _first_part(year: np.ndarray, part: np.ndarray, period: int) -> int:
         return _first_part(year[::-1], part[::-1], period)
     onward, to = moved == 1, part[1:]
     starts = np.unique(to[onward & (abs(later) == 1)])
-    restarts = (onward & (later == 0) & (to == 1)).any()
+    if not len(starts):  # the row of a year's first month may be absent
+        starts = np.unique(to[(np.diff(part) > 0) & (abs(later) == 1)])[:1]
+    # So may that of December or January.
+    wraps = (np.diff(part) < 0) & (moved <= (2 if len(starts) else 1))
+    restarts = (wraps & (later == 0)).any()
     if not restarts or len(starts) > 1 or onward.mean() < 0.6:
         return 1
     if len(starts) == 1 and not (onward & (later == 0) & (to == starts[0])).any():

@@ -119,7 +119,10 @@ def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
         for page in CODE_PAGES if guessed and is_small else ():
             with suppress(InputError):
                 other = read_grids(raw, name, options.sheet, page)
-                return _read(other, name, replace(options, encoding=page))
+                read = _read(other, name, replace(options, encoding=page))
+                # Garbled, a few of the names may pass for another language's.
+                if options.freq or all(block.is_mostly_dated for block in read.blocks):
+                    return read
         raise
 
 

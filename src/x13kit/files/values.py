@@ -52,6 +52,11 @@ class Block:
             )
         read_period("2000", self.freq)
 
+    @property
+    def is_mostly_dated(self) -> bool:
+        """Whether fewer rows were skipped as annual than were read."""
+        return bool(self._layout.dates.skipped.sum() < len(self._layout.dates.rows))
+
     @cached_property
     def _ordinals(self) -> np.ndarray:
         dates = self._layout.dates
