@@ -41,6 +41,7 @@ MONTHS = [
 ]
 QUARTERS = ["y-'Q'Q", "'Q'Q y", "y'KW'0Q", "y.Q/4", "'T'Qyy", "y QQQQ", "y-MM-dd", "y.Q", "yQ"]
 SIZES = [(1, 13), (90, 110), (1990, 2030), (-50, 50), (36000, 46000), (199001, 203012), (1e6, 1e8)]
+HARD = [744, 3415, 5472, 6159, 7724, 10367, 10846, 11183, 13976]  # seeds of rare coincidences
 
 
 def random_frame(rng):
@@ -150,7 +151,7 @@ def outcome(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(300), pytest.param(range(300, 4000), marks=pytest.mark.slow)]
+    "seeds", [[*range(300), *HARD], pytest.param(range(300, 4000), marks=pytest.mark.slow)]
 )
 def test_no_misread(seeds):
     outcomes = {seed: outcome(seed) for seed in seeds}

@@ -1,6 +1,7 @@
 """Tables in which a row, a column or the meaning of the dates could be lost without a word."""
 
 import calendar
+import io
 import subprocess
 import sys
 from itertools import zip_longest
@@ -172,3 +173,21 @@ def test_another_encoding_does_not_explain_an_error_away(tmp_path):
     with pytest.raises(x13.InputError, match="fiscal year from July"):
         x13.read_series(path)
     assert x13.read_series(path, fiscal_year="start").index.equals(DATES[6:22])
+
+
+def test_a_wrong_encoding_that_raises_no_error_is_corrected():
+    """In Western letters, half of Turkish months are unknown, and the counts pass for months."""
+    counts = [1 + n // 3 for n in range(36)]
+    names = (format_date(p.start_time, "LLLL", "tr") for p in DATES)
+    rows = (f"{p.year};{m};{100 + n};{n}\n" for p, m, n in zip(DATES, names, counts, strict=True))
+    frame = x13.read_frame(io.BytesIO(("year;period;a;b\n" + "".join(rows)).encode("cp1254")))
+    assert frame.index.equals(DATES) and frame["b"].tolist() == counts
+
+
+def test_values_beside_a_few_known_months_are_no_years():
+    names = [format_date(p.start_time, "LLLL", "tr") for p in DATES[:12]]
+    values = [1990, 2008, 2006, 2009, 2001, 2015, 1993, 1991, 1992, 1992, 2008, 2001]
+    rows = (f"{name};{v};{v + 7}\n" for name, v in zip(names, values, strict=True))
+    content = ("year;1989;1990\n" + "".join(rows)).encode("cp1254")
+    with pytest.raises(x13.InputError, match="form no run"):
+        x13.read_frame(io.BytesIO(content), encoding="cp1252")

@@ -27,6 +27,8 @@ def check_joined(dates: Dates, grid: Grid, column: int) -> None:
     """Where one month follows another, their year changes only between December and January."""
     year, month = np.divmod(dates.months, 12)
     changes = np.diff(year) != 0
+    if np.diff(year).min(initial=0) < -1 and np.diff(year).max() > 1 and not in_order(dates):
+        check_numerals(dates)
     # In a long table the year also changes where the next series starts again.
     is_new = ~pd.Index(dates.months).duplicated()[1:]
     for step in (dates.step, -dates.step):

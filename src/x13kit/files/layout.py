@@ -93,7 +93,8 @@ def _leaves_words(layout: Layout) -> bool:
         return True
     # Values may have been taken for the months, and the rows with other values for annual ones.
     is_numbered = layout.date_columns[1:] and looks_numeric(grid.cell(dates.rows[0], column))
-    if is_numbered and 8 * dates.skipped.sum() > len(dates.rows):
+    is_apart = abs(column - layout.date_columns[0]) > 1
+    if is_numbered and (is_apart or 8 * dates.skipped.sum() > len(dates.rows)):
         return True
     unread = ~dates.skipped | bool(layout.date_columns[1:])
     unread[dates.rows] = False

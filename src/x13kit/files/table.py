@@ -1,8 +1,10 @@
 """The series in a file."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -111,19 +113,37 @@ def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
     if len(raw) > _SMALL:
         del raw  # it would take up memory while the table is read
         return _read(grids, name, options)
-    try:
-        return _read(grids, name, options)
-    except InputError:
-        guessed = [grid for grid in grids.values() if grid.guessed]
-        is_small = sum(grid.codes.size for grid in guessed) < _SMALL / 20
+    guessed = [grid for grid in grids.values() if grid.guessed]
+    is_small = sum(grid.codes.size for grid in guessed) < _SMALL / 20
+
+    def others() -> Iterator[_Read]:
         for page in CODE_PAGES if guessed and is_small else ():
             with suppress(InputError):
                 other = read_grids(raw, name, options.sheet, page)
                 read = _read(other, name, replace(options, encoding=page))
                 # Garbled, a few of the names may pass for another language's.
                 if options.freq or all(block.is_mostly_dated for block in read.blocks):
-                    return read
+                    yield read
+
+    try:
+        first = _read(grids, name, options)
+    except InputError:
+        if whole := _fullest(others()):
+            return whole
         raise
+    return _fullest(chain([first], others())) or first
+
+
+def _fullest(reads: Iterable[_Read]) -> _Read | None:
+    """The first whose longest series has few gaps, or else the one where that is longest."""
+    best, most = None, 0
+    for read in reads:
+        size, span = max(block.longest for block in read.blocks)
+        if size > most:
+            best, most = read, size
+            if size > 0.75 * span and size >= 8:
+                break
+    return best
 
 
 def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:

@@ -57,6 +57,13 @@ class Block:
         """Whether fewer rows were skipped as annual than were read."""
         return bool(self._layout.dates.skipped.sum() < len(self._layout.dates.rows))
 
+    @property
+    def longest(self) -> tuple[int, int]:
+        """The rows of its longest series, and the periods from its first date to its last."""
+        dates = self._layout.dates
+        size = max((len(found.rows) for found in self.found), default=0)
+        return size, int(np.ptp(dates.months)) // dates.step + 1
+
     @cached_property
     def _ordinals(self) -> np.ndarray:
         dates = self._layout.dates
