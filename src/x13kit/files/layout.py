@@ -91,10 +91,7 @@ def _leaves_words(layout: Layout) -> bool:
     grid, dates, column = layout.grid, layout.dates, layout.date_columns[-1]
     if dates.evidence < 0.75 * len(dates.steps):
         return True
-    # Values may have been taken for the months, and the rows with other values for annual ones.
-    is_numbered = layout.date_columns[1:] and looks_numeric(grid.cell(dates.rows[0], column))
-    is_apart = abs(column - layout.date_columns[0]) > 1
-    if is_numbered and (is_apart or 8 * dates.skipped.sum() > len(dates.rows)):
+    if _may_be_values(layout):
         return True
     unread = ~dates.skipped | bool(layout.date_columns[1:])
     unread[dates.rows] = False
@@ -106,6 +103,16 @@ def _leaves_words(layout: Layout) -> bool:
         return True
     # In a short table, the unknown months may all stand at the ends.
     return bool(words and len(dates.steps) < 12 and has_letters(grid.label(dates.rows[0], column)))
+
+
+def _may_be_values(layout: Layout) -> bool:
+    """Whether the dates are numbers that could form their run by chance."""
+    dates, (*year, column) = layout.dates, layout.date_columns
+    if not looks_numeric(layout.grid.cell(dates.rows[0], column)):
+        return False
+    # Beside years, the rows of values above 12 pass for annual ones.
+    is_odd = year and (abs(column - year[0]) > 1 or 8 * dates.skipped.sum() > len(dates.rows))
+    return bool(is_odd or len(dates.steps) < 8)
 
 
 def _short_texts(grid: Grid) -> set[str]:
