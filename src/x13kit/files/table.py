@@ -1,10 +1,9 @@
 """The series in a file."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -121,29 +120,29 @@ def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
             with suppress(InputError):
                 other = read_grids(raw, name, options.sheet, page)
                 read = _read(other, name, replace(options, encoding=page))
-                # Garbled, a few of the names may pass for another language's.
-                if options.freq or all(block.is_mostly_dated for block in read.blocks):
+                # Garbled, a few names may pass for another language's, or all for keys.
+                is_dated = options.freq or all(block.is_mostly_dated for block in read.blocks)
+                if is_dated and _has_few_gaps(read):
                     yield read
 
     try:
         first = _read(grids, name, options)
     except InputError:
-        if whole := _fullest(others()):
-            return whole
+        if better := next(others(), None):
+            return better
         raise
-    return _fullest(chain([first], others())) or first
+    if _has_few_gaps(first) and _longest(first)[0] >= 8:
+        return first
+    return next((read for read in others() if _longest(read)[0] > _longest(first)[0]), first)
 
 
-def _fullest(reads: Iterable[_Read]) -> _Read | None:
-    """The first whose longest series has few gaps, or else the one where that is longest."""
-    best, most = None, 0
-    for read in reads:
-        size, span = max(block.longest for block in read.blocks)
-        if size > most:
-            best, most = read, size
-            if size > 0.75 * span and size >= 8:
-                break
-    return best
+def _longest(read: _Read) -> tuple[int, int]:
+    return max(block.longest for block in read.blocks)
+
+
+def _has_few_gaps(read: _Read) -> bool:
+    size, span = _longest(read)
+    return size > 0.75 * span
 
 
 def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:
