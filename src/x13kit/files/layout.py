@@ -182,6 +182,12 @@ def _tried(
     return _Tried(grid, columns, rows, outcome, is_numeral, is_wanted)
 
 
+def _evidence(outcome: Layout | _Problem | None) -> float:
+    if isinstance(outcome, Layout):
+        return outcome.dates.evidence
+    return outcome.size if outcome else 0
+
+
 def _best(tried: list[_Tried]) -> Layout | _Problem | None:
     """The longest run. Many values hold a run of dates by chance, but in no order."""
 
@@ -192,7 +198,13 @@ def _best(tried: list[_Tried]) -> Layout | _Problem | None:
 
     sure = [one.outcome for one in tried if not is_doubtful(one)]
     if not any(isinstance(found, Layout) and found.dates.evidence > 2 for found in sure):
-        sure = [one.outcome for one in tried]
+        # Spelt dates with a fault say more than fewer numbers in no order.
+        size = max((found.size for found in sure if isinstance(found, _Problem)), default=0)
+        sure = [
+            one.outcome
+            for one in tried
+            if not (is_doubtful(one) and _evidence(one.outcome) < size - 1)
+        ]
     layouts = [found for found in sure if isinstance(found, Layout)]
     best = max(layouts, key=lambda layout: layout.dates.evidence, default=None)
     worst = max((p for p in sure if isinstance(p, _Problem)), key=lambda p: p.size, default=None)
