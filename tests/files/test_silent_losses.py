@@ -191,3 +191,11 @@ def test_values_beside_a_few_known_months_are_no_years():
     content = ("year;1989;1990\n" + "".join(rows)).encode("cp1254")
     with pytest.raises(x13.InputError, match="form no run"):
         x13.read_frame(io.BytesIO(content), encoding="cp1252")
+
+
+@pytest.mark.parametrize("at", [0, -1])
+def test_a_mistyped_month_at_an_end_gets_a_warning(file, at):
+    rows = [[p.year, MONTHS[p.month - 1], p.ordinal] for p in DATES]
+    rows[at][1] = "Dcm"
+    with pytest.warns(x13.DataWarning, match="'Dcm' is not a period"):
+        assert len(x13.read_series(file([["year", "month", "y"], *rows]))) == 35

@@ -55,6 +55,8 @@ def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Itera
         labels = [str(grid.cell(row, at)) for at in layout.date_columns]
         label = " ".join(labels).strip()
         if dates.skipped[row] and not (all(labels) and labels[1:] and _fills_a_gap(layout, row)):
+            if all(labels) and labels[1:] and _may_extend(layout, row):
+                yield f"{grid.row_name(row)} was left out, since {labels[-1]!r} is not a period."
             continue
         if row < first and not label[:1].isdigit():
             stamp = read_stamp(labels[-1], layout.words)
@@ -78,6 +80,12 @@ def _fills_a_gap(layout: Layout, row: int) -> bool:
         return False
     before, after = dates.months[at - 1 : at + 1]
     return bool(abs(after - before) > dates.step and before // 12 == after // 12)
+
+
+def _may_extend(layout: Layout, row: int) -> bool:
+    """Whether it adjoins an end of the dates with a label of its own, unlike annual rows."""
+    rows, codes = layout.dates.rows, layout.grid.codes[:, layout.date_columns[-1]]
+    return row in (rows[0] - 1, rows[-1] + 1) and np.count_nonzero(codes == codes[row]) == 1
 
 
 def _check_headings(layout: Layout, columns: list[int], row: int) -> Iterator[str]:
