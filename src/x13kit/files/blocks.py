@@ -57,9 +57,10 @@ def _takes_values(layout: Layout, main: Layout, numbers: Numbers) -> bool:
     if not layout.date_columns[1:]:
         return False
     year, part = layout.date_columns
-    rows = np.setdiff1d(main.dates.rows, layout.dates.rows)
-    is_borrowed = any(year <= at < part for at in main.date_columns)
-    return is_borrowed and bool(is_number(numbers.kinds(main.grid.codes[rows, part])).any())
+    if not any(year <= at < part for at in main.date_columns):
+        return False
+    rows = np.setdiff1d(main.dates.rows, layout.dates.rows, assume_unique=True)
+    return bool(is_number(numbers.kinds(main.grid.codes[rows, part])).any())
 
 
 def _is_twin(layout: Layout, block: Layout) -> bool:

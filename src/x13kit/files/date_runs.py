@@ -26,8 +26,10 @@ def check_numerals(dates: Dates) -> None:
 def check_joined(dates: Dates, grid: Grid, column: int) -> None:
     """Where one month follows another, their year changes only between December and January."""
     year, month = np.divmod(dates.months, 12)
-    changes = np.diff(year) != 0
-    if np.diff(year).min(initial=0) < -1 and np.diff(year).max() > 1 and not in_order(dates):
+    later = np.diff(year)
+    changes = later != 0
+    # Years that leap both ways may be values.
+    if later.min(initial=0) < -1 and later.max() > 1 and not in_order(dates):
         check_numerals(dates)
     # In a long table the year also changes where the next series starts again.
     is_new = ~pd.Index(dates.months).duplicated()[1:]

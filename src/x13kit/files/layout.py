@@ -89,9 +89,7 @@ class _Tried(NamedTuple):
 def _leaves_words(layout: Layout) -> bool:
     """Whether another language may explain gaps in the dates, or words among them."""
     grid, dates, column = layout.grid, layout.dates, layout.date_columns[-1]
-    if dates.evidence < 0.75 * len(dates.steps):
-        return True
-    if _may_be_values(layout):
+    if dates.evidence < 0.75 * len(dates.steps) or _may_be_values(layout):
         return True
     unread = ~dates.skipped | bool(layout.date_columns[1:])
     unread[dates.rows] = False

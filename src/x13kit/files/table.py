@@ -131,9 +131,10 @@ def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
         if better := next(others(), None):
             return better
         raise
-    if _has_few_gaps(first) and _longest(first)[0] >= 8:
+    size, _ = _longest(first)
+    if size >= 8 and _has_few_gaps(first):
         return first
-    return next((read for read in others() if _longest(read)[0] > _longest(first)[0]), first)
+    return next((read for read in others() if _longest(read)[0] > size), first)
 
 
 def _longest(read: _Read) -> tuple[int, int]:

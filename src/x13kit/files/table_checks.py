@@ -54,8 +54,9 @@ def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Itera
     for row in rows[has_numbers].tolist():
         labels = [str(grid.cell(row, at)) for at in layout.date_columns]
         label = " ".join(labels).strip()
-        if dates.skipped[row] and not (all(labels) and labels[1:] and _fills_a_gap(layout, row)):
-            if all(labels) and labels[1:] and _may_extend(layout, row):
+        has_both = len(labels) > 1 and all(labels)
+        if dates.skipped[row] and not (has_both and _fills_a_gap(layout, row)):
+            if has_both and _may_extend(layout, row):
                 yield f"{grid.row_name(row)} was left out, since {labels[-1]!r} is not a period."
             continue
         if row < first and not label[:1].isdigit():
