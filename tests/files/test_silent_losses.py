@@ -199,3 +199,11 @@ def test_a_mistyped_month_at_an_end_gets_a_warning(file, at):
     rows[at][1] = "Dcm"
     with pytest.warns(x13.DataWarning, match="'Dcm' is not a period"):
         assert len(x13.read_series(file([["year", "month", "y"], *rows]))) == 35
+
+
+def test_a_single_fiscal_year_without_january(file):
+    dates = DATES[3:15].delete(9)
+    path = file([["year", "month", "y"], *([2017, p.month, p.ordinal] for p in dates)])
+    with pytest.raises(x13.InputError, match="fiscal year from April"):
+        x13.read_series(path)
+    assert x13.read_series(path, fiscal_year="start").index.equals(dates)

@@ -54,7 +54,8 @@ def _first_part(year: np.ndarray, part: np.ndarray, period: int) -> int:
     if not len(starts):  # the row of a year's first month may be absent
         starts = np.unique(to[(np.diff(part) > 0) & (abs(later) == 1)])[:1]
     # So may that of December or January.
-    wraps = (np.diff(part) < 0) & (moved <= (2 if len(starts) else 1))
+    is_one_year = not later.any() and len(np.unique(part)) == len(part) > 3
+    wraps = (np.diff(part) < 0) & (moved <= (2 if len(starts) or is_one_year else 1))
     restarts = (wraps & (later == 0)).any()
     if not restarts or len(starts) > 1 or onward.mean() < 0.6:
         return 1
