@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from x13kit.engine.process import Finished
@@ -19,15 +20,19 @@ _ECHO = re.compile(r"^ *(?:Line +\d+:|Reading |Storing |Execution |Error message
 _ROUTINE = re.compile(r"(?i)visually significant|Fixed values have|diagnostic file")
 
 _NOT_POSITIVE = "Use the additive mode for a series with zeros or negative values."
+STOP_THE_SEARCH = (
+    "The outliers that X-13 found leave nothing to model. Set outliers=False, and name them in "
+    "known_outliers=."
+)
 _REMEDIES = {
+    "no provision for an arima model": (
+        "The spec lacks a model. Add one, such as arima{model=(0 1 1)(0 1 1)}, or add automdl{} "
+        "to have X-13 choose it."
+    ),
     "arma parameters": "Give a simple model with arima=, such as (0 1 1)(0 1 1).",
     "robust mean square error": (
         "The model fits most of the series exactly, so outliers have no scale. Set outliers=False, "
         "and give a model with arima=."
-    ),
-    "check regression model or change automatic outlier": (
-        "The outliers that X-13 found leave nothing to model. Set outliers=False, and name them in "
-        "known_outliers=."
     ),
     "singular": "A regressor is zero, constant, seasonal or a mix of the others: leave it out.",
     "already": "Two regressors stand for the same effect: leave one out.",
@@ -37,6 +42,10 @@ _REMEDIES = {
     "log of": _NOT_POSITIVE,
     "less than or equal to zero": _NOT_POSITIVE,
     "negative": _NOT_POSITIVE,
+    "too many easter": "Leave out some of the Easter regressors.",
+    "seasonal difference with seasonal regression": (
+        "Leave out the seasonal regressors, or give a model without a seasonal difference."
+    ),
     "too many": "Raise outlier.critical, or use fewer regressors.",
     "exceeds": "Raise outlier.critical, or use fewer regressors.",
     "not within": "Give dates that lie inside the series.",
@@ -44,6 +53,13 @@ _REMEDIES = {
     "enough": "Give a simple model with arima=, or a longer series.",
 }
 _GENERAL_REMEDY = "Look the message up in the X-13 manual and correct the spec or the data."
+_SINGULAR = re.compile(r"(?i)regression matrix (?:is )?singular(?: because of (.*?)\.(?: |$))?")
+
+
+class SingularMatrixError(EngineError):
+    """X-13 cannot tell its regressors apart. ``inputs`` are the run's data files, by name."""
+
+    inputs: Mapping[str, bytes]
 
 
 class Message(NamedTuple):
@@ -73,8 +89,9 @@ def failure(
     """The error that describes a failed run, or None if it finished without one."""
     console = read_messages(finished.stdout) if not complete else ()
     errors = [m.text for m in (*messages, *console) if m.level == "error"]
-    if errors:  # only the first is reliable
-        return engine_error(f"X-13 says: {errors[0]}", spec)
+    if errors:  # only the first is reliable, unless it merely announces the second
+        announces = errors[1:] and "error message appears below" in errors[0]
+        return engine_error(f"X-13 says: {errors[1 if announces else 0]}", spec)
     if finished.status != 0:
         detail = re.search(r"Fortran runtime error: (.*)", finished.stderr)
         cause = detail[1].strip() if detail else f"exit status {finished.status}"
@@ -91,6 +108,19 @@ def failure(
 
 
 def engine_error(reason: str, spec: str) -> EngineError:
+    if singular := _SINGULAR.search(reason):
+        return _singular_matrix(reason[: singular.end()].strip(" .") + ".", singular[1] or "", spec)
     said = reason.lower()
     remedy = next((text for word, text in _REMEDIES.items() if word in said), _GENERAL_REMEDY)
     return EngineError(reason if reason.endswith(".") else reason + ".", remedy, spec)
+
+
+def _singular_matrix(reason: str, column: str, spec: str) -> SingularMatrixError:
+    """X-13 blames its outlier search even if none ran, so its own advice is left out."""
+    is_outlier = re.fullmatch(r"(?:AO|LS|TC|SO)\d+\.\w+", column)
+    found_by_search = is_outlier and column.lower() not in spec.lower()
+    searched = re.search(r"(?i)\boutlier\s*{", spec)
+    remedy = STOP_THE_SEARCH if searched and found_by_search else _REMEDIES["singular"]
+    error = SingularMatrixError(reason, remedy, spec)
+    error.inputs = {}
+    return error

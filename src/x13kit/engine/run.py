@@ -9,7 +9,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from x13kit.engine.builds import Engine
-from x13kit.engine.messages import Message, engine_error, failure, read_messages
+from x13kit.engine.messages import (
+    Message,
+    SingularMatrixError,
+    engine_error,
+    failure,
+    read_messages,
+)
 from x13kit.engine.process import DEFAULT_TIMEOUT, Finished, execute, fresh_folder
 from x13kit.engine.udg import Udg
 from x13kit.errors import EngineError, InputError, did_you_mean
@@ -176,6 +182,8 @@ def record_run(
     """The `Run`, or `EngineError` unless every sign of success is there."""
     messages = read_messages(outputs.pop("err", b"").decode("latin-1"))
     if error := failure(finished, messages, str(spec), complete):
+        if isinstance(error, SingularMatrixError):
+            error.inputs = inputs
         raise error
     run = Run(name, spec, messages, engine.build, finished.seconds, RunFiles(inputs, outputs))
     absent = [short for short in expect if short not in outputs]

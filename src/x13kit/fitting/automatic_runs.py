@@ -8,6 +8,7 @@ from x13kit.errors import EngineError, EngineNotFoundError, EngineTimeoutError
 from x13kit.fitting.identification import MEAN_T, identified
 from x13kit.fitting.inspection import is_tested
 from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.repeated_regressors import naming_repeated_regressors
 from x13kit.model import overrides as settings
 from x13kit.model.spans import model_span_within
 from x13kit.model.terms import USER_KEY, is_outlier
@@ -19,6 +20,12 @@ from x13kit.spec.document import Spec
 
 def run_choosing(job: Job) -> tuple[Job, Run]:
     """The run of ``job``, and the job as it was run in the end."""
+    with naming_repeated_regressors(job.options):
+        return _run_with_fallback(job)
+
+
+def _run_with_fallback(job: Job) -> tuple[Job, Run]:
+    """Where automdl fails, our own identification chooses the model."""
     if job.options.identify == "fast" and not job.options.model:
         return _run_identified(job)
     try:

@@ -74,14 +74,14 @@ def _check_rank(
             problem = "is all zero over the span of the model"
         elif sizes[at] <= 1e-9 * np.abs(values[:, at]).max():
             problem = "is purely seasonal, constant or a straight line, so differencing removes it"
-        elif partners := _partners(left[:, : at + 1] / sizes[: at + 1]):
+        elif partners := collinear_with_last(left[:, : at + 1] / sizes[: at + 1]):
             problem = f"is collinear with {', '.join(repr(names[other]) for other in partners)}"
         else:
             continue
         raise InputError(f"The regressor {name!r} {problem}. Leave it out.")
 
 
-def _partners(columns: np.ndarray) -> list[int]:
+def collinear_with_last(columns: np.ndarray) -> list[int]:
     """The earlier columns of which the last is a combination."""
     if columns.shape[1] == 1:
         return []
