@@ -20,6 +20,13 @@ def command(
     *,
     fitting: Model,
     model: Annotated[Path | None, Option(metavar="FILE", help="Rerun this frozen model.")] = None,
+    spec_file: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="A hand-written spec, or the metafile of a two-stage pair, as the whole model.",
+        ),
+    ] = None,
     freeze: Annotated[
         Path | None, Option(metavar="FILE", help="Save the fitted model here.")
     ] = None,
@@ -34,9 +41,12 @@ def command(
     import x13kit as x13
     from x13kit.files.writing import json_text
     from x13kit.model.frozen import model_data
+    from x13kit.native.named_files import files_named_by
 
-    output.protect([source.file], _TABLE)
-    options = fitting.options() | given(mode=mode, estimator=estimator, model=model)
+    output.protect([source.file, *(files_named_by(spec_file) if spec_file else ())], _TABLE)
+    options = fitting.options() | given(
+        mode=mode, estimator=estimator, model=model, spec_file=spec_file
+    )
     if every:
         if freeze or revisions or sliding_spans:
             raise InputError(

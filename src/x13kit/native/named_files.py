@@ -1,0 +1,38 @@
+"""The files on disk that belong to a hand-written spec or metafile."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from x13kit.errors import InputError
+from x13kit.files.paths import locate
+from x13kit.files.staging import named_files
+from x13kit.native.entries import read_metafile
+from x13kit.spec.document import read_spec
+
+
+def files_named_by(path: Path) -> list[Path]:
+    """``path``, a metafile's specs, and the data files that those name, even if a fit skips them.
+
+    A file that is missing or faulty names nothing. The fit reports it, if it matters.
+    """
+    found: list[Path] = []
+    with suppress(InputError):
+        path, _ = locate(str(path), Path(), Path())
+        found.append(path)
+        if path.suffix.lower() == ".mta":
+            specs = _existing([f"{entry.spec}.spc" for entry in read_metafile(path)], path.parent)
+            found += specs
+        else:
+            specs = [path]
+        for spec in specs:
+            names = named_files(read_spec(spec)[0])
+            found += _existing(names, path.parent) + _existing(names, spec.parent)
+    return found
+
+
+def _existing(names: list[str], folder: Path) -> list[Path]:
+    found = []
+    for name in names:
+        with suppress(InputError):
+            found.append(locate(name, folder, Path())[0])
+    return found
