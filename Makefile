@@ -4,8 +4,8 @@ BIN := .venv/bin
 .PHONY: demo test test-slow test-minimum lint bench
 
 demo: .venv/.run
-	$(BIN)/x13kit adjust docs/examples/construction.csv --mode mixed \
-		--regressors de-west-construction --out out
+	$(BIN)/x13kit adjust docs/examples/simulated_construction.csv --mode mixed \
+		--regressors de-construction --out out
 	@echo "The report is out/report.html"
 
 test: .venv/.dev
