@@ -135,18 +135,28 @@ def _row(fit: Adjustment) -> dict[str, Any]:
     }
 
 
+def _eligible(aicc: pd.Series, over: list[str], largest: pd.Series) -> tuple[pd.Series, str]:
+    """The AICC of the modes that may be recommended, and the words that describe those modes."""
+    if len(over) < len(aicc):
+        return aicc.drop(over), " of the modes that do not over-adjust"
+    if largest[aicc.index].idxmax() == "additive" and len(aicc) > 1:
+        return aicc.drop("additive"), " of the modes in logs, which put a working day lower"
+    return aicc, ""
+
+
 def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
     # Rounding lets the simpler mode win where two are the same model.
     aicc = table["aicc"].dropna().round(6).sort_values(kind="stable")
     if aicc.empty:
         raise InputError("The fits have no likelihood to compare. Leave the model in the spec.")
-    over = "additive" in aicc and table.loc["additive", "periods_above_bound"] > 0
-    allowed = aicc.drop("additive") if over and len(aicc) > 1 else aicc
+    over = [str(mode) for mode in aicc.index if table.loc[mode, "periods_above_bound"] > 0]
+    allowed, among = _eligible(aicc, over, table["max_day_effect"])
     close = allowed[allowed - allowed.iloc[0] < _CLOSE]
     best = str(next((mode for mode in close.index if mode in _ONE_STAGE), close.index[0]))
     if best == allowed.index[0]:
-        among = "" if best == aicc.index[0] else " of the modes that do not over-adjust"
-        reason = f"It has the lowest AICC{among} ({aicc[best]:.1f})"
+        reason = (
+            f"It has the lowest AICC{'' if best == aicc.index[0] else among} ({aicc[best]:.1f})"
+        )
     else:
         reason = f"It needs only one stage, and its AICC is {aicc[best]:.1f}"
     reason += (
@@ -156,10 +166,12 @@ def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
     tied = aicc.index[(aicc - aicc[best]).abs() < _CLOSE]
     if len(tied) > 1:
         reason += f" The {' and '.join(tied)} modes are too close to tell apart."
-    if over:
-        row = table.loc["additive"]
+    if len(over) == len(aicc) > 1:
+        reason += " Every mode over-adjusts, so review the calendar regressors before using any."
+    for mode in (mode for mode in table.index if mode in over):
+        row = table.loc[mode]
         reason += (
-            " The additive mode over-adjusts: it puts a working day at up to "
+            f" The {mode} mode over-adjusts: it puts a working day at up to "
             f"{row['max_day_effect']:.1f} %, "
             f"above the bound of {day_bound(fit_record(fit).data.period):.2g} % in "
             f"{row['periods_above_bound']:.0f} periods."
@@ -180,7 +192,8 @@ def compare_modes(
 
     All share one ARIMA model (the airline model unless ``arima`` is given), the same regressors,
     and the outliers found both with and without logs. So their AICC is on one scale. The
-    recommendation is the lowest AICC, except that an additive fit must not over-adjust.
+    recommendation is the lowest AICC, among the modes that do not over-adjust. If all do, the
+    additive mode is set aside where it puts a working day highest.
     Modes within 2 of it are too close to tell apart, and then a one-stage mode is preferred.
 
     Parameters

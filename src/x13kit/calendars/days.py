@@ -122,10 +122,7 @@ class TradingDays(_Counted):
 
     def _columns(self) -> list[Column]:
         groups, reference = self._contrasts()
-        names = [
-            "_".join(dict.fromkeys(fields.DAY_NAMES[day][:3] for day in (group[0], group[-1])))
-            for group in groups
-        ]
+        names = [_group_name(group) for group in groups]
         if len(groups) == 1:
             names = [self.name]
         elif self.name != "working_days":
@@ -367,3 +364,26 @@ class StockWeekday(Regressor):
 
     def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
         return super()._values(index.asfreq("M", "end"), known)
+
+
+def reference_days(regressor: Regressor) -> tuple[str, dict[str, float]] | None:
+    """For contrasts: a name for the days that they leave out, and each column's weight in them.
+
+    The effects of the seven weekdays sum to zero, which gives the coefficient of those days.
+    """
+    names = [column.name for column in regressor._columns()]  # noqa: SLF001
+    if isinstance(regressor, StockWeekday):
+        return f"{regressor.name}_sun", dict.fromkeys(names, -1.0)
+    if not isinstance(regressor, TradingDays):
+        return None
+    groups, reference = regressor._contrasts()  # noqa: SLF001
+    name = _group_name(reference)
+    weights = [-len(group) / len(reference) for group in groups]
+    return (
+        name if regressor.name == "working_days" else f"{regressor.name}_{name}",
+        dict(zip(names, weights, strict=True)),
+    )
+
+
+def _group_name(days: tuple[int, ...]) -> str:
+    return "_".join(dict.fromkeys(fields.DAY_NAMES[day][:3] for day in (days[0], days[-1])))

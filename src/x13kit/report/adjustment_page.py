@@ -7,10 +7,11 @@ import pandas as pd
 
 from x13kit.analysis.stability import Stability
 from x13kit.files.presenting import presentation_of
+from x13kit.model.terms import USER_KEY, is_outlier
 from x13kit.plots.charts import Chart
 from x13kit.plots.series import changes
 from x13kit.report.page import Page, Section, table
-from x13kit.results import diagnostics
+from x13kit.results import diagnostics, stage_tables
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.figures import charts_of, has_figure, known_outliers
 from x13kit.results.frames import METHOD_NAMES
@@ -21,6 +22,11 @@ _EQUATIONS = {
     "mixed": "Y = D · (C + S + I)",
     "pseudo-additive": "Y = C · D · (S + I − 1)",
 }
+_TWO_STAGES = (
+    "Stage 1 models the logs of the series, and removes only the calendar effects. Stage 2 gives "
+    "what is left a model and outliers of its own, and decomposes it. Each AICC here is that of "
+    "one run on the series that it read, so the two do not compare."
+)
 
 
 def adjustment_page(
@@ -39,8 +45,7 @@ def adjustment_page(
     facts = [
         ("Mode", f"{fit.mode}: {_EQUATIONS.get(fit.mode, 'Y = C · D · S · I')}"),
         ("Method", f"{method}, joint estimate" if record.joint_stderr else method),
-        *([("ARIMA", fit.arima), ("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []),
-        ("Outliers", str(len(record.outlier_names))),
+        *_model_facts(fit),
         ("Score", f"{fit.score} penalty points"),
         ("Engine", f"build {fit.runs[-1].build}"),
     ]
@@ -52,6 +57,20 @@ def adjustment_page(
         list(_sections(fit, _recent(frame, rates, unit, record.data.period), stability, known)),
         facts,
     )
+
+
+def _model_facts(fit: Adjustment) -> list[tuple[str, str]]:
+    aicc = [("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []
+    if len(fit.runs) == 1:
+        arima = [("ARIMA", fit.arima)] if fit.arima else []
+        return [*arima, *aicc, ("Outliers", str(len(fit_record(fit).outlier_names)))]
+    stages = fit.stages
+    first, second = stages["outliers"]
+    return [
+        *((f"ARIMA, stage {number}", arima or "none") for number, arima in stages["arima"].items()),
+        *aicc,
+        ("Outliers", f"{first} in stage 1, {second} in stage 2"),
+    ]
 
 
 def _latest(rates: pd.DataFrame, unit: str) -> str:
@@ -100,27 +119,10 @@ def _sections(
         )
     if record.reasons:
         yield Section("Why this model", tables=[table(fit.identification)])
-    per_day = fit.semi_elasticities.to_dict()
-    coefficients = fit.coefficients
-    coefficients["semi_elasticity"] = [per_day.get(name, np.nan) for name in coefficients.index]
-    text = "Percent per day is the effect of one more such day on the period's value."
-    if not has_figure(record, "calendar"):
-        text = "No calendar effect was removed."
-    yield Section("Calendar effects", text, _figures(record, "calendar"), [table(coefficients)])
-    outliers = fit.outliers if record.outlier_names else pd.DataFrame()
-    named = known_outliers(record, known)
-    if len(outliers):
-        outliers = outliers.assign(
-            source=["known" if name in named else "found" for name in outliers.index],
-            date=[str(record.data.periods[record.data.index.get_loc(d)]) for d in outliers["date"]],
-        ).reset_index(drop=True)
-    text = (
-        "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and "
-        "TC a change that fades."
-    )
-    yield Section(
-        "Outliers", text if len(outliers) else "There are none.", tables=[table(outliers)]
-    )
+    if len(fit.runs) > 1:
+        yield Section("The two stages", _TWO_STAGES, tables=[table(fit.stages)])
+    yield from _regression_sections(fit)
+    yield _outlier_section(record, known)
     if has_figure(record, "spectrum"):
         text = (
             "In decibels. After adjustment no peak should be left at the seasonal (grey) or "
@@ -133,11 +135,13 @@ def _sections(
         diagnostics.Check._fields[1:],
         object,  # finding the columns' types would take longer than the whole table
     )
+    arma = stage_tables.for_reading(stage_tables.arma(record), record)
     yield Section(
         "Residuals and checks",
-        "Only the checks that count decide the verdict; the others describe the series.",
+        "Only the checks that count decide the verdict; the others describe the series."
+        + (" The residuals are those of stage 2." if len(fit.runs) > 1 else ""),
         figures=_figures(record, "residuals"),
-        tables=[table(checks), table(fit.arma.rename_axis("ARMA term"))],
+        tables=[table(checks), table(arma.rename_axis("ARMA term"))],
     )
     for result in stability:
         yield stability_section(result)
@@ -146,6 +150,53 @@ def _sections(
         "Exactly as they were run.",
         listings=[(f"{run.name}.spc", str(run.spec)) for run in fit.runs],
     )
+
+
+def _regression_sections(fit: Adjustment) -> Iterator[Section]:
+    """The calendar's coefficients, and apart from them the others, such as a constant."""
+    record = fit_record(fit)
+    terms = stage_tables.coefficients(record)
+    per_day = fit.semi_elasticities.to_dict()
+    labels = {USER_KEY + column.engine_name: column.label for column in record.columns}
+    calendar = {labels.get(r.key, r.variable) for r in record.estimates if r.is_calendar}
+    calendar = {str(label).lower() for label in calendar}
+    names = [str(name).lower() for name in terms.index]
+    is_calendar = np.array([name in calendar for name in names], bool) | terms["derived"].to_numpy()
+    is_other = ~is_calendar & ~np.array([is_outlier(name) for name in names], bool)
+    effects, others = (stage_tables.for_reading(terms[k], record) for k in (is_calendar, is_other))
+    effects["semi_elasticity"] = [per_day.get(name, np.nan) for name in effects.index]
+    text = "Percent per day is the effect of one more such day on the period's value."
+    if "source" in effects:
+        text += " A derived coefficient follows from the others, as a week's effects sum to zero."
+    if not has_figure(record, "calendar"):
+        text = "No calendar effect was removed."
+    yield Section("Calendar effects", text, _figures(record, "calendar"), [table(effects)])
+    if len(others):
+        others["semi_elasticity"] = [per_day.get(name, np.nan) for name in others.index]
+        yield Section("Other regressors", tables=[table(others)])
+
+
+def _outlier_section(fit: FitRecord, known: Collection[str]) -> Section:
+    outliers = stage_tables.for_reading(stage_tables.outliers(fit), fit)
+    if not len(outliers):
+        return Section("Outliers", "There are none.")
+    named = known_outliers(fit, known)
+    outliers = outliers.assign(
+        source=["known" if name in named else "found" for name in outliers.index],
+        date=[str(fit.data.periods[fit.data.index.get_loc(date)]) for date in outliers["date"]],
+    ).reset_index(drop=True)
+    text = (
+        "Outliers stay in the adjusted series. AO is a single period, LS a lasting shift, and "
+        "TC a change that fades."
+    )
+    if len(fit.runs) > 1:
+        text += (
+            " Those of stage 1 only keep unusual periods from distorting the calendar effects; "
+            "those of stage 2 do so for the season, and are marked in the chart of the series."
+        )
+        # A table for each stage, since logs and levels need different numbers of decimals.
+        return Section("Outliers", text, tables=[table(t) for _, t in outliers.groupby("stage")])
+    return Section("Outliers", text, tables=[table(outliers)])
 
 
 def stability_section(result: Stability) -> Section:

@@ -13,8 +13,7 @@ from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.engine.run import Run
 from x13kit.files.presenting import Presentable
 from x13kit.model.frozen import FrozenModel
-from x13kit.results import diagnostics, effects, frames
-from x13kit.results.estimates import estimates
+from x13kit.results import diagnostics, effects, frames, stage_tables
 from x13kit.results.export import export_runs
 from x13kit.results.found_model import arima_of, freeze_runs
 from x13kit.results.hand_written import options_of_run, view_run
@@ -137,13 +136,34 @@ class Adjustment(Presentable):
         return frames.identification(self._fit.reasons)
 
     @property
+    def stages(self) -> pd.DataFrame:
+        """A row for each run: ``job``, ``transform``, ``arima``, ``outliers`` and ``aicc``.
+
+        ``outliers`` is their number. Each AICC is that of the run alone, on the series that it
+        read, so two stages do not compare with each other; `aicc` is that of the whole model.
+        """
+        return stage_tables.stages(self._fit)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The terms of all stages: ``stage``, ``kind``, ``estimate``, ``stderr``, ``t``, ``unit``.
+
+        ``kind`` is ``regressor``, ``outlier``, ``arma``, or ``derived`` for the weekday that
+        trading-day contrasts leave out. A term that both stages have has two rows.
+        """
+        return stage_tables.all_estimates(self._fit)
+
+    @property
     def arima(self) -> str | None:
         """The ARIMA model; in a two-stage mode, that of stage 2."""
         return arima_of(self.runs[-1])
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """``estimate``, ``stderr``, ``t`` and ``p`` of each regressor, under the names given."""
+        """``estimate``, ``stderr``, ``t`` and ``p`` of each regressor, under the names given.
+
+        In a two-stage mode the calendar terms are stage 1's, in logs, and the rest stage 2's.
+        """
         known = self._fit.options.variables if self._fit.options else None
         return frames.coefficients(
             self._fit.estimates, self._fit.columns, known, self._fit.data, self._fit.likelihood
@@ -151,16 +171,16 @@ class Adjustment(Presentable):
 
     @property
     def outliers(self) -> pd.DataFrame:
-        """Known and found outliers, with ``type``, ``date``, ``estimate``, ``stderr`` and ``t``."""
+        """Known and found outliers, with ``type``, ``date``, ``estimate``, ``stderr`` and ``t``.
+
+        In a two-stage mode they are stage 2's; `estimates` has those of both.
+        """
         return frames.outliers(self._fit.estimates, self._fit.data)
 
     @property
     def arma(self) -> pd.DataFrame:
-        """The ARMA coefficients, with X-13's signs."""
-        rows = estimates(self.runs[-1], self._fit.data.period, "arima")
-        return frames.estimate_table(
-            [f"{r.group} {r.key}" for r in rows], rows, self._fit.likelihood
-        )
+        """The ARMA coefficients, with X-13's signs; in a two-stage mode, those of stage 2."""
+        return frames.arma(self.runs[-1], self._fit.data, self._fit.likelihood)
 
     @property
     def aicc(self) -> float:
@@ -173,7 +193,9 @@ class Adjustment(Presentable):
         effect = self._fit.day_effect
         table = self.to_frame()[["observed", "calendar", "calendar_adjusted"]]
         table["day_effect"] = np.nan if effect is None else effect
-        table["above_bound"] = table["day_effect"] > effects.day_bound(self._fit.data.period)
+        table["above_bound"] = effects.above_bound(
+            table["day_effect"].to_numpy(), self._fit.data.period
+        )
         return table
 
     @property
@@ -273,6 +295,8 @@ class Adjustment(Presentable):
         periods, name = self._fit.data.periods, "series" if self.name is None else self.name
         joint = ", estimated jointly" if self._fit.joint_stderr else ""
         model = f"ARIMA {self.arima}, AICC {self.aicc:.1f}" if self.arima else "No RegARIMA model"
+        if len(self.runs) > 1:
+            model = f"two stages, AICC {self.aicc:.1f} together"
         return [
             f"{name}, {periods[0]} to {periods[-1]}",
             f"{self.mode.capitalize()} mode{joint}; {frames.METHOD_NAMES[self.method]}; {model}.",
@@ -282,18 +306,23 @@ class Adjustment(Presentable):
 
     def _shown(self) -> dict[str, pd.DataFrame]:
         chosen = {"Identification": self.identification} if self._fit.reasons else {}
+        fit = self._fit
         return chosen | {
-            "Coefficients": self.coefficients,
-            "Outliers": self.outliers,
+            **({"Stages": self.stages} if len(self.runs) > 1 else {}),
+            "Coefficients": stage_tables.for_reading(stage_tables.coefficients(fit), fit),
+            "Outliers": stage_tables.for_reading(stage_tables.outliers(fit), fit),
             "Diagnostics": self.diagnostics,
         }
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        shown = self._shown()
+        shown.pop("Stages", None)  # it goes last, so that the other sheets keep their places
         return {
             "Series": self.to_frame().rename_axis("date"),
             "Forecast": self.forecast.rename_axis("date"),
             "Projected factors": self.projected_factors.rename_axis("date"),
-            **self._shown(),
+            **shown,
+            "Stages": self.stages,
         }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.engine.udg import read_number
-from x13kit.results.effects import day_bound
+from x13kit.results.effects import above_bound, day_bound
 
 GOOD, WARNING, BAD = "good", "warning", "bad"
 RANKS = {GOOD: 0, WARNING: 1, BAD: 2}
@@ -69,9 +69,9 @@ def _numbers(run: Run, key: str) -> list[float]:
 
 
 def run_checks(
-    run: Run, day_effect: np.ndarray | None, left: Sequence[Check], count: int, method: str
+    run: Run, day_check: Check | None, left: Sequence[Check], count: int, method: str
 ) -> list[Check]:
-    """``day_effect`` is the percent effect of one more working day, for an additive model.
+    """``day_check`` is the check for over-adjustment, if the model has trading days.
 
     ``left`` are the regression tests, and ``count`` is the length of the series.
     """
@@ -79,8 +79,8 @@ def run_checks(
         checks = [*left, *residual_checks(run)]
     else:
         checks = [*_seasonality(run), *left, *residual_checks(run), *_peaks(run)]
-    if day_effect is not None:
-        checks.append(over_adjustment(day_effect, period_of(run)))
+    if day_check:
+        checks.append(day_check)
     if method != "none":
         checks += _quality(run)
     return [*checks, _length(count / period_of(run))]
@@ -142,20 +142,32 @@ def _peaks(run: Run) -> Iterator[Check]:
             yield Check(name, len(where), math.nan, WARNING if where else GOOD, text, False)
 
 
-def over_adjustment(day_effect: np.ndarray, period: int) -> Check:
+def over_adjustment(day_effect: np.ndarray, period: int, in_logs: bool) -> Check:
     bound, largest = day_bound(period), float(day_effect.max())
-    above = int((day_effect > bound).sum())
+    above = int(above_bound(day_effect, period).sum())
     text = f"One more working day is worth up to {largest:.1f} %"
     if not above:
         return Check(
             "day_effect", largest, math.nan, GOOD, f"{text}, within the bound of {bound:.2g} %."
         )
-    text += (
-        f", and more than the {bound:.2g} % that a day can produce in {above} periods: the "
-        "additive "
-        "model over-adjusts. Use the mixed mode."
-    )
+    text += f", and more than the {bound:.2g} % that a day can produce in {above} periods: "
+    if in_logs:
+        text += (
+            "the model over-adjusts. Its calendar effects are already proportional, so the "
+            "estimate itself is too high. Check the calendar and the outliers, or use a longer "
+            "series or fewer regressors."
+        )
+    else:
+        text += "the additive model over-adjusts. Use the mixed mode."
     return Check("day_effect", largest, math.nan, WARNING, text)
+
+
+def unknown_day_effect(columns: Sequence[str]) -> Check:
+    text = (
+        f"Over-adjustment was not checked, since the unit of {', '.join(columns)} is not known. "
+        "Give a count of working days as Measured(..., days=True)."
+    )
+    return Check("day_effect_unknown", math.nan, math.nan, WARNING, text, False)
 
 
 def _quality(run: Run) -> Iterator[Check]:

@@ -1,31 +1,70 @@
-"""What calendar coefficients mean in percent per day."""
+"""What calendar coefficients mean in percent per day, and when that is more than can be real."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from x13kit.calendars import fields
+from x13kit.calendars.counts import workweek
+from x13kit.calendars.days import StockWeekday, WorkingDayBalance, WorkingDays
 from x13kit.calendars.periods import first_months
+from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.model.data import Data
 from x13kit.model.terms import USER_KEY, UserColumn
 from x13kit.results.estimates import Estimate
+from x13kit.spec.values import read_date
 
 # With about 20 working days a month, one day cannot add more than 5 % (Arz 2006, section 3.2).
 _MONTHLY_BOUND = 5.0
-_WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat")
+_WORKING_WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri")
 _ONE_COEFFICIENT = 3.5  # X-13's weekday variable gains 1 and 5/2 when a weekend day is worked
+# The mean of five weekdays, less that of Saturday and Sunday, which sum to minus the five.
+_SIX_COEFFICIENTS = 1 / 5 + 1 / 2
+# Stock forms are not among these: they say on which weekday a period ends, and count no days.
+_FLOW_GROUP = re.compile(r"(1-Coefficient )?Trading Day(?: \([a-z ]+(\d+\.\w+)\).*)?")
 
 
 def day_bound(period: int) -> float:
     return _MONTHLY_BOUND * period / 12
 
 
-def _own(rows: Sequence[Estimate], group: str) -> dict[str, float]:
-    return {row.variable: row.value for row in rows if row.group == group}
+def above_bound(day_effect: np.ndarray, period: int) -> np.ndarray:
+    """The periods that are over-adjusted. This is the one rule, for every mode."""
+    return day_effect > day_bound(period)
+
+
+class _WeekdayTerm(NamedTuple):
+    """A coefficient of X-13's own trading-day variables. ``change`` is the date of its regime."""
+
+    row: Estimate
+    is_single: bool
+    change: str | None
+
+    def applies(self, data: Data) -> np.ndarray:
+        """X-13 marks a column that ends at the change with I, and one that starts there with II."""
+        regime = self.row.variable.partition(" ")[2]
+        if not (regime and self.change):
+            return np.ones(len(data.values), bool)
+        year, part = read_date(self.change.lower())
+        is_before = data.first + np.arange(len(data.values)) < year * data.period + part - 1
+        return is_before if regime == "I" else ~is_before
+
+
+def _weekday_terms(rows: Sequence[Estimate]) -> Iterator[_WeekdayTerm]:
+    for row in rows:
+        if match := _FLOW_GROUP.fullmatch(row.group):
+            yield _WeekdayTerm(row, bool(match[1]), match[2])
 
 
 def working_day_effect(
-    rows: Sequence[Estimate], columns: Sequence[UserColumn], data: Data
+    rows: Sequence[Estimate],
+    columns: Sequence[UserColumn],
+    regressors: Sequence[Regressor],
+    data: Data,
 ) -> np.ndarray | None:
     """For each period, the effect of one more working day, in the model's units.
 
@@ -33,19 +72,71 @@ def working_day_effect(
     """
     values = {row.key: row.value for row in rows}
     months = (first_months(data.periods)[:, None] + np.arange(12 // data.period)) % 12
-    effects: list[np.ndarray | float] = []
+    steps = {**_weekday_shares(regressors), **_balance_steps(regressors, data)}
+    effects: list[np.ndarray] = []
     for name, _, column in columns:
-        if column.removed and column.working_day and USER_KEY + name in values:
+        step = steps.get(column.name, column.working_day)
+        if column.removed and np.any(step) and USER_KEY + name in values:
             inside = np.array([month in column.months for month in range(1, 13)])
-            effects.append(
-                values[USER_KEY + name] * column.working_day * inside[months].mean(axis=1)
+            effects.append(values[USER_KEY + name] * step * inside[months].mean(axis=1))
+    for term in _weekday_terms(rows):
+        if term.is_single:
+            effects.append(_ONE_COEFFICIENT * term.row.value * term.applies(data))
+        elif term.row.variable.startswith(_WORKING_WEEK):
+            effects.append(_SIX_COEFFICIENTS * term.row.value * term.applies(data))
+    return np.sum(effects, axis=0) if effects else None
+
+
+def _weekday_shares(regressors: Sequence[Regressor]) -> dict[str, float | np.ndarray]:
+    """Where counts divide the week among them, the chance that one more day enters each."""
+    counts = [r for r in regressors if isinstance(r, WorkingDays)]
+    days = {
+        r.name: {*(fields.weekdays("weekdays", r.weekdays) if r.weekdays else workweek(r.calendar))}
+        for r in counts
+    }
+    shares: dict[str, float | np.ndarray] = {}
+    for count in counts:
+        counted = set().union(*(days[r.name] for r in counts if {*r.months} & {*count.months}))
+        worked = counted & {*workweek(count.calendar)} or counted
+        shares[count.name] = len(days[count.name] & worked) / len(worked)
+    return shares
+
+
+def _balance_steps(regressors: Sequence[Regressor], data: Data) -> dict[str, float | np.ndarray]:
+    """A balance gains 1 + ratio for a working day, and its ratio can differ from year to year."""
+    steps: dict[str, float | np.ndarray] = {}
+    for balance in regressors:
+        if isinstance(balance, WorkingDayBalance) and isinstance(balance.ratio, str):
+            years = np.asarray(data.periods.year)
+            whole_years = pd.period_range(f"{years[0]}-01", f"{years[-1]}-12", freq="M")
+            # The column is linear in its ratio, so two known ratios reveal the one that it has.
+            variants = [
+                replace(balance, ratio=ratio, months=fields.ALL_MONTHS)
+                for ratio in (balance.ratio, 1.0, 2.0)
+            ]
+            own, one, two = values_of(variants, whole_years).T.reshape(3, -1, 12)
+            ratio = 1 + ((one - own) * (one - two)).sum(axis=1) / ((one - two) ** 2).sum(axis=1)
+            in_months = np.isin(
+                (first_months(data.periods)[:, None] + np.arange(12 // data.period)) % 12 + 1,
+                balance.months,
             )
-    if one := _own(rows, "1-Coefficient Trading Day"):
-        effects.append(_ONE_COEFFICIENT * one["Weekday"])
-    if six := _own(rows, "Trading Day"):
-        weekdays = sum(six[day] for day in _WEEK[:5])  # Saturday and Sunday sum to minus that
-        effects.append(weekdays / 5 + weekdays / 2)
-    return np.zeros(len(months)) + sum(effects) if effects else None
+            steps[balance.name] = (1 + ratio[years - years[0]]) * in_months.mean(axis=1)
+    return steps
+
+
+def columns_of_unknown_unit(
+    rows: Sequence[Estimate], columns: Sequence[UserColumn], regressors: Sequence[Regressor]
+) -> list[str]:
+    """The user's trading-day columns that may or may not count working days."""
+    stocks = {c.name for c in columns_of(r for r in regressors if isinstance(r, StockWeekday))}
+    by_key = {USER_KEY + c.engine_name: c.column for c in columns}
+    unknown = []
+    for row in rows:
+        column = by_key.get(row.key)
+        is_known = column and (column.one_day or column.name in stocks)
+        if row.group == "User-defined Trading Day" and not is_known:
+            unknown.append(column.name if column else row.variable)
+    return unknown
 
 
 def one_day_effects(
@@ -54,16 +145,17 @@ def one_day_effects(
     """For each regressor that counts days, the effect of one more, in the model's units."""
     values = {row.key: row.value for row in rows}
     by_name = {c.column.name: values.get(USER_KEY + c.engine_name, 0.0) for c in columns}
-    six = _own(rows, "Trading Day")
     found: list[tuple[Hashable, float]] = []
     for row in rows:
+        flow = _FLOW_GROUP.fullmatch(row.group)
         if window := re.fullmatch(r"(?:Easter|Labor)\[(\d+)\]", row.group):
             found.append((row.variable, row.value / max(int(window[1]), 1)))
-        elif row.group == "Trading Day":  # in place of a Sunday
-            found.append((row.variable, row.value + sum(six.values())))
-        elif row.group == "1-Coefficient Trading Day":
+        elif flow and flow[1]:
             found.append((row.variable, _ONE_COEFFICIENT * row.value))
-        elif row.group == "Leap Year":
+        elif flow:  # in place of a Sunday
+            six = sum(other.value for other in rows if other.group == row.group)
+            found.append((row.variable, row.value + six))
+        elif row.group.startswith("Leap Year"):
             found.append((row.variable, row.value))
     return found + [
         (c.label, sum(by_name[name] * change for name, change in c.column.one_day.items()))

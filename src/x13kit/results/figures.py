@@ -83,9 +83,8 @@ def known_outliers(fit: FitRecord, more: Collection[str] = ()) -> set[str]:
     if fit.options is None:
         return {row.key for row in fit.estimates if not row.is_found}
     named = [name for name in (*fit.options.variables, *more) if is_outlier(name)]
-    return {
-        row.key for row in fit.estimates if any(belongs_to(row, n, fit.data.period) for n in named)
-    }
+    rows = [*fit.first_stage_estimates, *fit.estimates]
+    return {row.key for row in rows if any(belongs_to(row, n, fit.data.period) for n in named)}
 
 
 def _outlier_rows(fit: FitRecord, more: Collection[str]) -> tuple[np.ndarray, np.ndarray]:

@@ -5,16 +5,18 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
+from x13kit.engine.run import Run
 from x13kit.model.data import Data
 from x13kit.model.terms import USER_KEY, UserColumn, outlier_name, read_outlier
 from x13kit.results.components import Components
+from x13kit.results.derived import Derived
 from x13kit.results.diagnostics import Check
-from x13kit.results.estimates import Estimate
+from x13kit.results.estimates import Estimate, estimates
 from x13kit.results.likelihood import Likelihood
 
 RECORDED = (
     *("mode", "method", "arima", "aicc", "verdict", "score", "warnings"),
-    *("coefficients", "outliers", "diagnostics"),
+    *("coefficients", "outliers", "diagnostics", "stages", "estimates"),
 )
 METHOD_NAMES = {"x11": "X-11", "seats": "SEATS", "none": "calendar adjustment only"}
 
@@ -58,14 +60,23 @@ def estimate_table(
     return pd.DataFrame({"estimate": values, "stderr": stderr, "t": t, "p": p}, index)
 
 
+def arma(run: Run, data: Data, fit: Likelihood) -> pd.DataFrame:
+    rows = estimates(run, data.period, "arima")
+    return estimate_table([f"{row.group} {row.key}" for row in rows], rows, fit)
+
+
 def coefficients(
     rows: Sequence[Estimate],
     columns: Sequence[UserColumn],
     known: Sequence[str] | None,
     data: Data,
     fit: Likelihood,
+    derived: Sequence[Derived] | None = None,
 ) -> pd.DataFrame:
-    """The user's columns in their order, then X-13's terms. Unasked outliers are left out."""
+    """The user's columns in their order, then X-13's terms. Unasked outliers are left out.
+
+    With ``derived``, each of those follows its contrasts, and a column of that name marks them.
+    """
     names: dict[str, Hashable] = {USER_KEY + c.engine_name: c.label for c in columns}
     place = {key: at for at, key in enumerate(names)}
     for name in known or ():
@@ -79,7 +90,14 @@ def coefficients(
     ]
     shown.sort(key=lambda row: place.get(row.key, len(place)))
     labels = [names.get(row.key, names.get(row.key.lower(), row.variable)) for row in shown]
-    return estimate_table(labels, shown, fit)
+    if derived is None:
+        return estimate_table(labels, shown, fit)
+    for after, row in derived:
+        at = [other.key for other in shown].index(after) + 1
+        shown.insert(at, row)
+        labels.insert(at, row.variable)
+    marks = [any(row is added.estimate for added in derived) for row in shown]
+    return estimate_table(labels, shown, fit).assign(derived=np.array(marks, bool))
 
 
 def outliers(rows: Sequence[Estimate], data: Data) -> pd.DataFrame:

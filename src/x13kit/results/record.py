@@ -63,16 +63,21 @@ class FitRecord:
         return user_columns(self.regressors)
 
     @cached_property
+    def first_stage_estimates(self) -> list[Estimate]:
+        """All terms of the first run. It holds joint estimates fixed, so they get their errors."""
+        joint = self.joint_stderr
+        return [
+            row._replace(stderr=joint[row.key], fixed=False) if row.key in joint else row
+            for row in estimates(self.runs[0], self.data.period)
+        ]
+
+    @cached_property
     def estimates(self) -> list[Estimate]:
         """The calendar terms of the first run, and all others of the last."""
-        first, last = (estimates(run, self.data.period) for run in (self.runs[0], self.runs[-1]))
+        last = estimates(self.runs[-1], self.data.period)
         if len(self.runs) == 1:
             return last
-        joint = self.joint_stderr
-        calendar = [row for row in first if row.is_calendar]
-        return [
-            r._replace(stderr=joint[r.key], fixed=False) if r.key in joint else r for r in calendar
-        ] + last
+        return [row for row in self.first_stage_estimates if row.is_calendar] + last
 
     @property
     def method(self) -> str:
@@ -103,17 +108,32 @@ class FitRecord:
     @cached_property
     def day_effect(self) -> np.ndarray | None:
         """What one more working day is worth in each period, in percent."""
-        effect = effects.working_day_effect(self.estimates, self.columns, self.data)
+        effect = effects.working_day_effect(
+            self.estimates, self.columns, self.regressors, self.data
+        )
         if effect is None or not (self.day_unit > 0).all():
             return None
         return 100 * effect / self.day_unit
 
     @cached_property
+    def day_check(self) -> diagnostics.Check | None:
+        """The check for over-adjustment; None if no trading-day effect of a flow is removed."""
+        if self.day_effect is not None:
+            in_logs = scale_of(self.runs[0]) == "log"
+            return diagnostics.over_adjustment(self.day_effect, self.data.period, in_logs)
+        if (
+            effects.working_day_effect(self.estimates, self.columns, self.regressors, self.data)
+            is not None
+        ):
+            return None  # a series that is not positive, or another transform, has no percentages
+        unknown = effects.columns_of_unknown_unit(self.estimates, self.columns, self.regressors)
+        return diagnostics.unknown_day_effect(unknown) if unknown else None
+
+    @cached_property
     def checks(self) -> list[diagnostics.Check]:
-        effect = self.day_effect if self.mode == "additive" else None
         left = self.leftovers.checks(calendar_of(self.options))
         return diagnostics.run_checks(
-            self.runs[-1], effect, left, len(self.data.values), self.method
+            self.runs[-1], self.day_check, left, len(self.data.values), self.method
         )
 
     @property
@@ -138,8 +158,8 @@ class FitRecord:
         return pd.DataFrame(values, self.data.index, _COLUMN_INDEX.copy())
 
     def with_day_warning(self) -> "FitRecord":
-        if self.mode == "additive" and self.day_effect is not None:
-            check = diagnostics.over_adjustment(self.day_effect, self.data.period)
-            if check.verdict != diagnostics.GOOD:
-                return replace(self, notes=(*self.notes, OverAdjustmentWarning(check.explanation)))
+        """Only the additive mode warns, since only there another mode is the remedy."""
+        check = self.day_check if self.mode == "additive" else None
+        if check and check.counts and check.verdict != diagnostics.GOOD:
+            return replace(self, notes=(*self.notes, OverAdjustmentWarning(check.explanation)))
         return self

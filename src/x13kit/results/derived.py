@@ -1,0 +1,83 @@
+"""The coefficient of the weekday that a set of trading-day contrasts leaves out, usually Sunday."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from x13kit.calendars.days import reference_days
+from x13kit.calendars.regressor import Regressor
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.udg import read_number
+from x13kit.model.terms import USER_KEY, UserColumn
+from x13kit.results.estimates import Estimate
+
+
+class Derived(NamedTuple):
+    """``after`` is the key of the last contrast from which ``estimate`` follows."""
+
+    after: str
+    estimate: Estimate
+
+
+def derived_estimates(
+    run: Run,
+    rows: Sequence[Estimate],
+    regressors: Sequence[Regressor],
+    columns: Sequence[UserColumn],
+) -> list[Derived]:
+    """``rows`` are the estimates of ``run``, with the errors of a joint estimate in place."""
+    return [*_of_x13_variables(run, rows), *_of_own_contrasts(run, rows, regressors, columns)]
+
+
+def _of_x13_variables(run: Run, rows: Sequence[Estimate]) -> Iterator[Derived]:
+    for group in dict.fromkeys(row.group for row in rows):
+        if "Trading Day" not in group or group.startswith("User-defined"):
+            continue
+        members = [row for row in rows if row.group == group]
+        _, space, regime = members[0].variable.partition(" ")
+        name, weight = ("Sat/Sun", -2.5) if "1-Coefficient" in group else ("Sun", -1.0)
+        name += space + regime
+        value, stderr = _combination(run, rows, dict.fromkeys((r.key for r in members), weight))
+        printed = [read_number(word) for word in run.udg.text(f"{group}${name}").split()]
+        if printed[1:] and printed[1]:  # X-13 prints an error of zero if all contrasts are fixed
+            stderr = printed[1]
+        yield Derived(members[-1].key, Estimate(name, group, name, value, stderr, False))
+
+
+def _of_own_contrasts(
+    run: Run,
+    rows: Sequence[Estimate],
+    regressors: Sequence[Regressor],
+    columns: Sequence[UserColumn],
+) -> Iterator[Derived]:
+    keys = {column.column.name: USER_KEY + column.engine_name for column in columns}
+    groups = {row.key: row.group for row in rows}
+    for name, by_column in filter(None, map(reference_days, regressors)):
+        weights = {keys[column]: weight for column, weight in by_column.items()}
+        if weights.keys() <= groups.keys():
+            last = [*weights][-1]
+            value, stderr = _combination(run, rows, weights)
+            yield Derived(last, Estimate(name, groups[last], name, value, stderr, False))
+
+
+def _combination(
+    run: Run, rows: Sequence[Estimate], weights: Mapping[str, float]
+) -> tuple[float, float]:
+    """A weighted sum of coefficients, and its standard error or NaN."""
+    value = sum(weights[row.key] * row.value for row in rows if row.key in weights)
+    free = [row for row in rows if row.key in weights and not row.fixed]
+    errors = np.array([weights[row.key] * row.stderr for row in free])
+    if len(free) == 1:
+        return value, abs(float(errors[0]))
+    lines = (raw_table(run, "rcm") or b"").decode("latin-1").splitlines()[2:]
+    # X-13 need not list the covariances in the order of the estimates, so the names decide.
+    names = [line.partition("\t")[0].strip() for line in lines]
+    if not free or any(names.count(row.variable) != 1 for row in free):
+        return value, math.nan
+    places = [names.index(row.variable) for row in free]
+    # Table rcm has another divisor than the standard errors, so only its correlations are used.
+    covariance = np.array([line.split("\t")[1:] for line in lines], float)[np.ix_(places, places)]
+    scaled = errors / np.sqrt(covariance.diagonal())
+    return value, math.sqrt(scaled @ covariance @ scaled)

@@ -1,0 +1,112 @@
+"""The runs that an adjustment rests on, and every estimate with its stage and its unit."""
+
+import numpy as np
+import pandas as pd
+
+from x13kit.engine.run import Run
+from x13kit.model.terms import is_outlier
+from x13kit.results import frames
+from x13kit.results.derived import derived_estimates
+from x13kit.results.estimates import Estimate, estimates
+from x13kit.results.found_model import arima_of, scale_of, transform_of
+from x13kit.results.likelihood import likelihood_of
+from x13kit.results.record import FitRecord
+
+_UNITS = {"log": "logs", "none": "series' unit", "": "transformed series"}
+
+
+def stages(fit: FitRecord) -> pd.DataFrame:
+    rows = [
+        (
+            job,
+            scale_of(run) or transform_of(run) or "power",
+            arima_of(run),
+            sum(is_outlier(row.key) for row in estimates(run, fit.data.period)),
+            likelihood_of(run).aicc,
+        )
+        for job, run in zip(_jobs(fit), fit.runs, strict=True)
+    ]
+    index = pd.RangeIndex(1, len(rows) + 1, name="stage")
+    return pd.DataFrame(rows, index, ["job", "transform", "arima", "outliers", "aicc"])
+
+
+def _jobs(fit: FitRecord) -> list[str]:
+    last = "trend" if fit.method == "none" else "decomposition"
+    if len(fit.runs) > 1:
+        return ["calendar, estimated jointly" if fit.joint_stderr else "calendar", last]
+    has_calendar = np.ptp(fit.parts.calendar) > 0
+    return [f"calendar and {last}" if has_calendar else last]
+
+
+def coefficients(fit: FitRecord) -> pd.DataFrame:
+    """Those of every stage. ``derived`` marks a weekday that follows from the contrasts."""
+    known = fit.options.variables if fit.options else None
+    tables = []
+    for run in fit.runs:
+        rows = _regression_rows(fit, run)
+        # As in `Adjustment.coefficients`, the degrees of freedom are those of the whole model.
+        tables.append(
+            frames.coefficients(
+                rows,
+                fit.columns,
+                known,
+                fit.data,
+                fit.likelihood,
+                derived_estimates(run, rows, fit.regressors, fit.columns),
+            )
+        )
+    table = _stacked(fit, tables)
+    table["derived"] = table.pop("derived")
+    return table
+
+
+def outliers(fit: FitRecord) -> pd.DataFrame:
+    rows = (estimates(run, fit.data.period) for run in fit.runs)
+    return _stacked(fit, [frames.outliers(of_run, fit.data) for of_run in rows])
+
+
+def arma(fit: FitRecord) -> pd.DataFrame:
+    tables = [frames.arma(run, fit.data, fit.likelihood) for run in fit.runs]
+    return _stacked(fit, tables).drop(columns="unit")
+
+
+def all_estimates(fit: FitRecord) -> pd.DataFrame:
+    """The three tables above as one, in the order of the stages."""
+    regression = coefficients(fit)
+    regression = regression.loc[[not is_outlier(str(name)) for name in regression.index]]
+    parts = [
+        regression.assign(kind=np.where(regression["derived"], "derived", "regressor")),
+        outliers(fit).assign(kind="outlier"),
+        arma(fit).assign(kind="arma", unit=""),
+    ]
+    columns = ["stage", "kind", "estimate", "stderr", "t", "unit"]
+    table = _joined([part[columns] for part in parts])
+    return table.sort_values("stage", kind="stable").rename_axis("term")
+
+
+def for_reading(table: pd.DataFrame, fit: FitRecord) -> pd.DataFrame:
+    """``table`` without a stage where there is only one, and with a word for a derived row."""
+    if "derived" in table:
+        marks, table = table["derived"], table.drop(columns="derived")
+        if marks.any():
+            table["source"] = np.where(marks, "derived", "")
+    return table if len(fit.runs) > 1 else table.drop(columns="stage")
+
+
+def _regression_rows(fit: FitRecord, run: Run) -> list[Estimate]:
+    return fit.first_stage_estimates if run is fit.runs[0] else estimates(run, fit.data.period)
+
+
+def _stacked(fit: FitRecord, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return _joined(
+        [
+            table.assign(stage=number, unit=_UNITS[scale_of(run)])
+            for number, (run, table) in enumerate(zip(fit.runs, tables, strict=True), 1)
+        ]
+    )
+
+
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Empty tables are left out, since pandas would let them decide the columns' types."""
+    filled = [table for table in tables if len(table)] or tables[:1]
+    return pd.concat(filled) if filled[1:] else filled[0]
