@@ -53,6 +53,7 @@ def test_specs_that_fail_natively(path, why):
             x13.run(path)
     else:
         assert x13.Adjustment.from_run(x13.run(path)).adjusted.notna().all()
+        assert x13.compare(path).cases["status"].item() == "same-after-repair"
 
 
 def test_one_changed_observation_is_different(office, monkeypatch):
@@ -95,9 +96,9 @@ def test_a_folder_by_command(office, cli):
         "a.spc": ("same", 0),
         "b.spc": ("same", 0),
         "c.spc": ("same", 0),
-        "upper.spc": ("no-reference", None),
+        "upper.spc": ("same-after-repair", 0),
     }
-    assert outcome.status == 1 and sorted(office.folder.iterdir()) == before
+    assert outcome.status == 0 and sorted(office.folder.iterdir()) == before
     outcome = cli("compare", "a", "--format", "csv")
     assert outcome.status == 0 and "a.spc,a,d11,same,0.0" in outcome.out
 

@@ -33,6 +33,12 @@ def compare(
     paths: Annotated[
         list[Path], Argument(metavar="PATH...", help="Spec files, metafiles or folders.")
     ],
+    spec: Annotated[
+        Path | None, Option(metavar="FILE", help="The spec of a data metafile.")
+    ] = None,
+    folder: Annotated[
+        Path | None, Option(metavar="DIR", help="Where the file names in the specs start from.")
+    ] = None,
     tolerance: Annotated[
         float, Option(help="The largest difference that counts as the same.")
     ] = 1e-10,
@@ -52,7 +58,12 @@ def compare(
     import x13kit as x13
 
     options = given(
-        engine=engine, reference_engine=reference_engine, archive=archive, timeout=timeout
+        spec=spec,
+        folder=folder,
+        engine=engine,
+        reference_engine=reference_engine,
+        archive=archive,
+        timeout=timeout,
     )
     result = x13.compare(paths, tolerance=tolerance, jobs=jobs, **options)
     output.show(result, result.table, "comparison.csv")

@@ -26,7 +26,8 @@ def stays_inside(name: str) -> bool:
     return plain and 0 < len(name) < 100 and not is_foreign(name)
 
 
-def _ignoring_case(folder: Path, parts: list[str]) -> Path | None:
+def find_ignoring_case(folder: Path, parts: list[str]) -> Path | None:
+    """The file or folder that ``parts`` lead to from ``folder``. An exact spelling comes first."""
     for part in parts:
         if not os.path.exists(folder / part):  # noqa: PTH110 (Path.exists raises on a long name)
             try:
@@ -39,7 +40,7 @@ def _ignoring_case(folder: Path, parts: list[str]) -> Path | None:
                 return None
             part = alike[0].name
         folder = folder / part
-    return folder if folder.is_file() else None
+    return folder
 
 
 def locate(name: str, working: Path, beside: Path) -> tuple[Path, list[str]]:
@@ -52,7 +53,7 @@ def locate(name: str, working: Path, beside: Path) -> tuple[Path, list[str]]:
     tails = [parts[at:] for at in range(len(parts))] if is_foreign(name) else [parts]
     places = [(Path("/"), parts)] if name.startswith("/") else []
     for folder, tail in places + [(f, tail) for tail in tails for f in (working, beside)]:
-        if found := _ignoring_case(folder, tail):
+        if (found := find_ignoring_case(folder, tail)) and found.is_file():
             return found, [f"{name} was not found; {found} is read in its place."]
     raise InputError(
         f"The file {name} is missing: it is not in {beside.absolute()}. Put it there, or correct "

@@ -4,10 +4,12 @@ On purpose it uses neither x13kit's parser nor its table reader, so that a fault
 hide on both sides.
 """
 
+import glob
+import itertools
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +23,8 @@ Tables = dict[str, Rows]
 
 _FILE = re.compile(r"""file\s*=\s*(\([^)]*\)|"[^"\n]*"|'[^'\n]*'|[^\s}]+)""", re.I)
 _NAME = re.compile(r""""([^"\n]*)"|'([^'\n]*)'|([^\s(),]+)""")
+_STRING = r""""[^"\n]*"|'[^'\n]*\'"""
+_OLD = 1_000_000  # seconds since 1970
 _LABELS = ("date", "span end", "lag", "pos", "$diff=")
 
 
@@ -50,49 +54,69 @@ def _number(cell: str) -> float:
     return float("nan" if "*" in cell else re.sub(r"(?<=\d)(?=[-+]\d{3}$)", "E", cell))
 
 
-def tables_at(base: Path, extensions: frozenset[str]) -> Tables:
+def _tables_written(base: Path, extensions: frozenset[str]) -> Tables:
+    """The tables of the last run. `_run` dates all older files, inputs among them, to 1970."""
     if not base.parent.is_dir():
         return {}
     files = (
         p
         for p in base.parent.iterdir()
-        if p.stem == base.name and p.suffix[1:].lower() in extensions
+        if p.stem == base.name and p.suffix[1:] in extensions and p.stat().st_mtime > _OLD
     )
-    return {path.suffix[1:].lower(): rows for path in sorted(files) if (rows := read_rows(path))}
+    return {path.suffix[1:]: rows for path in sorted(files) if (rows := read_rows(path))}
 
 
 def _text(path: Path) -> str:
-    return re.sub(r"(?m)^\s*#.*", "", path.read_text(encoding="latin-1")) if path.is_file() else ""
+    return path.read_text(encoding="latin-1") if os.path.isfile(path) else ""  # noqa: PTH113
 
 
-def _inputs(call: Invocation) -> Iterator[str]:
-    yield call.metafile or ""
+def _spec_text(call: Invocation, entry: Entry) -> str:
+    """The spec as X-13 parses it: without comments, and without bytes outside printable ASCII."""
+    text = _text(call.spec_path or call.folder / f"{entry.spec}.spc")
+    return re.sub(rf"({_STRING})|#.*", r"\1", re.sub(r"[^ -~\t\n]", "", text))
+
+
+def _inputs(call: Invocation) -> dict[str, Path]:
+    """Each file that the executable opens, by the name under which it does."""
+    files: dict[str, Path] = {}
     for entry in call.entries:
-        yield from (f"{entry.spec}.spc", entry.data or "")
-        for value in _FILE.findall(_text(call.folder / f"{entry.spec}.spc")):
-            yield from ("".join(groups).strip() for groups in _NAME.findall(value))
+        names = [entry.data or ""]
+        for value in _FILE.findall(_spec_text(call, entry)):
+            names += ("".join(groups).strip() for groups in _NAME.findall(value))
+        files |= {name: call.folder / name for name in names if name}
+        files[f"{entry.spec}.spc"] = call.spec_path or call.folder / f"{entry.spec}.spc"
+    if call.metafile:
+        files[call.metafile] = (call.beside or call.folder) / call.metafile
+    return files
+
+
+def _processes(call: Invocation) -> list[list[int]]:
+    """The entries of each process, in order: a composite with its components, any other alone."""
+    groups: list[list[int]] = []
+    components: list[int] = []
+    for number, entry in enumerate(call.entries):
+        text = re.sub(_STRING, "", _spec_text(call, entry).lower())
+        if re.search(r"composite\s*{", text):
+            groups.append([*components, number])
+            components = []
+        elif re.search(r"comptype\s*=[\s(]*(?:add|sub|mult|div)", text):
+            components.append(number)
+        else:
+            groups.append([number])
+    # Components that no composite follows run alone, in their own places.
+    return sorted(groups + [[number] for number in components], key=max)
 
 
 def run_bare(
     call: Invocation, engine: Engine, timeout: float, extensions: frozenset[str]
 ) -> Reference:
-    """Single runs are the reference; only a composite and its components need the metafile."""
-    texts = [_text(call.folder / f"{entry.spec}.spc").lower() for entry in call.entries]
-    total = next((n for n, text in enumerate(texts) if re.search(r"composite\s*{", text)), -1)
-    joined = [n == total or (n < total and "comptype" in text) for n, text in enumerate(texts)]
-    alone = [
-        entry
-        for entry, member in zip(call.entries, joined, strict=True)
-        if not (member and call.metafile)
-    ]
-    singles = iter(_mirrored(call, [[entry] for entry in alone], engine, timeout, extensions))
-    if not call.metafile:
-        return Reference(list(singles))
-    whole = _mirrored(call, [call.entries], engine, timeout * len(call.entries), extensions)
-    return Reference(
-        [tables if member else next(singles) for tables, member in zip(whole, joined, strict=True)],
-        whole,
-    )
+    """Single runs are the reference; only a composite and its components share a process."""
+    numbers = _processes(call)
+    groups = [[call.entries[number] for number in group] for group in numbers]
+    results = _mirrored(call, groups, engine, timeout, extensions)
+    found = dict(zip(itertools.chain(*numbers), results, strict=True))
+    whole = _mirrored(call, [call.entries], engine, timeout, extensions) if call.metafile else None
+    return Reference([found[number] for number in sorted(found)], whole)
 
 
 def _mirrored(
@@ -103,19 +127,19 @@ def _mirrored(
     extensions: frozenset[str],
 ) -> list[Tables | str]:
     """Run each group in turn, in one copy of the files. The user's folder is only read."""
-    names = [name for name in _inputs(call) if name and not Path(name).is_absolute()]
+    files = {name: path for name, path in _inputs(call).items() if not Path(name).is_absolute()}
     outputs = [entry.output for entry in call.entries]
-    depth = max(Path(os.path.normpath(name)).parts.count("..") for name in [*names, *outputs])
+    depth = max(Path(os.path.normpath(name)).parts.count("..") for name in [*files, *outputs])
     found: list[Tables | str] = []
     with fresh_folder({}) as root:
         folder = root.joinpath(*["_"] * depth, "case")
         folder.mkdir(parents=True)
-        for name in names:
-            if os.path.isfile(call.folder / name):  # noqa: PTH113 (Path.is_file raises on a long name)
+        for name, source in files.items():
+            if os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a long name)
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(call.folder / name, folder / name)
+                shutil.copyfile(source, folder / name)
         for group in groups:
-            found += _run(call, group, folder, engine, timeout, extensions)
+            found += _run(call, group, folder, engine, timeout * len(group), extensions)
     return found
 
 
@@ -131,12 +155,14 @@ def _run(
     outputs = [Path(e.output).name if Path(e.output).is_absolute() else e.output for e in group]
     for output in outputs:
         (folder / output).parent.mkdir(parents=True, exist_ok=True)
+        for earlier in (folder / output).parent.glob(f"{glob.escape(Path(output).name)}.*"):
+            os.utime(earlier, (_OLD, _OLD))
     graphics = folder / "x13kit_graphics"
     shutil.rmtree(graphics, ignore_errors=True)
     graphics.mkdir()
     metafile = call.metafile or ""
     untouched = group is call.entries and outputs == [entry.output for entry in group]
-    if group is call.entries or group[0].data:
+    if group is call.entries or group[1:] or group[0].data:
         if not untouched:
             metafile = f"x13kit_list{metafile[-4:]}"
             lines = (
@@ -155,8 +181,8 @@ def _run(
         return [error.reason] * len(group)
     return [
         _fault(finished.stdout, entry, folder / output, graphics, len(group) == 1)
-        or tables_at(folder / output, extensions)
-        | tables_at(graphics / Path(output).name, extensions)
+        or _tables_written(folder / output, extensions)
+        | _tables_written(graphics / Path(output).name, extensions)
         for entry, output in zip(group, outputs, strict=True)
     ]
 

@@ -3,21 +3,32 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
 from x13kit.engine.parallel import run_tasks
-from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
+from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout, fresh_folder
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.files.names import file_stem
-from x13kit.files.paths import parts_of
 from x13kit.files.x13data import MISSING
-from x13kit.harness.bare import Reference, Tables, run_bare, tables_at
-from x13kit.harness.cases import Case, find_cases, invocation_of
-from x13kit.harness.comparison import DIFFERENT, ERROR, NO_REFERENCE, SAME, Comparison, Row
+from x13kit.harness.archive import read_archive
+from x13kit.harness.bare import Tables, run_bare
+from x13kit.harness.cases import Case, find_cases, invocation_as_run, named_file
+from x13kit.harness.comparison import (
+    DIFFERENT,
+    ERROR,
+    NO_REFERENCE,
+    SAME,
+    SAME_AFTER_REPAIR,
+    Comparison,
+    Row,
+)
 from x13kit.harness.differences import Difference, difference
+from x13kit.harness.repaired_copy import repaired_references
 from x13kit.native import data_files
 from x13kit.native.entries import Entry, Invocation
 from x13kit.native.from_python import with_tables
@@ -43,11 +54,15 @@ class _Settings:
     reference: Engine
     archive: Path | None
     timeout: float
+    folder: Path | None
+    spec: Path | None
 
 
 def compare(
-    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | Spec | Mapping[str, Any],
     *,
+    spec: str | os.PathLike[str] | None = None,
+    folder: str | os.PathLike[str] | None = None,
     tolerance: float = 1e-10,
     engine: EngineChoice = None,
     reference_engine: EngineChoice = None,
@@ -59,8 +74,13 @@ def compare(
 
     Parameters
     ----------
-    path : path or list of paths
-        Spec files, metafiles, or folders to search for them.
+    path : path, list of paths, str, Spec or mapping
+        Spec files, metafiles, or folders to search for them; or one spec, as `run` takes it.
+    spec : path, optional
+        The spec of a data metafile. By default it is the one beside it that names no data.
+    folder : path, optional
+        Where file names start from. By default it is each file's own folder, or the current
+        one if more of the names are found there.
     tolerance : float
         The largest difference that counts as the same; relative for values above 1.
     engine, reference_engine : optional
@@ -83,11 +103,21 @@ def compare(
         )
     ours = find_engine(engine)
     theirs = ours if reference_engine is None else find_engine(reference_engine)
+    if folder is not None and not Path(folder).is_dir():
+        raise InputError(f"{folder} is no folder. Name the one that the file names start from.")
     settings = _Settings(
-        tolerance, ours, theirs, None if archive is None else Path(archive), check_timeout(timeout)
+        tolerance,
+        ours,
+        theirs,
+        None if archive is None else Path(archive),
+        check_timeout(timeout),
+        None if folder is None else Path(folder),
+        None if spec is None else named_file(Path(spec), (".spc",), any_extension=True),
     )
-    cases = find_cases([path] if isinstance(path, str | os.PathLike) else path)
-    results = run_tasks(lambda case: list(_rows(case, settings)), cases, jobs, progress=True)
+    with _cases_of(path) as cases:
+        if spec is not None and all(c.path.suffix.lower() != ".dta" for c in cases.values()):
+            raise InputError("Only a data metafile (.dta) takes a spec. Name one, or leave it out.")
+        results = run_tasks(lambda case: list(_rows(case, settings)), cases, jobs, progress=True)
     against = f"the archive {archive}" if archive else f"bare build {theirs.build}"
     return Comparison(
         {
@@ -98,18 +128,17 @@ def compare(
     )
 
 
-def _archived(call: Invocation, case: Case, archive: Path) -> Reference:
-    found: list[Tables | str] = []
-    for entry in call.entries:
-        parts = parts_of(entry.output)
-        places = [
-            archive.joinpath(case.within, *parts),
-            archive / case.within / parts[-1],
-            archive / parts[-1],
-        ]
-        tables = next(filter(None, (tables_at(place, _COMPARED) for place in places)), None)
-        found.append(tables or f"The archive has no saved table of {parts[-1]}.")
-    return Reference(found)
+@contextmanager
+def _cases_of(source: Any) -> Iterator[dict[str, Case]]:
+    """A spec that is given as text or as values gets a file for as long as it is compared."""
+    is_text = isinstance(source, str) and "{" in source and not os.path.exists(source)  # noqa: PTH110
+    if is_text or isinstance(source, Mapping):
+        text = source if isinstance(source, str | Spec) else Spec(source)
+        with fresh_folder({"series.spc": str(text).encode(errors="replace")}) as place:
+            yield {"series": Case(place / "series.spc", Path())}
+    else:
+        paths = [source] if isinstance(source, str | os.PathLike) else source
+        yield find_cases(paths, any_extension=True)
 
 
 def _rewritten(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
@@ -151,9 +180,9 @@ def _results(
 
 
 def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
-    call = invocation_of(case.path)
+    call = invocation_as_run(case.path, settings.folder, settings.spec)
     if settings.archive:
-        reference = _archived(call, case, settings.archive)
+        reference = read_archive(call, settings.archive, case.within, _COMPARED)
     else:
         reference = run_bare(call, settings.reference, settings.timeout, _COMPARED)
     wanted = {
@@ -162,8 +191,21 @@ def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
     }
     ours = replace(call, graphics="graphics", metafile=call.metafile and "list.mta")
     results = _results(ours, settings, wanted)
+    repaired = {}
+    if not settings.archive:
+        runs = {number: run for number, run in results.items() if isinstance(run, Run)}
+        repaired = repaired_references(
+            call,
+            reference,
+            runs,
+            lambda copy: run_bare(copy, settings.reference, settings.timeout, _COMPARED),
+        )
     for number, (entry, expected) in enumerate(zip(call.entries, reference.entries, strict=True)):
-        run = results[number]
+        run, agreeing, note = results[number], SAME, ""
+        if number in repaired:
+            (expected, note), agreeing = repaired[number], SAME_AFTER_REPAIR
+        elif reference.whole and isinstance(expected, dict):
+            note = _metafile_note(expected, reference.whole[number])
         if isinstance(expected, str):
             ran = "x13kit runs it." if isinstance(run, Run) else f"x13kit: {run}"
             yield Row(entry.output, "", NO_REFERENCE, note=f"No reference: {expected} {ran}")
@@ -172,14 +214,13 @@ def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
         elif not expected:
             yield Row(entry.output, "", ERROR, note="It saves no table, so nothing was compared.")
         else:
-            note = _metafile_note(expected, reference.whole[number]) if reference.whole else ""
             for name, rows in expected.items():
                 found = (
                     difference(rows, run.table(name))
                     if name in run.tables
                     else Difference(math.inf, note="x13kit has no such table")
                 )
-                status = SAME if found.size <= settings.tolerance else DIFFERENT
+                status = agreeing if found.size <= settings.tolerance else DIFFERENT
                 yield Row(entry.output, name, status, found.size, found.date, found.note or note)
 
 

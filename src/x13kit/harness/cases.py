@@ -2,14 +2,18 @@
 
 import os
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from x13kit.errors import InputError, X13Error
+from x13kit.errors import InputError, RepairWarning, X13Error
 from x13kit.files.paths import locate
+from x13kit.files.staging import named_files
 from x13kit.native.entries import Entry, Invocation, read_metafile
+from x13kit.native.schedule import load_entries
 from x13kit.spec.document import read_spec
 
 _KINDS = (".spc", ".mta", ".dta")
@@ -22,14 +26,32 @@ class Case(NamedTuple):
     within: Path
 
 
-def find_cases(paths: Iterable[str | os.PathLike[str]]) -> dict[str, Case]:
-    """Each metafile, and each spec that no metafile runs."""
+def named_file(path: Path, kinds: Sequence[str] = _KINDS, any_extension: bool = False) -> Path:
+    """The file that a user means by ``path``, which may lack its extension, one of ``kinds``."""
+    names = [str(path)] if path.suffix.lower() in kinds else [f"{path}{kind}" for kind in kinds]
+    names += [str(path)] if any_extension else []
+    if exact := next(filter(os.path.isfile, names), None):
+        return Path(exact)
+    for name in names:
+        with suppress(InputError):
+            found, notes = locate(name, Path(), Path())
+            for note in notes:
+                warnings.warn(note, RepairWarning, stacklevel=2)
+            return found
+    raise InputError(f"{path} is no spec file, metafile or folder. Check the name.")
+
+
+def find_cases(
+    paths: Iterable[str | os.PathLike[str]], any_extension: bool = False
+) -> dict[str, Case]:
+    """Each metafile, and each spec that no metafile runs.
+
+    With ``any_extension``, a file that is named outright is a spec, whatever its extension.
+    """
     cases = {}
     for path in map(Path, paths):
         if not path.is_dir():
-            named = path if path.suffix.lower() in _KINDS else path.with_name(f"{path.name}.spc")
-            if not named.is_file():
-                raise InputError(f"{path} is no spec file, metafile or folder. Check the name.")
+            named = named_file(path, any_extension=any_extension)
             cases[str(named)] = Case(named, Path())
             continue
         files = sorted(file for file in path.rglob("*") if file.suffix.lower() in _KINDS)
@@ -72,6 +94,40 @@ def invocation_of(path: Path) -> Invocation:
     return Invocation(path.parent, read_metafile(path, spec), path.name)
 
 
+def invocation_as_run(path: Path, folder: Path | None, spec: Path | None) -> Invocation:
+    """How `run` or `run_metafile` would run ``path``. ``spec`` is that of a data metafile.
+
+    Without ``folder``, names count from the file's own folder, unless more of them are found from
+    the current one, as for ``x13kit run specs/a``.
+    """
+    kind = path.suffix.lower()
+    if kind == ".dta":
+        spec = spec or named_file(path.parent / f"{_spec_without_data(path)}.spc", (".spc",))
+        call = Invocation(path.parent, read_metafile(path, spec.stem), path.name, spec_path=spec)
+    elif kind == ".mta":
+        call = invocation_of(path)
+    else:
+        call = Invocation(path.parent, (Entry(path.stem, path.stem),), spec_path=path)
+    folders = [folder] if folder else dict.fromkeys([path.parent, Path()])
+    calls = [replace(call, folder=working, beside=path.parent) for working in folders]
+    return max(calls, key=_files_found) if calls[1:] else calls[0]
+
+
+def _files_found(call: Invocation) -> tuple[int, int]:
+    """How many of its files x13kit finds, and how many of them the executable would find too."""
+    loaded, _ = load_entries(call)
+    notes = [entry.notes for entry in loaded.values()]
+    for number, entry in loaded.items():
+        data = call.entries[number].data
+        # What an earlier entry makes may lie in either folder, left there by an older run.
+        inputs = [name for name in named_files(entry.spec) if name not in entry.needs]
+        named = [(name, entry.path.parent) for name in inputs]
+        for name, beside in named + ([(data, call.beside or call.folder)] if data else []):
+            with suppress(X13Error):
+                notes.append(locate(name, call.folder, beside)[1])
+    return len(notes), notes.count([])
+
+
 def _spec_without_data(metafile: Path) -> str:
     found = []
     for path in sorted(metafile.parent.glob("*.[sS][pP][cC]")):
@@ -83,5 +139,5 @@ def _spec_without_data(metafile: Path) -> str:
         return metafile.stem if metafile.stem in found else found[0]
     raise InputError(
         f"{metafile} needs one spec without data beside it, and there are {len(found)}. Give "
-        "its spec the metafile's name."
+        "its spec the metafile's name, or name it to compare with --spec (spec= in Python)."
     )

@@ -10,7 +10,8 @@ import pandas as pd
 from x13kit.files.presenting import Presentable
 
 SAME, DIFFERENT, ERROR, NO_REFERENCE = "same", "different", "error", "no-reference"
-_WORST_FIRST = (DIFFERENT, ERROR, NO_REFERENCE, SAME)
+SAME_AFTER_REPAIR = "same-after-repair"
+_WORST_FIRST = (DIFFERENT, ERROR, NO_REFERENCE, SAME_AFTER_REPAIR, SAME)
 
 
 class Row(NamedTuple):
@@ -52,8 +53,9 @@ class Comparison(Presentable):
 
     @property
     def passed(self) -> bool:
-        """True only if every case was compared and is the same."""
-        return all(row.status == SAME for rows in self._rows.values() for row in rows)
+        """True only if every case was compared and is the same, as it is or after a repair."""
+        agreeing = (SAME, SAME_AFTER_REPAIR)
+        return all(row.status in agreeing for rows in self._rows.values() for row in rows)
 
     def _json(self) -> list[dict[str, Any]]:
         records = []
@@ -79,7 +81,13 @@ class Comparison(Presentable):
         verdict = (
             "Every case is the same" if self.passed else "Agreement is not shown for every case"
         )
-        return [self._setting, f"{verdict}: {tally}. {compared} tables were compared."]
+        line = f"{verdict}: {tally}. {compared} tables were compared."
+        if counts[SAME_AFTER_REPAIR]:
+            line += (
+                f" For {SAME_AFTER_REPAIR}, the executable cannot run the files as they are and "
+                "ran a repaired copy. The repairs are in the notes, and are not themselves checked."
+            )
+        return [self._setting, line]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
         table = self.table

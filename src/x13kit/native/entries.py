@@ -28,6 +28,8 @@ class Invocation:
     """``metafile`` is the name of the ``.mta`` or ``.dta`` file, with its extension.
 
     ``diagnostics`` asks for the ``.udg`` file for our own use, wherever X-13 can write it.
+    ``beside`` is the metafile's folder. ``spec_path`` is the file of the entries' one spec, where
+    their name for it does not lead there from ``folder``.
     """
 
     folder: Path
@@ -37,6 +39,7 @@ class Invocation:
     graphics: str | None = None
     beside: Path | None = None
     diagnostics: bool = False
+    spec_path: Path | None = None
 
 
 def without_extension(name: str, extension: str) -> str:

@@ -33,7 +33,9 @@ class Session:
 
 
 @dataclass(frozen=True)
-class _Loaded:
+class Loaded:
+    """An entry's spec file as read, with notes on finding and reading it."""
+
     path: Path
     spec: Spec
     notes: list[str]
@@ -49,14 +51,8 @@ def run_invocation(
     progress: bool = False,
 ) -> Session:
     session = Session()
-    loaded: dict[int, _Loaded] = {}
-    makers: dict[str, list[int]] = {}
-    for number, entry in enumerate(call.entries):
-        try:
-            loaded[number] = _load(call, number, makers)
-        except X13Error as error:
-            session.results[number] = error
-        makers.setdefault(destination(entry.output, call.folder).name.lower(), []).append(number)
+    loaded, unread = load_entries(call)
+    session.results |= unread
     waiting = _groups(loaded, session)
 
     def work(group: tuple[int, ...]) -> Left:
@@ -87,9 +83,24 @@ def run_invocation(
     return session
 
 
-def _load(call: Invocation, number: int, makers: Mapping[str, list[int]]) -> _Loaded:
+def load_entries(call: Invocation) -> tuple[dict[int, Loaded], dict[int, X13Error]]:
+    """By the entry's number: the specs that can be read, and the errors of the others."""
+    loaded: dict[int, Loaded] = {}
+    unread: dict[int, X13Error] = {}
+    makers: dict[str, list[int]] = {}
+    for number, entry in enumerate(call.entries):
+        try:
+            loaded[number] = _load(call, number, makers)
+        except X13Error as error:
+            unread[number] = error
+        makers.setdefault(destination(entry.output, call.folder).name.lower(), []).append(number)
+    return loaded, unread
+
+
+def _load(call: Invocation, number: int, makers: Mapping[str, list[int]]) -> Loaded:
     entry = call.entries[number]
-    path, notes = locate(f"{entry.spec}.spc", call.folder, call.beside or call.folder)
+    name = str(call.spec_path.absolute()) if call.spec_path else f"{entry.spec}.spc"
+    path, notes = locate(name, call.folder, call.beside or call.folder)
     spec, more = read_spec(path)
     needs = {}
     savable = {table.short for table in vocabulary.tables() if table.savable}
@@ -101,10 +112,10 @@ def _load(call: Invocation, number: int, makers: Mapping[str, list[int]]) -> _Lo
             elsewhere = (is_foreign(name) and not Path(name).parent.is_dir()) or "\\" in name
             if elsewhere or meant == f"{os.path.normpath(output)}.{extension}".lower():
                 needs[name] = (earlier, extension)
-    return _Loaded(path, spec, notes + more, needs)
+    return Loaded(path, spec, notes + more, needs)
 
 
-def _groups(loaded: Mapping[int, _Loaded], session: Session) -> list[tuple[int, ...]]:
+def _groups(loaded: Mapping[int, Loaded], session: Session) -> list[tuple[int, ...]]:
     groups: list[tuple[int, ...]] = []
     components: list[int] = []
     start = 0
@@ -130,7 +141,7 @@ def _groups(loaded: Mapping[int, _Loaded], session: Session) -> list[tuple[int, 
 
 
 def _member(
-    call: Invocation, number: int, loaded: _Loaded, session: Session, shared: bool
+    call: Invocation, number: int, loaded: Loaded, session: Session, shared: bool
 ) -> Member:
     made = {}
     for name, (earlier, extension) in loaded.needs.items():

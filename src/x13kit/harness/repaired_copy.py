@@ -1,0 +1,90 @@
+"""A reference for files that `run` repairs: the bare executable on a repaired copy of them.
+
+The copy has the specs' own text, changed only where X-13 would refuse it, and the data files byte
+for byte under plain names. Both sides then share the repairs, so the verdict must say so.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from x13kit.engine.process import fresh_folder
+from x13kit.engine.run import Run
+from x13kit.errors import InputError
+from x13kit.files.paths import is_foreign, locate
+from x13kit.files.staging import read_data_file
+from x13kit.harness.bare import Reference, Tables
+from x13kit.native.entries import Entry, Invocation
+from x13kit.native.schedule import Loaded, load_entries
+from x13kit.spec.checks import engine_text
+from x13kit.spec.document import encoding_of
+from x13kit.spec.values import FILE_ARGUMENTS, as_list
+from x13kit.spec.x12 import modernise
+
+
+class Repaired(NamedTuple):
+    """An entry's tables from the copy, or the reason for having none; and what was repaired."""
+
+    tables: Tables | str
+    note: str
+
+
+def repaired_references(
+    call: Invocation,
+    untouched: Reference,
+    runs: Mapping[int, Run],
+    run_bare: Callable[[Invocation], Reference],
+) -> dict[int, Repaired]:
+    """For each entry that x13kit ran (``runs``) and the executable cannot run as it is."""
+    loaded, _ = load_entries(call)
+    reasons: dict[int, str] = {}
+    for number in sorted(runs):
+        if isinstance(said := untouched.entries[number], str):
+            reasons[number] = said
+        for name, (earlier, _) in loaded[number].needs.items():
+            # If the executable ran this entry, it read a file that an older run had left.
+            if earlier in reasons or is_foreign(name):
+                reasons[number] = f"It does not get {name} from the entry that makes it."
+    if not reasons:
+        return {}
+    files: dict[str, bytes] = {}
+    entries = tuple(_copy_entry(call, number, loaded[number], files) for number in sorted(runs))
+    metafile = call.metafile and f"list{call.metafile[-4:].lower()}"
+    if metafile:
+        files[metafile] = "".join(f"{e.data or e.spec} {e.output}\n" for e in entries).encode()
+    with fresh_folder(files) as folder:
+        copied = run_bare(Invocation(folder, entries, metafile)).entries
+    tables = dict(zip(sorted(runs), copied, strict=True))
+    return {n: Repaired(tables[n], _note(reason, runs[n])) for n, reason in reasons.items()}
+
+
+def _note(reason: str, run: Run) -> str:
+    repairs = " ".join(run.repairs) or "The files got plain names and a plain encoding."
+    return f"The executable ran a repaired copy. {repairs} Without that: {reason}"
+
+
+def _copy_entry(call: Invocation, number: int, loaded: Loaded, files: dict[str, bytes]) -> Entry:
+    """Put the entry's repaired spec and its data into ``files``, and return its new names."""
+
+    def copy(name: str, beside: Path, plain: str) -> str:
+        files[plain] = read_data_file(locate(name, call.folder, beside)[0])
+        return plain
+
+    def renamed(name: str) -> str:
+        if name not in loaded.needs:
+            return copy(name, loaded.path.parent, f"input{len(files)}.txt")
+        earlier, extension = loaded.needs[name]
+        with suppress(InputError):  # a file on disk serves only if that entry saves no such table
+            copy(name, loaded.path.parent, f"output{earlier}.{extension}")
+        return f"output{earlier}.{extension}"
+
+    spec, _ = modernise(loaded.spec)
+    for block, arguments in spec.items():
+        for key in sorted(FILE_ARGUMENTS & {*arguments}):
+            names = [renamed(str(name)) for name in as_list(arguments[key])]
+            spec = spec.update({block: {key: names if names[1:] else names[0]}})
+    files[f"spec{number}.spc"] = engine_text(spec).encode(encoding_of(spec), errors="replace")
+    data = call.entries[number].data
+    data = data and copy(data, call.beside or call.folder, f"data{number}.txt")
+    return Entry(f"spec{number}", f"output{number}", data)
