@@ -107,3 +107,20 @@ def test_a_good_fit_makes_no_further_run(cafe, monkeypatch):
     monkeypatch.setattr(repeated_regressors, "run_spec", lambda *given: runs.append(given))
     x13.adjust(cafe, regressors=["td", STRIKE], **GIVEN)
     assert runs == []
+
+
+def test_a_variable_that_x13_adds_for_its_test(cafe):
+    spec = {"regression": {"aictest": "easter"}}
+    easter = x13.regressor_table(x13.Easter(-8, -1), "2005-01", "2020-12").iloc[:, 0]
+    said = message(cafe, regressors=own(easter), spec=spec)
+    assert f"{MINE} repeats easter[8]. Take easter out of regression.aictest" in said
+
+
+def test_a_hand_written_column_that_differencing_removes(cafe, tmp_path):
+    write_data(tmp_path / "x.dat", own(MONTHS.month == 3))
+    (tmp_path / "a.spc").write_text(
+        'series{} regression{user=march file="x.dat" format=datevalue}\n'
+        f"arima{{model={AIRLINE}}} outlier{{}} x11{{mode=add}}"
+    )
+    with pytest.raises(x13.X13Error, match=r"differencing.*'march'|'march'.*differencing"):
+        x13.adjust(cafe, spec_file=tmp_path / "a.spc")

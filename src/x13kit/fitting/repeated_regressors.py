@@ -67,14 +67,20 @@ def _explained(error: SingularMatrixError, options: Options) -> EngineError | No
         for column in add({**given, "b": ["0f"] * len(user)}, ""):
             name = f"your regressor {names.get(column.label, column.label)!r}"
             columns.append(column._replace(term=name, label=name))
+    if empty := [column for column in columns if not column.values.any()]:
+        reason = f"After the model's differencing, nothing is left of {_described(empty, columns)}."
+        return EngineError(reason, "Leave that out.", error.spec)
     if repeat := _first_repeat(columns):
         return EngineError(repeat, "Leave one of them out.", error.spec)
     for name, remedy in _tried_by_x13(spec, named):
         if repeat := _first_repeat([*add({"variables": name}, name), *columns]):
             return EngineError(repeat, remedy, error.spec)
-    if "outlier" in spec and "arima" in spec:  # all that was named can be estimated
-        return EngineError(error.reason, STOP_THE_SEARCH, error.spec)
-    return None
+    if "outlier" not in spec:
+        return None
+    # The search gets the blame only if the spec runs without it; else this raises.
+    engine = find_engine(options.engine)
+    run_spec("no_search", spec.update(outlier=None), error.inputs, engine, options.timeout)
+    return EngineError(error.reason, STOP_THE_SEARCH, error.spec)
 
 
 def _tried_by_x13(spec: Spec, named: list[str]) -> Iterator[tuple[str, str]]:
@@ -128,8 +134,6 @@ def _columns(
 def _first_repeat(columns: list[_Column]) -> str:
     """A sentence on the first column that is a combination of those before it, if there is one."""
     for at, column in enumerate(columns):
-        if not column.values.any():
-            continue
         earlier = collinear_with_last(np.column_stack([c.values for c in columns[: at + 1]]))
         if earlier:
             partners = [columns[other] for other in earlier]
