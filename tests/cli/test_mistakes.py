@@ -193,3 +193,9 @@ def test_jobs_may_be_a_whole_float():
     assert run_tasks(abs, {"a": -1}, jobs=2.0) == {"a": 1}
     with pytest.raises(x13.InputError, match="jobs"):
         run_tasks(abs, {"a": -1}, jobs=1.5)
+
+
+def test_an_own_calendar_given_as_a_country(cli, examples):
+    for command in ["adjust", examples / "cafe.csv"], ["regressors"]:
+        outcome = cli(*command, "--country", "holidays.toml")
+        assert outcome.status == 2 and 'with calendar = "holidays.toml"' in outcome.err

@@ -32,8 +32,23 @@ Mode = Annotated[
     str | None,
     Option(help="auto, additive, multiplicative, log-additive, pseudo-additive or mixed."),
 ]
+
+
+def _country_code(code: str | None) -> str | None:
+    if code and code.lower().endswith(".toml"):
+        raise InputError(
+            f"--country takes an ISO code, and {code} is a file. To use your own calendar, write "
+            f'a TOML file with calendar = "{Path(code).name}" and [[regressor]] tables, and name '
+            "that as the regressors."
+        )
+    return code
+
+
 Country = Annotated[
-    str | None, Option(metavar="CODE", help="Calendar effects on this country's holidays.")
+    str | None,
+    Option(
+        metavar="CODE", help="Calendar effects on this country's holidays.", callback=_country_code
+    ),
 ]
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 
