@@ -34,12 +34,20 @@ def test_the_spec_and_the_files_that_it_names_are_protected(written, cli, flag, 
     assert Path(target).read_bytes() == before
 
 
-@pytest.mark.parametrize("name", ["turnover.spc", "turnover.mta"])
-def test_out_does_not_replace_the_export_that_is_the_model(written, cli, name):
+@pytest.mark.parametrize("target", ["pair.mta", "b.spc", "b.dat", "strike.dat"])
+def test_a_metafile_protects_its_specs_and_their_files(written, cli, target):
+    Path("pair.mta").write_text("a\nb\n")
+    outcome = cli("adjust", "y.csv", "--spec-file", "pair.mta", "--xlsx", target)
+    assert outcome.status == 2 and "would replace the input" in outcome.err
+
+
+def test_out_does_not_replace_the_export_that_is_the_model(written, cli):
     assert cli("adjust", "y.csv", "--spec-file", "a.spc", "--out", "o", "--no-report").status == 0
     before = {path: path.read_bytes() for path in Path("o/spc").iterdir()}
-    outcome = cli("adjust", "y.csv", "--spec-file", f"o/spc/{name}", "--out", "o", "--no-report")
-    assert outcome.status == 2
+    outcome = cli(
+        "adjust", "y.csv", "--spec-file", "o/spc/turnover.spc", "--out", "o", "--no-report"
+    )
+    assert outcome.status == 2 and "would replace the input" in outcome.err
     assert {path: path.read_bytes() for path in Path("o/spc").iterdir()} == before
 
 
