@@ -5,7 +5,7 @@ import x13kit as x13
 from oracle import GIVEN
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.model.data import data_for
-from x13kit.model.options import read_options
+from x13kit.model.keywords import read_options
 
 
 def test_a_country_keeps_what_aicc_prefers(cafe):

@@ -15,7 +15,7 @@ from x13kit.calendars.regressor import values_of
 from x13kit.errors import InputError
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
-from x13kit.model.options import read_options
+from x13kit.model.keywords import read_options
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.settings import check_keys
 

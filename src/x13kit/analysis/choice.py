@@ -13,7 +13,8 @@ from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
 from x13kit.model.data import as_series
-from x13kit.model.options import Options, read_options
+from x13kit.model.keywords import read_options
+from x13kit.model.options import Options
 from x13kit.results.adjustment import Adjustment, fit_record
 
 Fits = Outcomes[Any, Adjustment]
@@ -40,12 +41,10 @@ def options_without(given: Mapping[str, Any], *settled: str, **own: Any) -> Opti
 def with_outliers(options: Options, names: list[str]) -> Options:
     """``options`` with these outliers known, and no search for more."""
     variables = tuple(dict.fromkeys([*options.variables, *names]))
-    return replace(
-        options,
-        variables=variables,
-        outliers=(),
-        overrides=settings.without(options.overrides, ["outlier"]),
-    )
+    overrides = settings.without(options.overrides, ["outlier"])
+    if options.templates:  # this ends a search that the template asks for, too
+        overrides["outlier"] = None
+    return replace(options, variables=variables, outliers=(), overrides=overrides)
 
 
 def found_outliers(result: Adjustment) -> list[str]:

@@ -12,7 +12,7 @@ from x13kit.errors import InputError
 from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import as_series, read_data
-from x13kit.model.options import read_options
+from x13kit.model.keywords import read_options
 from x13kit.results import season_tests
 from x13kit.results.adjustment import fit_record
 from x13kit.results.season_tests import UNTESTED, Outcome

@@ -21,7 +21,8 @@ from x13kit.files.release_tables import LONG_COLUMNS, wide_and_long
 from x13kit.fitting.effort import effort
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
-from x13kit.model.options import Options, one_of, read_options
+from x13kit.model.keywords import read_options
+from x13kit.model.options import Options, one_of
 from x13kit.model.overrides import merged, read_overrides
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record

@@ -17,8 +17,10 @@ from x13kit.model import overrides as settings
 from x13kit.model.data import Data
 from x13kit.model.options import Options
 from x13kit.model.stage import Stage
+from x13kit.model.stage_options import options_of_first_run
 from x13kit.model.terms import user_columns
 from x13kit.model.treatments import settled
+from x13kit.model.written_columns import written_columns
 from x13kit.results.found_model import as_found
 from x13kit.results.likelihood import likelihood_of
 from x13kit.spec.arima import AIRLINE
@@ -40,11 +42,12 @@ def with_chosen_calendar(
     said = calendar_notes([one], data.periods)
     moving = _usable_holidays(data, options, calendar, said)
     plain = replace(options, country=None, tests_calendar=False)
+    first = options_of_first_run(plain)
     pilot = replace(
-        plain,
+        first,
         regressors=(*options.regressors, one),
-        arima=options.arima or AIRLINE,
-        overrides=settings.without(options.overrides, ["automdl", "pickmdl", "regression.b"]),
+        arima=first.arima or AIRLINE,
+        overrides=settings.without(first.overrides, ["automdl", "pickmdl", "regression.b"]),
     )
     shared = _shared_stage(data, pilot, moving)
 
@@ -54,6 +57,7 @@ def with_chosen_calendar(
         trial = replace(pilot, regressors=regressors, overrides=settled(pilot.overrides))
         try:
             columns = tuple(column.engine_name for column in user_columns(regressors))
+            columns += written_columns(trial.overrides)
             run = run_stage(Job(data, trial, replace(shared, columns=columns, b=()), MODEL_ONLY))
         except EngineTimeoutError:
             raise

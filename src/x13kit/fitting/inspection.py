@@ -72,7 +72,8 @@ def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
     for stage, run in zip(stages, fit.runs, strict=True):
         rows = estimates(run, data.period)
         keys = {row.key for row in rows}
-        lacking = [USER_KEY + name for name in stage.columns if USER_KEY + name not in keys]
+        fitted = {row.variable for row in rows if row.group.startswith("User-defined")}
+        lacking = [USER_KEY + name for name in stage.columns if name not in fitted]
         for name in map(str.lower, stage.variables):
             if outlier := read_outlier(name, data.period):
                 members = [outlier_name(one, data.period) for one in outlier.members(data.last)]

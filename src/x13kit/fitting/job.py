@@ -8,16 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from x13kit.calendars.periods import shifted
 from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import Run, raw_table, run_spec
-from x13kit.errors import EngineError, InputError, SpecError, SpecSyntaxError
+from x13kit.errors import EngineError, InputError, SpecError
+from x13kit.files.staging import named_files
 from x13kit.files.x13data import MISSING, UNSET, write_datevalue
+from x13kit.fitting.read_back import check_against_request
 from x13kit.fitting.regressor_file import columns_file, level_shift, regressor_file
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data, check_length
-from x13kit.model.options import MODES, Options
+from x13kit.model.modes import MODES
+from x13kit.model.options import Options
 from x13kit.model.spans import asked_model_span, model_span_within
+from x13kit.model.spec_pair import CALENDAR_SUFFIX
 from x13kit.model.stage import FREE_START, Coefficient, Reason, Stage, with_single_outliers
 from x13kit.model.terms import (
     USER_KEY,
@@ -28,14 +33,20 @@ from x13kit.model.terms import (
     shift_column,
     user_columns,
 )
-from x13kit.model.treatments import for_stage, model_part, settled, without_harmful
+from x13kit.model.treatments import model_part, settled, without_harmful
 from x13kit.model.whole_spec import MODEL_SPECS, NO_MODEL
+from x13kit.model.written_columns import (
+    applied_types,
+    written_columns,
+    written_types,
+    written_values,
+)
 from x13kit.results.components import with_main_tables
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import chooses_variables
 from x13kit.spec import templates, vocabulary
 from x13kit.spec.arima import AIRLINE, differencing
-from x13kit.spec.document import Spec, argument
+from x13kit.spec.document import Spec, argument, in_layout_of
 from x13kit.spec.values import as_list, read_date
 
 _SEATS_YEARS = 3  # SEATS forecasts at least so far, whatever maxlead says
@@ -47,7 +58,8 @@ class Job:
 
     ``after`` is the calendar stage whose table B1 is the series. ``extra`` are further columns by
     name, for a run without forecasts. ``reasons`` and ``notes`` tell how its model was chosen, and
-    ``looks_white`` that its residuals passed Ljung–Box in least squares.
+    ``looks_white`` that its residuals passed Ljung–Box in least squares. With ``reads_table``, it
+    is a stage 2 whose stage 1 has not run yet.
     """
 
     data: Data
@@ -60,6 +72,7 @@ class Job:
     reasons: tuple[Reason, ...] = ()
     notes: tuple[str, ...] = ()
     looks_white: bool = False
+    reads_table: bool = False
 
 
 def run_stage(job: Job) -> Run:
@@ -147,26 +160,26 @@ def _in_probed_order(job: Job) -> tuple[Coefficient, ...]:
 
 def _run(job: Job) -> Run:
     data, options = job.data, job.options
-    suffix = {templates.STANDARD: "", templates.CALENDAR_STAGE: "_calendar"}
-    name = data.stem + suffix.get(job.template, "_model")
-    context = _context(job, name)
-    text = templates.render(job.template, dict(options.templates), **context)
-    try:
-        spec = _with_overrides(Spec.parse(text), job)
-    except SpecSyntaxError as error:
-        raise SpecError(f"The template for {job.template} gives faulty SPC: {error}") from error
+    name, variables = _run_name(job), template_variables(job)
+    spec = _with_overrides(templates.render_spec(job.template, {}, variables).spec, job)
+    if options.templates:
+        spec = in_layout_of(
+            templates.render_spec(job.template, options.templates, variables).spec, spec
+        )
+    adjusts = job.template == templates.STANDARD
+    regressors = [*variables["variables"], *job.stage.columns, *variables["user"]]
+    check_against_request(spec, options, job.stage, regressors, variables["end"], adjusts)
     extent = forecast_extent(spec, data.period)
     check_length(data, *extent)
-    inputs = {file: text.encode("latin-1") for file, text in options.files.items()}
-    inputs[context["file"]] = _series_file(job, spec)
-    if context["user"]:
-        inputs[context["regressor_file"]] = _regressor_file(job, context["user"], extent)
+    named = {*named_files(spec)}
+    inputs = {file: text.encode("latin-1") for file, text in options.files.items() if file in named}
+    inputs[variables["file"]] = _series_file(job, spec)
+    if variables["user"]:
+        inputs[variables["regressor_file"]] = _regressor_file(job, variables["user"], extent)
     wanted = [*job.save, *(["mdl"] if chooses_variables(spec) else [])]
     spec = vocabulary.with_saved(spec, vocabulary.tables_to_save(spec, wanted))
     expect = ["b1"] if job.template == templates.CALENDAR_STAGE else []
-    if job.template == templates.STANDARD:
-        if "x11" not in spec and "seats" not in spec:
-            raise SpecError("The spec has neither x11 nor seats, so it adjusts nothing. Use run().")
+    if adjusts:
         spec = with_main_tables(spec, gaps=bool(np.isnan(data.values).any()))
         if options.method == "none":  # so that an export writes the adjusted series
             spec = vocabulary.with_saved(spec, vocabulary.find_savable("series.a18", spec))
@@ -174,35 +187,74 @@ def _run(job: Job) -> Run:
     return run_spec(name, spec, inputs, find_engine(options.engine), options.timeout, expect)
 
 
-def _context(job: Job, name: str) -> dict[str, Any]:
-    data, options, stage = job.data, job.options, job.stage
-    types = {column.engine_name: column.usertype for column in user_columns(options.regressors)}
-    types |= dict.fromkeys(job.extra, "user")
-    shift = _last_shift(job)
-    if shift:
-        types[shift_column(data.last, data.period)] = "ls"
-    columns = [c for c in stage.columns if c not in settings.written_columns(options.overrides)]
-    user = [*columns, *job.extra, *([shift_column(data.last, data.period)] if shift else [])]
-    user.sort(key=lambda name: USER_TYPES.index(types[name]))
-    if "b" in (options.overrides.get("regression") or ()) and user != columns:
+def _run_name(job: Job) -> str:
+    suffixes = {templates.STANDARD: "", templates.CALENDAR_STAGE: CALENDAR_SUFFIX}
+    return job.data.stem + suffixes.get(job.template, "_model")
+
+
+def _own_file_types(job: Job) -> dict[str, str]:
+    """The ``usertype`` of each column in the regressor file that we write, in that file's order.
+
+    The user regressors of a hand-written spec join it only if they cannot stay in their own file.
+    """
+    options, stage, data = job.options, job.stage, job.data
+    written = written_columns(options.overrides)
+    ours = {column.engine_name: column.usertype for column in user_columns(options.regressors)}
+    if clash := [name for name in ours if name.lower() in map(str.lower, written)]:
         raise InputError(
-            f"regression.b would be read in the order {', '.join(user)}. Give the values by name, "
+            f"The spec has a user regressor {clash[0]} of its own. Give the added one another name."
+        )
+    types = {name: ours[name] for name in stage.columns if name in ours}
+    types |= dict.fromkeys(job.extra, "user")
+    if _last_shift(job):
+        types[shift_column(data.last, data.period)] = "ls"
+    if types or not _written_columns_stand_alone(job):
+        applied = applied_types(written_types(options.overrides))
+        # The groups of holidays differ only in X-13's tests, and may not be numbered with a gap.
+        applied = [kind if stage.aictest else kind.rstrip("2345") for kind in applied]
+        types = {n: t for n, t in zip(written, applied, strict=True) if n in stage.columns} | types
+    places = {kind: at for at, kind in enumerate(USER_TYPES)}
+    return dict(sorted(types.items(), key=lambda item: (places.get(item[1], len(places)), item[1])))
+
+
+def _written_columns_stand_alone(job: Job) -> bool:
+    """Whether a hand-written spec's user regressors are all there, and fit to run as written."""
+    overrides = job.options.overrides
+    types = written_types(overrides)
+    is_grouped = len([*itertools.groupby(types)]) == len({*types})
+    is_whole = all(name in job.stage.columns for name in written_columns(overrides))
+    # X-13 gives fixed values to the wrong columns unless each type stands together.
+    return is_whole and (is_grouped or not any(c.fixed for c in job.stage.b))
+
+
+def template_variables(job: Job) -> dict[str, Any]:
+    """What a template gets. ``docs/templates.md`` explains each."""
+    data, options, stage, name = job.data, job.options, job.stage, _run_name(job)
+    types, shift = _own_file_types(job), _last_shift(job)
+    if "b" in (options.overrides.get("regression") or ()) and [*types] not in (
+        [],
+        [*stage.columns],
+    ):
+        raise InputError(
+            f"regression.b would be read in the order {', '.join(types)}. Give the values by name, "
             "as a mapping."
         )
-    cut = job.after or data.values[-1] == UNSET
+    reads_table = bool(job.after or job.reads_table)
     prior = any(column.kind == "leap-year-prior" for column in columns_of(options.regressors))
     return {
         "name": data.stem,
-        "file": f"{job.after.name}.b1" if job.after else f"{name}.dat",
-        "format": "x12save" if job.after else "datevalue",
+        "file": f"{data.stem}{CALENDAR_SUFFIX}.b1" if reads_table else f"{name}.dat",
+        "format": "x12save" if reads_table else "datevalue",
         "period": data.period,
         "start": date_text(data.first, data.period),
-        "end": date_text(data.last, data.period) if cut else None,
+        "end": date_text(data.last, data.period)
+        if reads_table or data.values[-1] == UNSET
+        else None,
         "transform": stage.transform,
         "leap_year_prior": (prior or stage.leap_year_prior) and stage.transform == "log",
         "variables": tuple(name for name in stage.variables if name != shift),
-        "user": user,
-        "usertype": [types[column] for column in user],
+        "user": [*types],
+        "usertype": [*types.values()],
         "regressor_file": f"{name}.rgr",
         "b": _values(stage.b) if any(c.fixed for c in stage.b) else [],
         "aictest": stage.aictest,
@@ -231,9 +283,7 @@ def _values(coefficients: Sequence[Coefficient]) -> list[str]:
 
 def _with_overrides(spec: Spec, job: Job) -> Spec:
     data, overrides = job.data, without_harmful(job.options.overrides)
-    if job.template == templates.CALENDAR_STAGE:
-        overrides = for_stage(overrides, 1)
-    elif job.template != templates.STANDARD:
+    if job.template == templates.MODEL_ONLY:
         overrides = model_part(overrides)
     if job.options.model_span is not None or argument(overrides, "series", "modelspan"):
         overrides = settings.merged(overrides, {"series": {"modelspan": _model_span(job)}})
@@ -244,7 +294,8 @@ def _with_overrides(spec: Spec, job: Job) -> Spec:
         )
     if not overrides:
         return spec
-    overrides = _with_written_columns(spec, overrides, job.stage)
+    if argument(spec, "regression", "user") or not _written_columns_stand_alone(job):
+        overrides = settings.without(overrides, settings.USER_ARGUMENTS)
     if NO_MODEL.items() <= job.options.overrides.items() and not job.stage.arima:
         if (MODEL_SPECS - NO_MODEL.keys() - {"estimate"}) & {*spec}:
             raise InputError(
@@ -261,22 +312,6 @@ def _with_overrides(spec: Spec, job: Job) -> Spec:
         if arguments and "save" in arguments and "save" in spec.get(block, ())
     }
     return spec.update(settings.merged(overrides, joined))
-
-
-def _with_written_columns(
-    spec: Spec, overrides: settings.Overrides, stage: Stage
-) -> settings.Overrides:
-    """A hand-written spec's user regressors share one file, so they stay or go together."""
-    written = settings.written_columns(overrides)
-    kept = [name for name in written if name in stage.columns]
-    if not kept:
-        return settings.without(overrides, settings.USER_ARGUMENTS)
-    if len(kept) < len(written) or argument(spec, "regression", "user"):
-        raise InputError(
-            f"The user regressors {', '.join(written)} come from a hand-written spec, and none "
-            "can be added or taken out apart from it. Edit that file, and fit anew."
-        )
-    return overrides
 
 
 def _model_span(job: Job) -> list[str | None] | None:
@@ -323,14 +358,19 @@ def _series_file(job: Job, spec: Spec) -> bytes:
 def _regressor_file(job: Job, user: list[str], extent: tuple[int, int]) -> bytes:
     data, options = job.data, job.options
     shift = shift_column(data.last, data.period) if _last_shift(job) else None
-    own = tuple(name for name in user if name not in job.extra and name != shift)
-    if job.extra:
-        columns = {c.engine_name: c.position for c in user_columns(options.regressors)}
-        values = values_of(options.regressors, data.periods)
+    columns = {c.engine_name: c.position for c in user_columns(options.regressors)}
+    own = tuple(name for name in user if name in columns)
+    if len(own) + bool(shift) < len(user) or user[: len(own)] != [*own]:
+        (behind, ahead), count = extent, len(data.values)
+        index = shifted(data.periods, -behind, behind + count + ahead)
+        values = values_of(options.regressors, index, behind + count)
         named = {name: values[:, columns[name]] for name in own} | dict(job.extra)
         if shift:
-            named[shift] = level_shift(len(values), len(values) - 1)
-        return columns_file(data.periods, np.column_stack([named[name] for name in user]))
+            named[shift] = level_shift(len(index), behind + count - 1)
+        if {*user} - named.keys():
+            rows = range(data.first - behind, data.last + ahead + 1)
+            named |= written_values(options.overrides, options.files, data.period, rows, data.first)
+        return columns_file(index, np.column_stack([named[name] for name in user]))
     first, last = model_span_within(options, data)
     return regressor_file(
         options.regressors,

@@ -9,10 +9,12 @@ from x13kit.calendars.regressor import columns_of
 from x13kit.errors import InputError, ModelWarning
 from x13kit.model.data import Data, check_positive
 from x13kit.model.frozen import model_record, stages_to_run
-from x13kit.model.options import MODES, TWO_STAGE_MODES, Options
-from x13kit.model.overrides import Overrides, written_columns
+from x13kit.model.modes import MODES, TWO_STAGE_MODES
+from x13kit.model.options import Options
+from x13kit.model.overrides import Overrides, without
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Stage
+from x13kit.model.stage_options import options_of_stages
 from x13kit.model.terms import (
     is_ahead,
     is_calendar_variable,
@@ -23,6 +25,7 @@ from x13kit.model.terms import (
     user_columns,
 )
 from x13kit.model.treatments import refuse_unusable
+from x13kit.model.written_columns import written_columns
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import argument, keyword
 from x13kit.spec.values import as_list
@@ -32,11 +35,14 @@ _SEATS_OBSERVATIONS = 780  # beyond this it finishes without tables
 
 def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     """One stage, or the calendar stage and the one that decomposes."""
-    _check_known(data, options)
+    for own in options_of_stages(options, 2) if options.stage_settings else [options]:
+        _check_known(data, own)
     stages = _frozen(data, options, notes) if options.model else _fresh(data, options)
     if len(stages) == 2:
-        refuse_unusable(options.overrides, "calendar-stage")
-    _check_first(data, options, stages[0], alone=len(stages) == 1)
+        refuse_unusable(without(options.overrides, _noapply_of_pair(options)), "calendar-stage")
+    _check_first(
+        data, options_of_stages(options, len(stages))[0], stages[0], alone=len(stages) == 1
+    )
     if options.method == "seats":
         _check_seats(data, stages[-1])
     if options.mode == "pseudo-additive":
@@ -53,29 +59,53 @@ def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
     return stages
 
 
-def _fresh(data: Data, options: Options) -> list[Stage]:
-    columns = user_columns(options.regressors)
+def _noapply_of_pair(options: Options) -> list[str]:
+    """A hand-written stage 1 may leave in more than ours does."""
+    return ["regression.noapply"] if options.is_whole_spec else []
+
+
+def asked_stages(data: Data, options: Options) -> list[Stage]:
+    """The stages before any check. A two-stage mode has two, even with no calendar to estimate."""
+    if options.model:
+        return _frozen(data, options, [])
     transform = MODES[options.mode][0] if options.transform is None else options.transform
-    first = Stage(
-        "none"
-        if transform == "auto" and (data.values + _constant(options) <= 0).any()
-        else transform,
+    if options.mode not in TWO_STAGE_MODES:
+        if transform == "auto" and (data.values + _constant(options) <= 0).any():
+            transform = "none"
+        return [_stage(data, options, transform, with_calendar=True)]
+    first, second = options_of_stages(options, 2)
+    tests = _default_tests(options.overrides) if first.tests_calendar else first.aictest
+    return [
+        replace(_stage(data, first, transform, with_calendar=True), aictest=tests),
+        _stage(data, second, "none", with_calendar=False),
+    ]
+
+
+def _stage(data: Data, options: Options, transform: str, with_calendar: bool) -> Stage:
+    columns = [c for c in user_columns(options.regressors) if with_calendar or not c.column.removed]
+    variables = {_canonical(name, data): name for name in reversed(options.variables)}
+    return Stage(
+        transform,
         options.arima,
-        tuple(_inside(name, data) or name for name in options.variables),
+        tuple(_inside(n, data) or n for n in options.variables if n in variables.values()),
         (*(column.engine_name for column in columns), *written_columns(options.overrides)),
         _default_tests(options.overrides) if options.tests_calendar else options.aictest,
         options.outliers,
     )
-    if options.mode not in TWO_STAGE_MODES:
-        return [first]
-    second = replace(
-        first,
-        transform="none",
-        variables=tuple(name for name in first.variables if not is_calendar_variable(name)),
-        columns=tuple(column.engine_name for column in columns if not column.column.removed),
-        aictest=(),
+
+
+def _fresh(data: Data, options: Options) -> list[Stage]:
+    *earlier, second = asked_stages(data, options)
+    if not earlier:
+        return [second]
+    first = earlier[0]
+    has_calendar = bool(
+        first.aictest
+        or first.columns != second.columns
+        or any(map(is_calendar_variable, first.variables))
+        or _has_prior(options)
+        or options.is_whole_spec
     )
-    has_calendar = second != replace(first, transform="none") or _has_prior(options)
     if (
         options.mode == "pseudo-additive"
         and not has_calendar
@@ -92,15 +122,11 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     assert options.model is not None
     if model_record(options.model).period != data.period:
         raise InputError("The frozen model is for another frequency. Fit and freeze anew.")
-    known = [_canonical(name, data) for name in options.variables]
-    first, last = model_span_within(options, data)
-    stages = []
-    for number, stage in enumerate(stages_to_run(options.model, data.last)):
-        added = [
-            name
-            for name in known
-            if name not in stage.variables and not (number and is_calendar_variable(name))
-        ]
+    frozen, stages = stages_to_run(options.model, data.last), []
+    for number, own in enumerate(options_of_stages(options, len(frozen))):
+        stage, (first, last) = frozen[number], model_span_within(own, data)
+        known = [_canonical(name, data) for name in own.variables]
+        added = [name for name in known if name not in stage.variables]
         undated = [name for name in added if not is_outlier(name)]
         if undated and any(c.fixed for c in stage.b):
             raise InputError(

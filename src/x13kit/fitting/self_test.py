@@ -8,7 +8,7 @@ from x13kit.calendars.table import regressor_table
 from x13kit.engine.builds import Engine
 from x13kit.errors import EngineError
 from x13kit.fitting.workflow import fit
-from x13kit.model.options import read_options
+from x13kit.model.keywords import read_options
 from x13kit.spec.arima import AIRLINE
 
 _DAY_EFFECT = 0.03

@@ -14,32 +14,28 @@ from x13kit.fitting.joint import estimate_jointly
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
 from x13kit.model.options import Options
-from x13kit.model.stage import Stage
-from x13kit.model.treatments import for_stage, settled
+from x13kit.model.spec_pair import CALENDAR_PRIOR_FILE
+from x13kit.model.treatments import settled
 from x13kit.results.components import read_components
 from x13kit.results.dated_tables import needed
 from x13kit.spec.document import keyword
 from x13kit.spec.templates import CALENDAR_STAGE
 
-_PRIOR_FILE = "calendar_prior.dat"
-
 
 def run_two_stages(
-    data: Data, options: Options, first: Stage, second: Stage
+    first: Job, second: Job
 ) -> tuple[tuple[Job, ...], tuple[Run, ...], dict[str, float]]:
-    """The jobs, their runs, and the standard errors of what was estimated jointly."""
-    start, calendar = run_choosing(Job(data, options, first, CALENDAR_STAGE))
-    job, stderr = _second_job(data, options, second, calendar), {}
+    """The jobs as they ran, their runs, and the standard errors of what was estimated jointly."""
+    data, options = first.data, first.options
+    start, calendar = run_choosing(first)
+    job, stderr = _after(calendar, second), {}
     if options.estimator == "joint" and options.identify == "fast" and not options.model:
         job = run_choosing(job)[0]
     if options.estimator == "joint" and (joint := estimate_jointly(start, calendar, job)):
-        options, stderr = (
-            replace(options, overrides=settled(job.options.overrides | options.overrides)),
-            joint.stderr,
-        )
-        calendar = run_stage(Job(data, options, joint.calendar, CALENDAR_STAGE))
-        second_job = _second_job(data, options, joint.decomposition, calendar)
-        job = replace(second_job, reasons=job.reasons)
+        stderr = joint.stderr
+        calendar = run_stage(Job(data, _settled(options), joint.calendar, CALENDAR_STAGE))
+        chosen = Job(data, _settled(job.options), joint.decomposition, reasons=job.reasons)
+        job = _after(calendar, chosen)
     job, run = decompose(job)
     target = keyword(run.spec, "force", "target", "original")
     if raw_table(run, "saa") and target in ("original", "permprioradj"):
@@ -47,14 +43,19 @@ def run_two_stages(
     return (start, job), (calendar, run), stderr
 
 
-def _second_job(data: Data, options: Options, stage: Stage, calendar: Run) -> Job:
-    options = replace(options, overrides=for_stage(options.overrides, 2))
+def _settled(options: Options) -> Options:
+    return replace(options, overrides=settled(options.overrides))
+
+
+def _after(calendar: Run, second: Job) -> Job:
+    """``second``, reading what the run ``calendar`` left of the series."""
+    data = second.data
     gaps = np.isnan(data.values)
-    if not gaps.any() or options.mode == "pseudo-additive":
-        return Job(data, options, stage, after=calendar)
+    if not gaps.any() or second.options.mode == "pseudo-additive":
+        return replace(second, after=calendar)
     # Table B1 holds estimates in the gaps, which stage 2 must not take for observations.
     values = np.where(gaps, np.nan, needed(calendar, "b1", data)[: len(gaps)])
-    return Job(replace(data, values=values), options, stage)
+    return replace(second, data=replace(data, values=values))
 
 
 def _for_the_totals_of_y(job: Job, data: Data, runs: tuple[Run, Run]) -> Job:
@@ -71,12 +72,12 @@ def _for_the_totals_of_y(job: Job, data: Data, runs: tuple[Run, Run]) -> Job:
         whole - whole / parts.calendar[: len(whole)], (behind, count + ahead - len(whole))
     )
     content = write_datevalue(data.first - behind, data.period, prior)
-    transform = {"file": _PRIOR_FILE, "format": "datevalue", "mode": "diff"}
+    transform = {"file": CALENDAR_PRIOR_FILE, "format": "datevalue", "mode": "diff"}
     options = replace(
         job.options,
         overrides=settings.merged(
             job.options.overrides, {"transform": transform, "force": {"target": "original"}}
         ),
-        files={**job.options.files, _PRIOR_FILE: content.decode()},
+        files={**job.options.files, CALENDAR_PRIOR_FILE: content.decode()},
     )
     return Job(data, options, job.stage)

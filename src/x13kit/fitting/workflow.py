@@ -19,16 +19,21 @@ from x13kit.fitting.fixed_values import with_fixed_values
 from x13kit.fitting.inspection import fit_notes
 from x13kit.fitting.job import Job
 from x13kit.fitting.plan import planned_stages
+from x13kit.fitting.repeated_regressors import naming_repeated_regressors
+from x13kit.fitting.template_settings import with_template_settings
 from x13kit.fitting.two_stages import run_two_stages
-from x13kit.model.data import Data, data_for, first_observed
+from x13kit.model.data import Data, data_for, first_observed, reads_alike
 from x13kit.model.frozen import FrozenModel
-from x13kit.model.options import DEFAULTS, Options, read_options
-from x13kit.model.overrides import DATED_INPUTS, is_undated, merged
+from x13kit.model.keywords import read_options
+from x13kit.model.options import DEFAULTS, Options
+from x13kit.model.overrides import DATED_INPUTS, is_undated, merged, without
 from x13kit.model.stage import Reason
+from x13kit.model.stage_options import options_of_stages
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
 from x13kit.results.record import FitRecord
-from x13kit.spec.document import Spec
+from x13kit.spec.document import Spec, argument
+from x13kit.spec.templates import CALENDAR_STAGE
 
 
 def adjust(
@@ -46,7 +51,7 @@ def adjust(
     model_span: str | tuple[Any, Any] | None = None,
     model: FrozenModel | str | os.PathLike[str] | None = None,
     spec: Mapping[str, Any] | str | Spec | None = None,
-    spec_file: str | os.PathLike[str] | None = None,
+    spec_file: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     template: str | os.PathLike[str] | None = None,
     engine: EngineChoice = None,
     timeout: float = DEFAULT_TIMEOUT,
@@ -88,6 +93,7 @@ def adjust(
         Anything else, in Census terms: ``{"x11": {"seasonalma": "s3x5"}}``.
     spec_file : path, optional
         A hand-written spec as the whole model, with no default added. ``y`` replaces its data.
+        For two stages, give their metafile or a list of the two specs.
     template : path, optional
         Your own Jinja2 template for the spec, or a folder of them.
     engine : int or path, optional
@@ -114,21 +120,31 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
 
     ``data`` is ``y``, if the caller has read it already.
     """
-    data, notes = data or data_for(y, options), list(options.notes)
+    data, asked = data or data_for(y, options), options
+    options = with_template_settings(data, asked)
+    if not reads_alike(options, asked):
+        data = data_for(y, options)
+    notes = list(options.notes)
     options = _with_starts(y, options, notes)
     reasons: tuple[Reason, ...] = ()
     if options.country or (options.tests_calendar and not follows_calendar_quarters(data.periods)):
-        options = with_chosen_calendar(data, options, options.country or Calendar(), notes)
+        with naming_repeated_regressors(options):
+            options = with_chosen_calendar(data, options, options.country or Calendar(), notes)
         names = " ".join(column.name for column in columns_of(options.regressors)) or "none"
         reasons = (
             ("calendar", names, "Of the calendar's candidates, these have the lowest AICC."),
         )
     stages = planned_stages(data, options, notes)
-    options, stages[0] = with_fixed_values(data, options, stages[0])
+    own = options_of_stages(options, len(stages))
+    with naming_repeated_regressors(own[0]):
+        own[0], stages[0] = with_fixed_values(data, own[0], stages[0])
+    if not argument(own[0].overrides, "regression", "b"):  # the stage holds the values now
+        options = replace(options, overrides=without(options.overrides, ["regression.b"]))
     if len(stages) == 2:
-        jobs, runs, stderr = run_two_stages(data, options, *stages)
+        calendar = Job(data, own[0], stages[0], CALENDAR_STAGE)
+        jobs, runs, stderr = run_two_stages(calendar, Job(data, own[1], stages[1]))
     else:
-        job, run = decompose(Job(data, options, stages[0]))
+        job, run = decompose(Job(data, own[0], stages[0]))
         jobs, runs, stderr = (job,), (run,), {}
     mode = mode_of(runs[0]) if options.mode == "auto" else options.mode
     parts = read_components(runs, data, mode, keep_season=options.method == "none")

@@ -214,9 +214,10 @@ def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
         elif not expected:
             yield Row(entry.output, "", ERROR, note="It saves no table, so nothing was compared.")
         else:
+            gap_fill = run.spec.get("series", {}).get("missingval", 1e9)
             for name, rows in expected.items():
                 found = (
-                    difference(rows, run.table(name))
+                    difference(rows, run.table(name), gap_fill)
                     if name in run.tables
                     else Difference(math.inf, note="x13kit has no such table")
                 )

@@ -9,7 +9,7 @@ import pandas as pd
 from x13kit.harness.bare import Rows
 
 # What X-13 writes into an empty cell, and x13kit reads as NaN.
-_BLANKS = (-999.0, 0.0, 1e9)
+_BLANKS = (-999.0, 0.0)
 
 
 class Difference(NamedTuple):
@@ -32,7 +32,10 @@ def _label(key: Any) -> tuple[int, str]:
     return int(key), str(key)
 
 
-def difference(reference: Rows, ours: pd.Series | pd.DataFrame) -> Difference:
+def difference(
+    reference: Rows, ours: pd.Series | pd.DataFrame, gap_fill: float = 1e9
+) -> Difference:
+    """``gap_fill`` is the spec's ``missingval``, which X-13 writes where a value is missing."""
     numbers = pd.DataFrame(ours).select_dtypes("number")
     labels = [_label(key) for key in numbers.index]
     codes = [int(label) for label, _ in reference]
@@ -43,7 +46,7 @@ def difference(reference: Rows, ours: pd.Series | pd.DataFrame) -> Difference:
     if max(len(row) for _, row in reference) != values.shape[1]:
         return Difference(math.inf, note="the columns differ")
     expected = np.array([row + [math.nan] * (values.shape[1] - len(row)) for _, row in reference])
-    expected[np.isnan(values) & np.isin(expected, _BLANKS)] = math.nan
+    expected[np.isnan(values) & np.isin(expected, (*_BLANKS, gap_fill))] = math.nan
     size, row = gap_between(expected, values)
     return Difference(size, labels[row][1] if size else None)
 

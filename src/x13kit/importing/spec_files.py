@@ -4,14 +4,16 @@ import itertools
 import warnings
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
 
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
+from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT
+from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.files.paths import locate, parts_of
 from x13kit.files.staging import stage
@@ -19,14 +21,17 @@ from x13kit.files.x13data import x13_index
 from x13kit.harness.bare import Tables, run_bare
 from x13kit.harness.cases import find_cases, invocation_of
 from x13kit.importing.imported import Imported, ImportedSeries, ImportedTotal
-from x13kit.importing.spec_series import Written, mixed_from, series_from
+from x13kit.importing.spec_series import Written, pair_from, series_from
+from x13kit.model.spec_pair import table_read_by
 from x13kit.native.entries import Entry, Invocation
-from x13kit.native.from_python import run
+from x13kit.native.from_python import run, run_metafile
 from x13kit.results.adjustment import Adjustment
 from x13kit.spec.document import argument, keyword, read_spec
+from x13kit.spec.values import as_list
 
 _ADJUSTED = ("rnd", "saa", "d11", "s11")  # the first that exists is the one published
 _BARE = "the bare executable"
+_REPAIRED = "the executable, through x13kit run"
 
 
 def import_specs(
@@ -73,6 +78,7 @@ def _join(everything: Imported, more: Imported) -> None:
 def _import_case(path: Path, engine: Engine) -> Imported:
     call, found = invocation_of(path), Imported()
     bare = run_bare(call, engine, DEFAULT_TIMEOUT, frozenset([*_ADJUSTED, "isa"]))
+    repaired = cache(lambda: run_metafile(path, _ADJUSTED, engine=engine))
     earlier: dict[str, tuple[str, Written]] = {}
     parts: dict[str, Written] = {}
     for number, entry in enumerate(call.entries):
@@ -85,12 +91,21 @@ def _import_case(path: Path, engine: Engine) -> Imported:
                 continue
             if keyword(written.spec, "series", "comptype", "none") != "none":
                 parts[name] = written
-            source = Path(*parts_of(keyword(written.spec, "series", "file")))
-            first = earlier.get(source.stem) if source.suffix in (".b1", ".a18") else None
-            earlier[output.lower()] = name, written
-            if first and bare.whole:
-                found.series.append(_pair(name, first[1], written, bare.whole[number], engine))
+            first = next(
+                (stage for o, stage in earlier.items() if table_read_by(written.spec, o, output)),
+                None,
+            )
+            earlier[output] = name, written
+            if first:
                 found.failures.pop(first[0], None)  # it adjusts nothing by itself
+                expected, reference = _table(tables, _ADJUSTED, written), _BARE
+                if expected is None:  # as with X-12's syntax, or paths of another machine
+                    expected, reference = (
+                        Adjustment.from_run(_result(repaired(), entry)).adjusted,
+                        _REPAIRED,
+                    )
+                found.series.append(pair_from(name, first[1], written, expected, reference, engine))
+                _forget_calendar_stage(found, *first)
             else:
                 found.series.append(_single(name, written, tables, engine))
         except X13Error as error:
@@ -128,18 +143,21 @@ def _single(name: str, written: Written, tables: Tables | str, engine: Engine) -
         whole = spec.update(series={"saveprecision": None, "comptype": None})
         repaired = run(whole, folder=written.working, engine=engine)
         expected = Adjustment.from_run(repaired).adjusted
-        reference = "the executable, through x13kit run"
+        reference = _REPAIRED
     return series_from(name, written, expected, reference, engine)
 
 
-def _pair(
-    name: str, first: Written, second: Written, tables: Tables | str, engine: Engine
-) -> ImportedSeries:
-    expected = _table(tables, _ADJUSTED, second)
-    if expected is None:
-        said = tables if isinstance(tables, str) else "It adjusts nothing."
-        raise InputError(f"The executable gives nothing for {second.path.name}: {said}")
-    return mixed_from(name, first, second, expected, _BARE, engine)
+def _result(runs: Outcomes[str, Run], entry: Entry) -> Run:
+    if entry.output in runs.failures:
+        raise next(iter(runs.failures.values()))  # that of stage 1 comes first, and is the cause
+    return runs[entry.output]
+
+
+def _forget_calendar_stage(found: Imported, name: str, written: Written) -> None:
+    """Stage 1 is no series of its own, unless it saves an adjusted series too."""
+    saved = {str(t).lower() for t in as_list(written.spec.get("x11", {}).get("save"))}
+    if not saved & {"d11", "seasadj"}:
+        found.series = [series for series in found.series if series.name != name]
 
 
 def _total(

@@ -1,6 +1,7 @@
 """A hand-written spec as readable keywords of `adjust`. Only a trial shows that they agree."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,23 @@ import pandas as pd
 
 from x13kit.errors import InputError
 from x13kit.files.paths import locate
+from x13kit.model.options import Options
+from x13kit.model.overrides import Overrides, argument_names, merged, without
+from x13kit.model.stage_settings import StageSettings
 from x13kit.model.terms import is_outlier
-from x13kit.model.whole_spec import split_spec
+from x13kit.model.whole_spec import WholeSpec, split_spec
 from x13kit.native.data_files import READING_ARGUMENTS
-from x13kit.spec.document import Spec, keyword
+from x13kit.spec.document import Spec, argument, keyword
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 from x13kit.spec.x12 import modernise
 
 Specs = dict[str, dict[str, Any]]
 # They change only what X-13 prints.
 _COSMETIC = ("print", "savelog", "title")
-_IN_EVERY_FIT = "series transform regression arima automdl outlier estimate check forecast".split()
+_IN_EVERY_FIT = (
+    *"series transform regression arima automdl outlier estimate check forecast".split(),
+    *("spectrum", "x11", "seats"),
+)
 
 
 def plain_specs(written: Spec, working: Path, beside: Path) -> Specs:
@@ -45,7 +52,36 @@ def reading_of(specs: Specs) -> dict[str, Any]:
 
 def keywords_of(specs: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     """The arguments of `adjust` that say the same as ``specs``."""
-    whole = split_spec(specs)
+    return _keywords(split_spec(specs))
+
+
+def keywords_of_pair(pair: Options) -> dict[str, Any]:
+    """The arguments of `adjust` for two stages. They can say only what the stages share."""
+    own = [
+        replace(stage, overrides=_without_output(stage.overrides)) for stage in pair.stage_settings
+    ]
+    if pair.files or any(stage != StageSettings() for stage in own):
+        raise InputError("The stages have settings of their own. Use spec_file.")
+    rest = _without_output(pair.overrides)
+    if pair.aictest:
+        rest = merged(rest, {"regression": {"aictest": pair.aictest}})
+    if pair.span:
+        rest = merged(rest, {"series": {"span": pair.span}})
+    return _keywords(
+        WholeSpec(pair.mode, pair.method, None, pair.variables, pair.arima, pair.outliers, rest)
+    )
+
+
+def _without_output(overrides: Overrides) -> Overrides:
+    """``overrides`` less what is printed and saved, and less what every two-stage fit has."""
+    names = argument_names(overrides)
+    unused = [n for n in names if n.partition(".")[2] in (*_COSMETIC, "save") or n in _IN_EVERY_FIT]
+    if argument(overrides, "forecast", "maxlead") in (4, 12):
+        unused.append("forecast.maxlead")
+    return without(overrides, unused)
+
+
+def _keywords(whole: WholeSpec) -> dict[str, Any]:
     if whole.transform is not None or None in whole.overrides.values():
         raise InputError("No keywords give this model. Use spec_file.")
     options: dict[str, Any] = {} if whole.mode == "auto" else {"mode": whole.mode}
@@ -53,15 +89,14 @@ def keywords_of(specs: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
         options["method"] = "seats"
     names = [name.lower() for name in whole.variables]
     # regression.b follows the order of the variables.
-    known = [] if "b" in specs.get("regression", ()) else [*filter(is_outlier, names)]
+    known = [] if "b" in (whole.overrides.get("regression") or ()) else [*filter(is_outlier, names)]
     options["regressors"] = [name for name in names if name not in known]
     if known:
         options["known_outliers"] = known
     if whole.arima:
         options["arima"] = whole.arima
     options["outliers"] = list(whole.outliers) or False
-    implied = (*_IN_EVERY_FIT, "spectrum", "x11", "seats")
-    rest = {block: a for block, a in whole.overrides.items() if a or block not in implied}
+    rest = {block: a for block, a in whole.overrides.items() if a or block not in _IN_EVERY_FIT}
     return options | ({"spec": rest} if rest else {})
 
 

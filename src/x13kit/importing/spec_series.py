@@ -11,10 +11,16 @@ from x13kit.errors import InputError, X13Error
 from x13kit.files.staging import stage
 from x13kit.fitting.workflow import fit
 from x13kit.importing.imported import ImportedSeries
-from x13kit.importing.spec_keywords import Specs, agrees, keywords_of, plain_specs, reading_of
-from x13kit.model.options import read_options
-from x13kit.model.terms import is_calendar_variable
-from x13kit.model.whole_spec import RERUNS, split_spec
+from x13kit.importing.spec_keywords import (
+    Specs,
+    agrees,
+    keywords_of,
+    keywords_of_pair,
+    plain_specs,
+    reading_of,
+)
+from x13kit.model.keywords import read_options
+from x13kit.model.whole_spec import RERUNS
 from x13kit.native.data_files import series_of
 from x13kit.spec.document import Spec
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
@@ -50,30 +56,28 @@ def series_from(
     return ImportedSeries(name, table, {}, expected, reference, notes=notes)
 
 
-def mixed_from(
+def pair_from(
     name: str, first: Written, second: Written, expected: pd.Series, reference: str, engine: Engine
 ) -> ImportedSeries:
-    """``second`` decomposes a table that ``first`` saved."""
+    """``second`` decomposes what ``first`` left of the series."""
     calendar = plain_specs(first.spec, first.working, first.path.parent)
     unread = second.spec.update(series={"file": None})
     season = plain_specs(unread, second.working, second.path.parent)
-    later = split_spec(season)
-    names = [*map(str, as_list(calendar.get("regression", {}).get("variables")))]
-    names += [n for n in later.variables if not is_calendar_variable(n) and n not in names]
-    joined = {b: a for b, a in season.items() if b != "transform"}
-    joined["series"] = calendar["series"]
-    regression = {k: v for k, v in calendar.get("regression", {}).items() if k != "noapply"}
-    joined["regression"] = regression | {"variables": tuple(names)}
-    keywords = keywords_of(_model_only(joined)) | {"mode": "mixed"}
-    if "file" not in calendar["series"] or not _gives(
-        _data(first, engine), keywords, expected, engine
-    ):
+    y, paths = _data(first, engine), [first.path.resolve(), second.path.resolve()]
+    if not _gives(y, {"spec_file": paths}, expected, engine):
         raise InputError(
             f"{first.path.name} and {second.path.name} are two stages that the mixed mode does not "
-            "reproduce. Give both the same model and outliers, or keep running their metafile."
+            "reproduce, as happens where stage 2 takes estimated gaps for data. Keep running "
+            "their metafile."
         )
-    table = {"data": _source(calendar), **_in_toml(keywords)}
     notes = _span_notes(calendar) + _diagnostic_notes(season)
+    table: dict[str, Any] = {"spec_file": paths}
+    if "file" in calendar["series"]:
+        with suppress(X13Error):
+            keywords = keywords_of_pair(read_options({"spec_file": paths}))
+            if _gives(y, keywords, expected, engine):
+                table = _in_toml(keywords)
+        table = {"data": _source(calendar), **table}
     return ImportedSeries(name, table, {}, expected, reference, notes=notes)
 
 
@@ -82,7 +86,9 @@ def _data(written: Written, engine: Engine) -> pd.Series:
 
 
 def _gives(y: pd.Series, keywords: dict[str, Any], expected: pd.Series, engine: Engine) -> bool:
-    return agrees(fit(y, read_options({**keywords, "engine": engine})).adjusted, expected, _SAME)
+    found = fit(y, read_options({**keywords, "engine": engine})).adjusted
+    # The executable's table may go on into the forecasts.
+    return agrees(found, expected[: found.index[-1]], _SAME)
 
 
 def _model_only(specs: Specs) -> Specs:

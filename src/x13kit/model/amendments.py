@@ -15,7 +15,6 @@ from x13kit.model.overrides import (
     merged,
     read_overrides,
     without,
-    written_columns,
 )
 from x13kit.model.stage import Stage
 from x13kit.model.term_lists import read_terms
@@ -30,6 +29,7 @@ from x13kit.model.terms import (
     user_columns,
 )
 from x13kit.model.treatments import refuse_unusable
+from x13kit.model.written_columns import written_columns
 from x13kit.spec.arima import read_model
 from x13kit.spec.values import write_value
 
@@ -98,11 +98,16 @@ def terms_of(record: ModelRecord, regressors: Sequence[Regressor]) -> list[str]:
     """The names under which the model's terms can be dropped."""
     used = {name for stage in record.stages for name in stage.columns}
     columns = [c.column.name for c in user_columns(regressors) if c.engine_name in used]
+    columns += [name for name in _written_columns_of(record) if name in used]
     priors = [c.name for c in columns_of(regressors) if c.kind == "leap-year-prior"]
     variables = [
         term_name(name, record.period) for stage in record.stages for name in stage.variables
     ]
     return list(dict.fromkeys([*columns, *priors, *variables]))
+
+
+def _written_columns_of(record: ModelRecord) -> list[str]:
+    return [n for own in (record.overrides, *record.stage_overrides) for n in written_columns(own)]
 
 
 def has_term(record: ModelRecord, regressors: Sequence[Regressor], name: str) -> bool:
@@ -136,7 +141,7 @@ def amended(
         if c.column.name in after.keys() - dropped
     }
     overrides = merged(record.overrides, change.overrides)
-    renamed |= {name: name for name in written_columns(overrides)}
+    renamed |= {name: name for name in _written_columns_of(record) if name not in dropped}
     fresh = [after[name] for key in newer for name in key if name in after]
     stages = list(record.stages)
     calendar = any(map(is_calendar_variable, names)) or any(
@@ -166,6 +171,7 @@ def amended(
         record,
         stages=tuple(stages),
         overrides=without(overrides, taken_back),
+        stage_overrides=tuple(without(own, taken_back) for own in record.stage_overrides),
         files={**record.files, **change.files},
         waiting=tuple(
             n

@@ -20,7 +20,7 @@ from x13kit.model.treatments import refuse_unusable
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
 
-FORMAT, VERSION = "x13kit-model", 2
+FORMAT, VERSION = "x13kit-model", 3
 _STORED = "transform arima variables columns critical leap_year_prior ar ma b".split()
 
 
@@ -174,6 +174,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
                 data["templates"],
                 data.get("searched_to"),
                 tuple(data.get("waiting", ())),
+                tuple(map(read_overrides, data.get("stage_overrides", ()))),
             ),
         )
     except InputError as error:

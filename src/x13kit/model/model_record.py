@@ -13,6 +13,7 @@ class ModelRecord:
 
     ``searched_to`` is the last period that was searched for outliers. Format 1 lacks it.
     ``waiting`` are outliers that an amendment added, and that the data may not yet reach.
+    ``stage_overrides`` has the Census arguments that only stage 1 or only stage 2 gets, if any.
     """
 
     period: int
@@ -23,3 +24,4 @@ class ModelRecord:
     templates: Mapping[str, str]
     searched_to: int | None = None
     waiting: tuple[str, ...] = ()
+    stage_overrides: tuple[Overrides, ...] = ()

@@ -47,11 +47,6 @@ def is_undated(overrides: Overrides, inputs: DatedInput) -> bool:
     return bool({inputs.data, inputs.file} & given) and inputs.start not in given and not dated
 
 
-def written_columns(overrides: Mapping[str, Any]) -> tuple[str, ...]:
-    """The names of a hand-written spec's own user regressors."""
-    return tuple(map(str, as_list((overrides.get("regression") or {}).get("user"))))
-
-
 def read_overrides(given: object) -> Overrides:
     """``given`` with its names checked. It takes its own result unchanged."""
     if given is None:
@@ -129,6 +124,26 @@ def merged(first: Overrides, second: Overrides) -> Overrides:
     return both
 
 
+def laid_over(under: Overrides, over: Overrides) -> Overrides:
+    """`merged`, except that lists of tables to save or to log are joined."""
+    both = merged(under, over)
+    for block, arguments in over.items():
+        for name in ("save", "savelog"):
+            lists = [as_list((given or {}).get(name)) for given in (under.get(block), arguments)]
+            if all(lists):
+                both = merged(both, {block: {name: tuple(dict.fromkeys(lists[0] + lists[1]))}})
+    return both
+
+
+def argument_names(overrides: Overrides) -> list[str]:
+    """Each as ``spec.argument``. A spec that is empty or left out stands under its own name."""
+    return [
+        name
+        for block, arguments in overrides.items()
+        for name in [f"{block}.{argument}" for argument in arguments or ()] or [block]
+    ]
+
+
 def without(overrides: Overrides, names: Iterable[str]) -> Overrides:
     """``overrides`` less the specs, or the ``spec.argument`` entries, in ``names``."""
     kept = merged(overrides, {})
@@ -141,7 +156,7 @@ def without(overrides: Overrides, names: Iterable[str]) -> Overrides:
     return kept
 
 
-def gather_files(overrides: Overrides) -> dict[str, str]:
+def gather_files(overrides: Overrides, prefix: str = "") -> dict[str, str]:
     """Read the files that ``overrides`` name, and give them short names of their own."""
     files = {}
     for name, arguments in overrides.items():
@@ -150,7 +165,7 @@ def gather_files(overrides: Overrides) -> dict[str, str]:
             paths = arguments[key]
             stored = []
             for number, path in enumerate(paths if isinstance(paths, tuple) else [paths]):
-                stored.append(f"{name}_{key}{number + 1}.txt")
+                stored.append(f"{prefix}{name}_{key}{number + 1}.txt")
                 try:
                     files[stored[-1]] = Path(path).read_bytes().decode("latin-1")
                 except OSError as error:

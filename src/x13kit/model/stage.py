@@ -7,6 +7,8 @@ from typing import NamedTuple, TypeAlias
 from x13kit.model.terms import USER_KEY, is_outlier, outlier_name, read_outlier
 
 OUTLIER_TYPES = ("ao", "ls", "tc")
+# What stage 1 estimates but does not remove, in the words of X-13's noapply.
+LEFT_IN_BY_STAGE_1 = ("ao", "ls", "tc", "so", "user", "userseasonal")
 FREE_START = 0.1  # X-13's own starting value
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from x13kit.calendars.definitions import read_regressor
 from x13kit.errors import InputError
-from x13kit.model.overrides import written_columns
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.terms import user_columns
+from x13kit.model.written_columns import written_columns
 
 Test = Callable[[Any], bool]
 Rule = tuple[Test, str]
@@ -65,6 +65,14 @@ _MODEL = {
     "templates": _TEXTS,
     "searched_to": _COUNT,
     "waiting": _NAMES,
+    "stage_overrides": (
+        lambda value: (
+            isinstance(value, list | tuple)
+            and len(value) in (0, 2)
+            and all(isinstance(own, dict) for own in value)
+        ),
+        "an empty list, or a table of Census arguments for each of two stages",
+    ),
 }
 _STAGE = {
     "transform": _one_of("none", "log", "sqrt", "inverse", "logistic", ""),
@@ -86,7 +94,8 @@ def check_model_values(data: Mapping[str, Any]) -> None:
         raise InputError("stages must list one stage or two")
     regressors = [read_regressor(regressor) for regressor in data["regressors"]]
     defined = {column.engine_name for column in user_columns(regressors)}
-    defined |= {*written_columns(data["overrides"])}
+    for overrides in (data["overrides"], *data.get("stage_overrides", ())):
+        defined |= {*written_columns(overrides)}
     for stage in data["stages"]:
         _check(stage, _STAGE)
         if unknown := sorted(set(stage["columns"]) - defined):

@@ -62,10 +62,14 @@ def read_spec_file(path: Any) -> tuple[Spec, Mapping[str, bytes]]:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"spec_file={path!r} is not usable. Name a file; text goes in spec=.")
     found, _ = locate(os.fspath(path), Path(), Path())
-    spec, _ = read_spec(found)
+    return with_input_files(read_spec(found)[0], found.parent, Path())
+
+
+def with_input_files(spec: Spec, working: Path, beside: Path) -> tuple[Spec, Mapping[str, bytes]]:
+    """``spec`` without its own data, and the other files that it names in either folder."""
     if "series" in spec:
         spec = spec.update(series={"file": None, "data": None})
-    staged = stage(spec, found.parent, Path())
+    staged = stage(spec, working, beside)
     return staged.spec, staged.files
 
 
@@ -82,7 +86,7 @@ def split_spec(spec: Mapping[str, Any], start: str | None = None) -> WholeSpec:
         if start and is_undated(rest, inputs):
             rest = merged(rest, {inputs.block: {inputs.start: start}})
     method = "seats" if "seats" in spec else "x11"
-    mode, transform = _take_mode(rest, method)
+    mode, transform = take_mode(rest, method)
     variables = tuple(map(str, as_list(take(rest, "regression", "variables"))))
     arima = take(rest, "arima", "model")
     if arima is None and not {"automdl", "pickmdl"} & {*spec}:
@@ -96,7 +100,8 @@ def split_spec(spec: Mapping[str, Any], start: str | None = None) -> WholeSpec:
     return WholeSpec(mode, method, transform, variables, arima, outliers, rest)
 
 
-def _take_mode(rest: Overrides, method: str) -> tuple[str, str | None]:
+def take_mode(rest: Overrides, method: str) -> tuple[str, str | None]:
+    """The mode, and the transform if no mode implies it. What they say leaves ``rest``."""
     function = keyword(rest, "transform", "function")
     has_power = argument(rest, "transform", "power") is not None
     take(rest, "transform", "function")
@@ -123,14 +128,16 @@ def _take_outlier_types(rest: Overrides) -> tuple[str, ...]:
     return types
 
 
-def take_files(overrides: Overrides, inputs: Mapping[str, bytes]) -> dict[str, str]:
+def take_files(
+    overrides: Overrides, inputs: Mapping[str, bytes], prefix: str = ""
+) -> dict[str, str]:
     """The ``inputs`` that ``overrides`` name, which get plain names of their own."""
     files: dict[str, str] = {}
     for block, arguments in overrides.items():
         for key in sorted(FILE_ARGUMENTS & set(arguments or ())):
             assert arguments is not None
             named = {
-                f"{block}_{key}{number}.txt": inputs[str(name)].decode("latin-1")
+                f"{prefix}{block}_{key}{number}.txt": inputs[str(name)].decode("latin-1")
                 for number, name in enumerate(as_list(arguments[key]), 1)
             }
             arguments[key] = tuple(named) if len(named) > 1 else next(iter(named))

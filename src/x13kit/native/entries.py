@@ -7,11 +7,10 @@ from pathlib import Path
 
 from x13kit.errors import InputError
 from x13kit.files.paths import is_foreign, locate, parts_of
-from x13kit.spec.document import read_spec_text
+from x13kit.spec.metafile import read_metafile_lines
 
 _SWITCHES = frozenset("cnpqrstvwx")
 _WITH_NAME = frozenset("dgimo")
-_NAMES = re.compile(r'"([^"]+)"|([^\s"]+)')
 
 
 @dataclass(frozen=True)
@@ -89,22 +88,14 @@ def read_command_line(arguments: Sequence[str], folder: Path) -> Invocation:
 def read_metafile(path: Path, spec: str | None = None) -> tuple[Entry, ...]:
     """The entries of a spec metafile, or, given the one ``spec``, of a data metafile."""
     entries = []
-    for number, line in enumerate(read_spec_text(path).lstrip("\ufeff").splitlines(), 1):
-        names = [quoted or bare for quoted, bare in _NAMES.findall(line.replace("\x1a", ""))]
-        if len(names) > 2:
-            raise InputError(
-                f"{path}, line {number}: a line holds a name and an output name. Put a name with "
-                "spaces in double quotes; a metafile takes no comments."
-            )
-        if names and spec:
+    for names in read_metafile_lines(path):
+        if spec:
             entries.append(
                 Entry(spec, (names[1:] or [re.sub(r"\.[^./\\]*$", "", names[0])])[0], names[0])
             )
-        elif names:
+        else:
             name = without_extension(names[0], ".spc")
             entries.append(Entry(name, (names[1:] or [name])[0]))
-    if not entries:
-        raise InputError(f"{path} lists no series. Add one name on each line.")
     return tuple(entries)
 
 

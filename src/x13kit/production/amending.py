@@ -145,5 +145,8 @@ def amended_options(options: Options, amendment: Amendment, data: Data) -> Optio
         variables=tuple(variables.values()) if named else options.variables,
         arima=amendment.arima or options.arima,
         overrides=overrides,
+        model_span=None
+        if argument(amendment.overrides, "series", "modelspan")
+        else options.model_span,
         files={**options.files, **amendment.files},
     )

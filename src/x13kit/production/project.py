@@ -128,10 +128,9 @@ def parse_project(
             check_keys(table, [*_OPTIONS, *_RULES, "amend", "model", "data", "keep"])
             if "data" in table:
                 sources[name] = read_source(table.pop("data"), folder)
-            elif "spec_file" in table:
-                sources[name] = Source(
-                    folder / fields.text("spec_file", table["spec_file"]), {}, True
-                )
+            elif "spec_file" in table:  # of two stages, the first has the data
+                first = next(iter(flatten(table["spec_file"])), None)
+                sources[name] = Source(folder / fields.text("spec_file", first), {}, True)
             rules = general | {
                 key: table.pop(key) for key in (*_RULES, "amend", "model", "keep") if key in table
             }
@@ -252,6 +251,8 @@ def _located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     for key in ("template", "engine", "spec_file"):
         if isinstance(table.get(key), str) and not table[key].isdigit():
             table[key] = folder / Path(table[key]).expanduser()
+    if isinstance(table.get("spec_file"), list):
+        table["spec_file"] = [folder / fields.text("spec_file", p) for p in table["spec_file"]]
     for arguments in table["spec"].values() if isinstance(table.get("spec"), dict) else ():
         for key in FILE_ARGUMENTS & set(arguments if isinstance(arguments, dict) else ()):
             arguments[key] = [str(folder / str(name)) for name in flatten(arguments[key])]

@@ -13,6 +13,7 @@ from x13kit.errors import InputError
 from x13kit.files.reading_options import Reading
 from x13kit.files.staging import stage
 from x13kit.files.table import Table
+from x13kit.model.spec_pair import names_a_pair, written_stages
 from x13kit.native.data_files import READING_ARGUMENTS, read_x13_data, series_of
 from x13kit.native.from_python import load
 from x13kit.settings import check_keys
@@ -33,6 +34,10 @@ class Source:
     is_spec: bool = False
 
     def series(self, name: str, engine: EngineChoice) -> pd.Series:
+        if self.is_spec and names_a_pair(self.path):
+            first = written_stages(self.path)[0]
+            staged = stage(first.spec, first.working, first.path.parent)
+            return series_of(staged, find_engine(engine)).rename(name)
         if self.is_spec:
             _, spec, working, beside, _ = load(self.path)
             return series_of(stage(spec, working, beside), find_engine(engine)).rename(name)

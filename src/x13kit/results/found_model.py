@@ -11,7 +11,7 @@ from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.model_record import ModelRecord
 from x13kit.model.options import Options
-from x13kit.model.overrides import Overrides, merged, written_columns
+from x13kit.model.overrides import Overrides, merged, without
 from x13kit.model.spans import asked_model_span
 from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage, in_engine_order
 from x13kit.model.terms import (
@@ -22,7 +22,6 @@ from x13kit.model.terms import (
     is_variable,
     outlier_name,
     read_outlier,
-    user_columns,
 )
 from x13kit.model.treatments import settled
 from x13kit.results.components import forecasts_were_rejected
@@ -145,9 +144,24 @@ def _with_sequences(stage: Stage, asked: Sequence[str], period: int, last: int) 
     return replace(stage, variables=_in_order([*others, *sequences], period))
 
 
+def _from_template(options: Options, place: int) -> frozenset[str]:
+    """A frozen model keeps the template itself, and so none of the arguments that it gave."""
+    names = options.from_template or ()
+    return names[place] if place < len(names) else frozenset()
+
+
+def _kept_by_each_stage(options: Options) -> tuple[Overrides, ...]:
+    kept = tuple(
+        settled(without(own.overrides, _from_template(options, number)))
+        for number, own in enumerate(options.stage_settings, 1)
+    )
+    return kept if any(kept) else ()
+
+
 def _kept_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Overrides:
-    last, kept = runs[-1], settled(options.overrides)
-    if "noadmiss" in last.spec.get("seats", ()):
+    from_template = _from_template(options, 0)
+    last, kept = runs[-1], settled(without(options.overrides, from_template))
+    if "noadmiss" in last.spec.get("seats", ()) and "seats.noadmiss" not in from_template:
         kept = merged(kept, {"seats": {"noadmiss": last.spec["seats"]["noadmiss"]}})
     if options.model_span is not None:  # as given, even where the data do not yet reach its end
         kept = merged(kept, {"series": {"modelspan": asked_model_span(options, data)}})
@@ -174,12 +188,6 @@ def freeze_runs(
             "Replace x11regression.aictest by its outcome, or shorten the series."
         )
     stages = [as_found(run) for run in runs]
-    own = {c.engine_name for c in user_columns(options.regressors)}
-    if unknown := {*stages[0].columns} - own - {*written_columns(options.overrides)}:
-        raise InputError(
-            f"The regressor {min(unknown)} comes from a template, and cannot be "
-            "frozen. Pass it in regressors=."
-        )
     # Stage 1 holds joint estimates as fixed values, but they are free in the model.
     free = tuple(c._replace(fixed=c.fixed and c.key not in joint) for c in stages[0].b)
     stages[0] = replace(stages[0], b=free)
@@ -210,10 +218,11 @@ def freeze_runs(
         tuple(stages),
         types or OUTLIER_TYPES,
         _kept_overrides(runs, options, data),
-        dict(options.files),
+        {name: text for name, text in options.files.items() if not name.startswith("template")},
         dict(options.templates),
         searched_to,
         ahead,
+        _kept_by_each_stage(options),
     )
     how = (mode, options.method, options.estimator)
     return FrozenModel(*how, options.regressors, seasonal, trend, False, False, record)

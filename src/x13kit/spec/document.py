@@ -160,6 +160,18 @@ def keyword(spec: Mapping[str, Any], block: str, name: str, default: str = "") -
     return str(argument(spec, block, name, default)).lower()
 
 
+def in_layout_of(layout: Spec, settings: Spec) -> Spec:
+    """The specs and arguments of ``settings``, in the order and with the comments of ``layout``."""
+    changes: dict[str, Any] = {name: None for name in layout if name not in settings}
+    for name, arguments in settings.items():
+        before = layout.get(name, {})
+        changes[name] = {key: None for key in before if key not in arguments}
+        changes[name] |= {
+            key: value for key, value in arguments.items() if before.get(key) != value
+        }
+    return layout.update(changes)
+
+
 def read_spec(path: Path) -> tuple[Spec, list[str]]:
     """A spec file, and notes on the text in it that X-13 never sees."""
     whole, encoding = _decoded(path)

@@ -1,42 +1,39 @@
 """Rendering specs and metafiles from Jinja2 templates."""
 
-import os
+import re
+from collections.abc import Mapping
 from functools import lru_cache
 from importlib.resources import files
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
-from x13kit.errors import InputError, SpecError
-from x13kit.spec.document import read_spec_text
+from x13kit.errors import SpecError, SpecSyntaxError
+from x13kit.spec.document import Spec
 from x13kit.spec.values import write_value
 
 STANDARD = "adjust.spc.j2"
 CALENDAR_STAGE = "calendar.spc.j2"
 MODEL_ONLY = "model.spc.j2"
 METAFILE = "stages.mta.j2"
+PACKAGED = "x13kit/"  # before a name, it means our template even where the user has one
+
+_ADDITION = re.compile(r"\0(\w+)\0(.*?)\0", re.DOTALL)
+_COMMENT_LINE = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
+_STARTS_WITH_ARGUMENT = re.compile(r"\s*\w+\s*=")
+
+
+class Rendered(NamedTuple):
+    """A template's spec, and apart from it the arguments in the blocks named after Census specs."""
+
+    spec: Spec
+    additions: Spec
 
 
 def packaged_template(name: str) -> str | None:
-    resource = files("x13kit.templates").joinpath(name.removeprefix("x13kit/"))
+    resource = files("x13kit.templates").joinpath(name.removeprefix(PACKAGED))
     return resource.read_text(encoding="utf-8") if resource.is_file() else None
-
-
-def load_templates(template: str | os.PathLike[str] | None) -> dict[str, str]:
-    """The user's own templates by name: those in a folder, or one file for the main spec."""
-    if template is None:
-        return {}
-    if not isinstance(template, str | os.PathLike) or "\0" in str(template):
-        raise InputError(f"template={template!r} is not usable. Name a file or a folder.")
-    path = Path(template)
-    if not path.is_dir():
-        return {STANDARD: read_spec_text(path)}
-    found = {file.name: read_spec_text(file) for file in sorted(path.glob("*.j2"))}
-    if not found:
-        raise InputError(f"{path} holds no template. Name yours {STANDARD} or {CALENDAR_STAGE}.")
-    return found
 
 
 @lru_cache(maxsize=32)
@@ -53,10 +50,13 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters["spc"] = lambda value, name="value": write_value(name, value)[1]
+    environment.filters["adds_to"] = lambda text, spec: (
+        f"\0{spec}\0{text}\0" if text.strip() else ""
+    )
     return environment
 
 
-def render(name: str, own: dict[str, str], /, **context: Any) -> str:
+def render(name: str, own: Mapping[str, str], /, **context: Any) -> str:
     """Render the template ``name``, the user's own if there is one."""
     try:
         return _environment(tuple(own.items())).get_template(name).render(context)
@@ -66,3 +66,42 @@ def render(name: str, own: dict[str, str], /, **context: Any) -> str:
             f"The template for {name} is faulty{line}: {error}. "
             f"Its variables are {', '.join(context)}."
         ) from error
+    except RecursionError:
+        raise SpecError(
+            f'The template for {name} extends or includes itself. Ours is "{PACKAGED}{name}".'
+        ) from None
+
+
+def render_spec(name: str, own: Mapping[str, str], context: Mapping[str, Any]) -> Rendered:
+    """Render and parse the template ``name``. The comment lines of all blocks stay in the spec."""
+    text = render(name, own, **context)
+    additions = Spec()
+    for spec, arguments in _ADDITION.findall(text):
+        additions = additions.update(_parse_block(name, spec, arguments))
+    text = _ADDITION.sub(
+        lambda block: "".join(f"{line}\n" for line in _COMMENT_LINE.findall(block[2])), text
+    )
+    try:
+        return Rendered(Spec.parse(text), additions)
+    except SpecSyntaxError as error:
+        raise SpecError(f"The template for {name} gives faulty SPC: {error}") from error
+
+
+def _parse_block(template: str, spec: str, arguments: str) -> Spec:
+    code = _COMMENT_LINE.sub("", arguments)
+    if not code.strip():
+        return Spec()
+    if spec == "estimate" and not _STARTS_WITH_ARGUMENT.match(code):
+        # This block may also go on with the list of tables to save, and even close that list.
+        first = re.search(r"\)|\w+\s*=|\Z", code)
+        assert first is not None
+        tables, rest = code[: first.start()], code[first.start() :]
+        arguments = f"save = ({code}\n)" if first[0] == ")" else f"save = ({tables}\n)\n{rest}"
+    try:
+        parsed = Spec.parse(f"{spec} {{ {arguments}\n}}")
+    except SpecSyntaxError as error:
+        raise SpecError(
+            f"The block {spec} of the template for {template} is faulty: {error} Write only "
+            f"arguments of {spec} in it, without {spec}{{ }} around them."
+        ) from error
+    return parsed

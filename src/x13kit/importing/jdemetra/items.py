@@ -20,7 +20,7 @@ from x13kit.importing.jdemetra.documents import read_values
 from x13kit.importing.jdemetra.options import arma_of, options_of
 from x13kit.importing.jdemetra.settings import Context, Settings
 from x13kit.model.frozen import FrozenModel, model_data, model_record
-from x13kit.model.options import read_options
+from x13kit.model.keywords import read_options
 
 TOLERANCE, LIMIT = 1e-4, 1e-2
 _TARGETS = {"Original": "observed", "CalendarAdjusted": "calendar-adjusted"}

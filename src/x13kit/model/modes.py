@@ -1,0 +1,12 @@
+"""The modes of decomposition, in X-13's terms."""
+
+# For each mode: the transform of its (first) stage, and X-11's mode.
+MODES = {
+    "auto": ("auto", ""),
+    "additive": ("none", "add"),
+    "multiplicative": ("log", "mult"),
+    "log-additive": ("log", "logadd"),
+    "pseudo-additive": ("log", "pseudoadd"),
+    "mixed": ("log", "add"),
+}
+TWO_STAGE_MODES = ("mixed", "pseudo-additive")
