@@ -33,7 +33,17 @@ def contents():
 
 @pytest.mark.parametrize("flag", ["--freeze", "--xlsx"])
 @pytest.mark.parametrize(
-    "target", ["d.csv", "D.CSV", "soft.csv", "hard.csv", "here/d.csv", "s.spc", "r.toml", "t/a.j2"]
+    "target",
+    [
+        "d.csv",
+        "D.CSV",
+        "soft.csv",
+        "hard.csv",
+        "here/d.csv",
+        "s.spc",
+        "r.toml",
+        "t/calendar.spc.j2",
+    ],
 )
 def test_no_input_is_replaced(cli, flag, target):
     Path("soft.csv").symlink_to("d.csv")
@@ -42,7 +52,7 @@ def test_no_input_is_replaced(cli, flag, target):
     Path("s.spc").write_text("x11{seasonalma=s3x5}")
     Path("r.toml").write_text('[[regressor]]\ntype = "leap-year"')
     Path("t").mkdir()
-    Path("t/a.j2").write_text("unused")
+    Path("t/calendar.spc.j2").write_text("unused")
     before = contents()
     inputs = ["--spec", "s.spc", "--regressors", "r.toml", "--template", "t"]
     outcome = cli(*ONE, *inputs, "--out", "out", flag, target)

@@ -46,8 +46,6 @@ def test_a_level_shift_in_the_last_period(cafe, engine, mode):
     ("options", "words"),
     [
         ({"known_outliers": "ao2016.3", "model_span": ":2015"}, "left out ao2016.03.*model span"),
-        ({"spec": {"regression": None}}, "left out td"),
-        ({"arima": "(3 1 3)", "spec": {"arima": None, "automdl": {}}}, "and not .3 1 3"),
         ({"spec": "x11{seasonalma=s3x15}"}, "too short for a 3x15"),
         ({"mode": "auto", "spec": "transform{function=sqrt}"}, "calendar stays"),
         ({"spec": "slidingspans{length=144}"}, "X-13 says: Not enough data"),

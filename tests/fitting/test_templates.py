@@ -82,6 +82,7 @@ def test_a_contradiction_names_both_sides(cafe, template, blocks, options, words
         ({"regression": None}, "regressor td"),
         ({"arima": None}, "ARIMA model"),
         ({"transform": None}, "function=log.*function=none"),
+        ({"arima": None, "automdl": {}}, "arima=.*automdl"),
         ({"x11": None}, "method x11"),
         ({"outlier": {"critical": 3}}, "outliers=False.*spec="),
     ],
@@ -270,3 +271,23 @@ def test_a_block_beside_a_keyword_equals_keywords_alone(cafe, template, mode, co
             assert_same(found, expected)
             compared += 1
     assert compared
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        {"x11": '{% if transform == "log" %}sigmalim=(1.0 2.0){% endif %}'},
+        {"forecast": "{% if not arima %}maxlead=0{% endif %}"},
+    ],
+)
+def test_a_frozen_model_keeps_what_its_template_said(cafe, template, tmp_path, blocks):
+    fit = x13.adjust(cafe, template=template(extending(**blocks)), regressors="td", outliers=False)
+    model = x13.FrozenModel.load(fit.freeze(coefficients=True).save(tmp_path / "m.json"))
+    np.testing.assert_allclose(x13.adjust(cafe, model=model).adjusted, fit.adjusted, rtol=1e-7)
+
+
+def test_a_template_sees_what_fast_identification_chose(cafe, template):
+    own = template(extending(x11='{% if transform == "log" %}sigmalim=(1.0 2.0){% endif %}'))
+    fit = x13.adjust(cafe, template=own, identify="fast")
+    assert fit.mode == "multiplicative"
+    assert_same(fit, x13.adjust(cafe, spec="x11{sigmalim=(1.0 2.0)}", identify="fast"))

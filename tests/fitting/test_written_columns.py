@@ -89,3 +89,12 @@ def test_a_misapplied_type_is_told(cafe, written, engine):
         fit = x13.adjust(cafe, spec_file=path, engine=engine)
     assert fit.adjusted.to_numpy() == pytest.approx(expected, rel=1e-10)
     assert not x13.adjust(cafe, spec_file=written(engine, "vu", "usertype=(user td)")[0]).warnings
+
+
+def test_standard_errors_that_x13_misplaces_are_withheld(cafe, written, engine):
+    cafe.iloc[50] *= 1.3
+    path, _ = written(engine, "uvw", "b=(0f 0.1 0f)} outlier{")
+    with pytest.warns(x13.ModelWarning, match="mixes up the standard errors"):
+        fit = x13.adjust(cafe, spec_file=path, engine=engine)
+    assert fit.outliers["t"].isna().all()
+    assert x13.adjust(cafe, model=fit.freeze(), engine=engine).outliers.loc["ao2009.03", "t"] > 5

@@ -131,3 +131,42 @@ def test_an_export_imports_to_the_same_numbers(construction, tmp_path, name):
     assert "span" not in str(tomllib.loads(proof.project.read_text())["series"]).replace(
         "modelspan", ""
     )
+
+
+def edited(metafile, stage, old, new):
+    path = metafile.with_name(f"FILE{stage}.spc")
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_force_in_stage_2_meets_the_totals_that_it_reads(construction, engine, tmp_path):
+    metafile = write_arz(tmp_path / "office", construction)
+    edited(metafile, 2, "ESTIMATE{}", "FORCE{TYPE=DENTON SAVE=SAA}")
+    bare_result(engine, metafile)
+    fit = x13.adjust(construction, spec_file=metafile, engine=engine)
+    assert fit.adjusted.to_numpy() == pytest.approx(
+        saved(metafile.with_name("FILE2.saa")), rel=1e-8
+    )
+
+
+def test_a_holiday_that_stage_1_leaves_in_survives_freezing(construction, engine, tmp_path):
+    noapply = "\nVARIABLES=EASTER[8] NOAPPLY=(AO LS HOLIDAY)"
+    metafile = write_arz(tmp_path / "office", construction, noapply=noapply)
+    model = x13.adjust(construction, spec_file=metafile, engine=engine).freeze(coefficients=True)
+    again = x13.adjust(construction, model=model, engine=engine)
+    assert again.adjusted.to_numpy() == pytest.approx(bare_result(engine, metafile), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("stage", "old", "new", "words"),
+    [
+        (1, "SAVE=B1", "SAVE=B1 APPENDFCST=YES", "appendfcst"),
+        (1, "SAVE=B1", "SAVE=B1 APPENDBCST=YES", "appendbcst"),
+        (1, "SAVE=B1", "SAVE=B1 SAVEPRECISION=3", "rounded"),
+        (2, "FORMAT=", "SPAN=(,2004.12) FORMAT=", "different spans"),
+    ],
+)
+def test_stage_2_must_see_what_stage_1_saw(construction, tmp_path, stage, old, new, words):
+    metafile = write_arz(tmp_path / "office", construction)
+    edited(metafile, stage, old, new)
+    with pytest.raises(x13.InputError, match=words):
+        x13.adjust(construction, spec_file=metafile)

@@ -119,7 +119,7 @@ def test_a_model_of_format_1_opens(examples):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('{"format": "x13kit-model", "version": 3}', "Upgrade"),
+        ('{"format": "x13kit-model", "version": 4}', "Upgrade"),
         ('{"format": "x13kit-model"}', "damaged"),
         ("{", "damaged"),
         ("{}", "not a frozen model"),

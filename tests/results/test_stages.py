@@ -28,8 +28,9 @@ def diagnostics(base):
 
 def printed_derived(base):
     """The rows that X-13's printout marks as derived, as (name, estimate, standard error)."""
-    printout = base.with_suffix(".out").read_text(errors="replace")
-    rows = re.findall(r"\*(S[\w/ ]+?) \(derived\)\s+(\S+)\s+(\S+)", printout)
+    (file,) = (p for p in (base.with_suffix(".out"), base.with_suffix(".html")) if p.exists())
+    printout = re.sub(r"<[^>]*>|&nbsp;", " ", file.read_text(errors="replace"))
+    rows = re.findall(r"\*\s*(S[\w/ ]+?)\s+\(derived\)\s+(\S+)\s+(\S+)", printout)
     return [(name, float(value), float(error)) for name, value, error in rows]
 
 

@@ -10,10 +10,8 @@ from x13kit.model.stage import Stage
 from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
 from x13kit.results.components import forecasts_were_rejected
 from x13kit.results.engine_notes import engine_notes
-from x13kit.results.estimates import Estimate, belongs_to, estimates
-from x13kit.results.found_model import arima_of
+from x13kit.results.estimates import Estimate, belongs_to, estimates, has_misplaced_errors
 from x13kit.results.record import FitRecord
-from x13kit.spec.arima import read_model
 from x13kit.spec.values import as_list
 
 
@@ -81,12 +79,15 @@ def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
             elif not any(_shows(row, name, data.period) for row in rows):
                 lacking.append(name)
         if lacking := [labels.get(n, n) for n in lacking if not is_tested(n, run)]:
-            why = "Check that spec= and the template leave them in"
+            why = "It drops what its tests reject, or cannot tell from another term"
             if "modelspan" in run.spec["series"]:
                 why = "Only what lies within the model span can be estimated"
             yield f"X-13 left out {', '.join(lacking)}. {why}."
-        if stage.arima and read_model(stage.arima) != read_model(arima_of(run) or "(0 0 0)"):
-            yield f"X-13 fitted {arima_of(run) or 'no model'}, and not {stage.arima}. Check spec=."
+        if has_misplaced_errors(rows):
+            yield (
+                "X-13 mixes up the standard errors where it finds outliers beside partly fixed "
+                "user regressors, so there are none. A fit of the frozen model has them."
+            )
     if forecasts_were_rejected(fit.runs[-1]):
         yield "automdl rejected its forecasts, so there are none. Raise automdl.fcstlim."
     if len(stages) == 2:

@@ -11,7 +11,7 @@ from x13kit.model.data import Data, check_positive
 from x13kit.model.frozen import model_record, stages_to_run
 from x13kit.model.modes import MODES, TWO_STAGE_MODES
 from x13kit.model.options import Options
-from x13kit.model.overrides import Overrides, without
+from x13kit.model.overrides import Overrides
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Stage
 from x13kit.model.stage_options import options_of_stages
@@ -39,7 +39,7 @@ def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
         _check_known(data, own)
     stages = _frozen(data, options, notes) if options.model else _fresh(data, options)
     if len(stages) == 2:
-        refuse_unusable(without(options.overrides, _noapply_of_pair(options)), "calendar-stage")
+        refuse_unusable(options.overrides, "calendar-stage")
     _check_first(
         data, options_of_stages(options, len(stages))[0], stages[0], alone=len(stages) == 1
     )
@@ -57,11 +57,6 @@ def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
             )
         stages[-1] = replace(stages[-1], variables=constant, columns=(), outliers=())
     return stages
-
-
-def _noapply_of_pair(options: Options) -> list[str]:
-    """A hand-written stage 1 may leave in more than ours does."""
-    return ["regression.noapply"] if options.is_whole_spec else []
 
 
 def asked_stages(data: Data, options: Options) -> list[Stage]:

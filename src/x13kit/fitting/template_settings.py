@@ -5,6 +5,7 @@ there on its settings take the same way as ``spec=``, so that every trial and ev
 them. In the runs themselves the template only supplies its layout and comments.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from x13kit.errors import InputError, ModelWarning
@@ -52,11 +53,17 @@ _CHOICES = ("x11.mode", "transform.function", "regression.variables", "regressio
 _PRINTING = ("print", "save", "savelog", "title", "name", "decimals")
 
 
-def with_template_settings(data: Data, options: Options) -> Options:
-    """``options`` with all that its templates say for this series. ``spec=`` has the last word."""
+def with_template_settings(data: Data, options: Options, chosen: Sequence[Stage] = ()) -> Options:
+    """``options`` with all that its templates say for this series. ``spec=`` has the last word.
+
+    With ``chosen``, the stages that ``identify="fast"`` chose, the templates see their transform
+    and orders.
+    """
     if not options.templates or options.from_template is not None:
         return options
     stages = asked_stages(data, options)
+    for at, stage in zip(reversed(range(len(stages))), reversed(chosen), strict=False):
+        stages[at] = replace(stages[at], transform=stage.transform, arima=stage.arima)
     notes: list[str] = []
     if options.mode in TWO_STAGE_MODES:
         shared, *own = _settings_of_two_stages(data, options, stages, notes)
@@ -71,6 +78,23 @@ def with_template_settings(data: Data, options: Options) -> Options:
         notes += misapplied_columns(settings)
     read = _with_own_of_stages(_with_shared(options, shared), own)
     return replace(read, notes=(*read.notes, *map(ModelWarning, notes)))
+
+
+def with_settings_for_choice(
+    data: Data, asked: Options, read: Options, chosen: Sequence[Stage]
+) -> Options | None:
+    """``read``, with what the templates say once they see the ``chosen`` stages; None if the same.
+
+    ``asked`` are the options before the templates were read.
+    """
+    if asked.from_template is not None or not asked.templates or read.is_whole_spec:
+        return None
+    again = with_template_settings(data, asked, chosen)
+    arguments = [[o.overrides, *(own.overrides for own in o.stage_settings)] for o in (read, again)]
+    if arguments[0] == arguments[1]:
+        return None
+    names = ("overrides", "stage_settings", "files", "from_template")
+    return replace(read, **{name: getattr(again, name) for name in names})
 
 
 def _settings_of(job: Job) -> tuple[Overrides, Overrides]:
@@ -160,8 +184,6 @@ def _settings_of_two_stages(
     more, *own = split_by_stage(first, second)
     for at, variables in enumerate(terms):
         own[at] = merged(own[at], {"regression": {"variables": variables}} if variables else {})
-    if noapply := take(more, "regression", "noapply"):
-        own[0] = merged(own[0], {"regression": {"noapply": noapply}})
     if "seats" in second:
         more = merged({"seats": {}}, more)
     return laid_over(more, shared), own[0], own[1]
@@ -233,8 +255,8 @@ def _with_shared(options: Options, settings: Overrides) -> Options:
         outliers=() if settings.get("outlier", {}) is None else options.outliers,
         span=options.span or span,
         overrides=laid_over(settings, options.overrides),
-        files={**files, **options.files},
-        from_template=(frozenset(argument_names(settings)) - {*argument_names(options.overrides)},),
+        files={**options.files, **files},
+        from_template=(_new_names(settings, options.overrides),),
     )
     if not options.model:
         read = (
@@ -292,7 +314,7 @@ def _with_own_of_stages(options: Options, own: list[Overrides]) -> Options:
             agreement.agreed_arima(options.arima or before.arima, merged(settings, {}), SOURCE)
         files |= gather_files(settings, f"template{number}_")
         new = stage_settings_of(settings)
-        names.append(frozenset(argument_names(new.overrides)) - {*argument_names(before.overrides)})
+        names.append(_new_names(new.overrides, before.overrides))
         stages.append(
             replace(
                 before,
@@ -309,6 +331,11 @@ def _with_own_of_stages(options: Options, own: list[Overrides]) -> Options:
         files=files,
         from_template=(*options.from_template, *names),
     )
+
+
+def _new_names(settings: Overrides, known: Overrides) -> tuple[str, ...]:
+    taken = {*argument_names(known), *(spec for spec in known if known[spec])}
+    return tuple(name for name in argument_names(settings) if name not in taken)
 
 
 def _joined(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:

@@ -20,14 +20,14 @@ from x13kit.fitting.inspection import fit_notes
 from x13kit.fitting.job import Job
 from x13kit.fitting.plan import planned_stages
 from x13kit.fitting.repeated_regressors import naming_repeated_regressors
-from x13kit.fitting.template_settings import with_template_settings
+from x13kit.fitting.template_settings import with_settings_for_choice, with_template_settings
 from x13kit.fitting.two_stages import run_two_stages
 from x13kit.model.data import Data, data_for, first_observed, reads_alike
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.keywords import read_options
 from x13kit.model.options import DEFAULTS, Options
 from x13kit.model.overrides import DATED_INPUTS, is_undated, merged, without
-from x13kit.model.stage import Reason
+from x13kit.model.stage import Reason, Stage
 from x13kit.model.stage_options import options_of_stages
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
@@ -124,6 +124,16 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
     options = with_template_settings(data, asked)
     if not reads_alike(options, asked):
         data = data_for(y, options)
+    result, stages = _fit_with(y, options, data)
+    if options.identify == "fast" and (
+        again := with_settings_for_choice(data, asked, options, stages)
+    ):
+        result, _ = _fit_with(y, again, data)
+    return result
+
+
+def _fit_with(y: Any, options: Options, data: Data) -> tuple[Adjustment, list[Stage]]:
+    """The fit for options whose templates have been read, and its stages as they ran."""
     notes = list(options.notes)
     options = _with_starts(y, options, notes)
     reasons: tuple[Reason, ...] = ()
@@ -153,7 +163,7 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
     notes += map(DataWarning, calendar_notes(options.regressors, data.periods))
     distinct = tuple({str(note): note for note in notes}.values())
     record = replace(record, notes=distinct, reasons=(*reasons, *_reasons(jobs)))
-    return Adjustment(record.with_day_warning())
+    return Adjustment(record.with_day_warning()), [job.stage for job in jobs]
 
 
 def _reasons(jobs: Sequence[Job]) -> tuple[Reason, ...]:

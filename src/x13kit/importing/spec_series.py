@@ -67,8 +67,9 @@ def pair_from(
     if not _gives(y, {"spec_file": paths}, expected, engine):
         raise InputError(
             f"{first.path.name} and {second.path.name} are two stages that the mixed mode does not "
-            "reproduce, as happens where stage 2 takes estimated gaps for data. Keep running "
-            "their metafile."
+            "reproduce. "
+            + ("Their stage 2 takes estimated gaps for data. " if y.isna().any() else "")
+            + "Keep running their metafile."
         )
     notes = _span_notes(calendar) + _diagnostic_notes(season)
     table: dict[str, Any] = {"spec_file": paths}

@@ -141,7 +141,8 @@ def amended(
         if c.column.name in after.keys() - dropped
     }
     overrides = merged(record.overrides, change.overrides)
-    renamed |= {name: name for name in _written_columns_of(record) if name not in dropped}
+    written = _written_columns_of(replace(record, overrides=overrides))
+    renamed |= {name: name for name in written if name not in dropped}
     fresh = [after[name] for key in newer for name in key if name in after]
     stages = list(record.stages)
     calendar = any(map(is_calendar_variable, names)) or any(

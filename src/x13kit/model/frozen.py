@@ -156,6 +156,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
         check_model_values(data)
         if any(Path(name).name != name for name in data["files"]):
             raise ValueError("a file name has a folder")
+        from_template = data.get("from_template")
         return FrozenModel(
             data["mode"],
             data["method"],
@@ -175,6 +176,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
                 data.get("searched_to"),
                 tuple(data.get("waiting", ())),
                 tuple(map(read_overrides, data.get("stage_overrides", ()))),
+                None if from_template is None else tuple(map(tuple, from_template)),
             ),
         )
     except InputError as error:

@@ -1,9 +1,9 @@
 """`ModelRecord`: a frozen model as the packages share it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from x13kit.model.overrides import Overrides
+from x13kit.model.overrides import Overrides, without
 from x13kit.model.stage import Stage
 
 
@@ -14,6 +14,7 @@ class ModelRecord:
     ``searched_to`` is the last period that was searched for outliers. Format 1 lacks it.
     ``waiting`` are outliers that an amendment added, and that the data may not yet reach.
     ``stage_overrides`` has the Census arguments that only stage 1 or only stage 2 gets, if any.
+    ``from_template`` is as in `Options`; before format 3, the templates are read at each fit.
     """
 
     period: int
@@ -25,3 +26,17 @@ class ModelRecord:
     searched_to: int | None = None
     waiting: tuple[str, ...] = ()
     stage_overrides: tuple[Overrides, ...] = ()
+    from_template: tuple[tuple[str, ...], ...] | None = None
+
+
+def with_templates(record: ModelRecord, templates: Mapping[str, str]) -> ModelRecord:
+    """``record`` for a fit with ``templates``: without what any others gave to it."""
+    if templates == record.templates:
+        return record
+    shared, *own = [*(record.from_template or ())] + [()] * 3
+    return replace(
+        record,
+        overrides=without(record.overrides, shared),
+        stage_overrides=tuple(map(without, record.stage_overrides, own)),
+        from_template=None,
+    )

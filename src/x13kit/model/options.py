@@ -11,6 +11,7 @@ from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.errors import InputError, did_you_mean
 from x13kit.model.frozen import FrozenModel, model_record
+from x13kit.model.model_record import with_templates
 from x13kit.model.overrides import Overrides, merged, take
 from x13kit.model.stage_settings import StageSettings
 
@@ -72,7 +73,7 @@ class Options:
     timeout: float = DEFAULT_TIMEOUT
     charts: bool = True
     stage_settings: tuple[StageSettings, ...] = ()
-    from_template: tuple[frozenset[str], ...] | None = None
+    from_template: tuple[tuple[str, ...], ...] | None = None
     is_whole_spec: bool = False
     notes: tuple[Warning, ...] = field(default=(), compare=False)
 
@@ -98,7 +99,9 @@ def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) ->
     if newer:
         names = next(iter(newer))
         raise InputError(f"The frozen model has no regressor {names[0]!r}. Fit and freeze anew.")
-    overrides = merged(model_record(model).overrides, options.overrides)
+    templates = options.templates or model_record(model).templates
+    record = with_templates(model_record(model), templates)
+    overrides = merged(record.overrides, options.overrides)
     frozen_span = take(overrides, "series", "span")
     return replace(
         options,
@@ -111,9 +114,8 @@ def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) ->
         country=None,
         model=model,
         overrides=overrides,
-        files={**model_record(model).files, **options.files},
-        templates=options.templates or model_record(model).templates,
-        stage_settings=tuple(
-            StageSettings(overrides=own) for own in model_record(model).stage_overrides
-        ),
+        files={**record.files, **options.files},
+        templates=templates,
+        from_template=record.from_template,
+        stage_settings=tuple(StageSettings(overrides=own) for own in record.stage_overrides),
     )

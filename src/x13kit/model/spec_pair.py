@@ -26,7 +26,7 @@ from x13kit.model.whole_spec import (
 from x13kit.model.written_columns import applied_types, written_types
 from x13kit.spec.document import Spec, argument, keyword, read_spec
 from x13kit.spec.metafile import read_metafile_lines
-from x13kit.spec.values import as_list
+from x13kit.spec.values import as_list, read_date
 from x13kit.spec.x12 import modernise
 
 # With which `Adjustment.export` lets stage 2 read Y itself, to force the totals of Y.
@@ -117,8 +117,9 @@ def read_pair(first: WrittenStage, second: WrittenStage) -> SpecPair:
         if table is None:
             raise InputError("stage 2 does not read stage 1's table b1 or a18")
         files: dict[str, str] = {}
+        _check_handover(first.spec, second.spec, first.output == second.output + CALENDAR_SUFFIX)
         calendar = _calendar_stage(first, table, files)
-        season = _decomposing_stage(second, first.spec, files)
+        season = _decomposing_stage(second, files)
         return _joined(calendar, season, files)
     except InputError as error:
         cause = str(error).rstrip(".")
@@ -139,6 +140,10 @@ def _calendar_stage(written: WrittenStage, table: str, files: dict[str, str]) ->
         raise InputError("stage 1 leaves calendar effects to X-11")
     if keyword(spec, "transform", "adjust", "lpyear") not in ("lpyear", "none"):
         raise InputError("stage 1 divides by the length of the period")
+    if keyword(spec, "regression", "eastermeans") == "no" and not {"x11", "seats", "forecast"} & {
+        *spec
+    }:
+        spec = spec.update(forecast={"maxlead": 0})  # or Easter's means would include the forecasts
     spec = spec.update(dict.fromkeys(_UNUSED_IN_STAGE_1))
     spec = spec.update(transform={"function": "log", "power": None}, estimate={}, x11={})
     spec, inputs = with_input_files(spec, written.working, written.path.parent)
@@ -177,16 +182,17 @@ def _with_calendar_types(whole: WholeSpec, rest: Overrides, table: str) -> Overr
     return merged(rest, {"regression": changes}) if changes else rest
 
 
-def _decomposing_stage(written: WrittenStage, first: Spec, files: dict[str, str]) -> WholeSpec:
+def _decomposing_stage(written: WrittenStage, files: dict[str, str]) -> WholeSpec:
     spec = written.spec
     if argument(spec, "transform", "file") == CALENDAR_PRIOR_FILE:
         spec = spec.update(transform=dict.fromkeys(["file", "format", "mode"]))
+    elif "force" in spec:  # the series that it reads, and meets the totals of, lacks the calendar
+        spec = spec.update(force={"target": "calendaradj"})
     if keyword(spec, "transform", "function", "none") != "none":
         raise InputError("stage 2 transforms its series")
     implied = "add" if keyword(spec, "transform", "function") else "mult"  # X-11's own default
     if "seats" not in spec and keyword(spec, "x11", "mode", implied) not in ("add", "pseudoadd"):
         raise InputError("stage 2 has neither x11{mode=add}, x11{mode=pseudoadd} nor seats")
-    _check_span(spec, first)
     mode = "pseudo-additive" if keyword(spec, "x11", "mode") == "pseudoadd" else "mixed"
     spec = spec.update(series={"span": None}, transform={"function": "none"})
     spec = spec if "seats" in spec else spec.update(x11={"mode": "add"})
@@ -204,16 +210,26 @@ def _decomposing_stage(written: WrittenStage, first: Spec, files: dict[str, str]
     return whole._replace(mode=mode, overrides=rest)
 
 
-def _check_span(second: Spec, first: Spec) -> None:
-    """Stage 2 must see the periods of stage 1. Its span may only cut off appended forecasts."""
-    (start, end), (first_start, first_end) = (
-        [*as_list(spec["series"].get("span")), None, None][:2] for spec in (second, first)
-    )
-    reads_table = keyword(second, "series", "file").endswith((".b1", ".a18"))
-    has_forecasts = reads_table and keyword(first, "series", "appendfcst") == "yes"
-    if has_forecasts and not end:
-        raise InputError("stage 2 takes the forecasts of stage 1 for data")
-    if start not in (None, first_start) or (end not in (None, first_end) and not has_forecasts):
+def _check_handover(first: Spec, second: Spec, is_export: bool) -> None:
+    """Stage 2 must see just the periods of stage 1, with every digit.
+
+    Our own export appends forecasts in stage 1, and cuts them off again in stage 2.
+    """
+    if argument(first, "series", "saveprecision", 15) < 15:
+        raise InputError("stage 1 hands on a rounded table. Take out its saveprecision")
+    if is_export:
+        return
+    for name in ("appendfcst", "appendbcst"):
+        if keyword(first, "series", name) == "yes":
+            raise InputError(
+                f"stage 1 hands on more than the data. Take out its {name}, and any span with "
+                "which stage 2 makes up for that"
+            )
+    spans = ([*as_list(spec["series"].get("span")), None, None][:2] for spec in (second, first))
+    if any(
+        own and (not other or read_date(own) != read_date(other))
+        for own, other in zip(*spans, strict=True)
+    ):
         raise InputError("the stages have different spans")
 
 

@@ -49,7 +49,8 @@ def split_by_stage(first: Overrides, second: Overrides) -> tuple[Overrides, Over
             if arguments is None or (not arguments and spec not in _IMPLIED_SPECS):
                 own[number - 1][spec] = None if arguments is None else {}
             for name, value in (arguments or {}).items():
-                goes_to = treatments()[spec, name].stage
+                # spec= refuses noapply beside a calendar stage, so that is a stage's own.
+                goes_to = "" if name == "noapply" else treatments()[spec, name].stage
                 in_both = goes_to == "both" and (other.get(spec) or {}).get(name) == value
                 target = shared if in_both or goes_to == str(number) else own[number - 1]
                 target[spec] = {**(target.get(spec) or {}), name: value}

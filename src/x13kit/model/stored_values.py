@@ -65,6 +65,10 @@ _MODEL = {
     "templates": _TEXTS,
     "searched_to": _COUNT,
     "waiting": _NAMES,
+    "from_template": (
+        lambda value: value is None or _list_of(_NAMES[0], "")[0](value),
+        "lists of names, or null",
+    ),
     "stage_overrides": (
         lambda value: (
             isinstance(value, list | tuple)

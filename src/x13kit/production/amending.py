@@ -9,6 +9,7 @@ from x13kit.files.writing import plain
 from x13kit.model.amendments import Amendment, term_name
 from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel, check_drops, model_record, with_amendment
+from x13kit.model.model_record import with_templates
 from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, merged, without
 from x13kit.model.terms import is_ahead, is_calendar_variable, is_outlier, is_variable
@@ -123,6 +124,7 @@ def in_line(
     earlier = (
         before.spec if before else [a for a in _arguments(record.overrides) if a not in _DERIVED]
     )
+    record = with_templates(record, options.templates)
     overrides = without(record.overrides, earlier)
     base = replace(model, _record=replace(record, overrides=overrides, templates=options.templates))
     if argument(record.overrides, "x11", "trendma") == model.trend_filter:

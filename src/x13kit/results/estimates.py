@@ -1,5 +1,6 @@
 """The coefficients of a run, under keys that are the same in every run of a model."""
 
+import math
 import re
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -56,7 +57,19 @@ def _sections(table: bytes, period: int) -> dict[str, list[Estimate]]:
     for row in read_estimates(table.decode("latin-1")):
         cells = row["group"], row["variable"], row["estimate"], row["stderr"], row["fixed"]
         sections.setdefault(row["section"], []).append(Estimate(_key(row, period), *cells))
+    if has_misplaced_errors(rows := sections.get("regression", [])):
+        sections["regression"] = [r if r.fixed else r._replace(stderr=math.nan) for r in rows]
     return sections
+
+
+def has_misplaced_errors(rows: list[Estimate]) -> bool:
+    """Whether X-13 has put the standard errors on the wrong rows.
+
+    It does where it lists the outliers that it found ahead of partly fixed user regressors.
+    """
+    first_found = next((at for at, row in enumerate(rows) if row.is_found), len(rows))
+    later = {row.fixed for row in rows[first_found:] if row.key.startswith(USER_KEY)}
+    return later == {True, False}
 
 
 def _key(row: dict[str, Any], period: int) -> str:

@@ -11,7 +11,7 @@ from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.model_record import ModelRecord
 from x13kit.model.options import Options
-from x13kit.model.overrides import Overrides, merged, without
+from x13kit.model.overrides import Overrides, merged
 from x13kit.model.spans import asked_model_span
 from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage, in_engine_order
 from x13kit.model.terms import (
@@ -144,24 +144,14 @@ def _with_sequences(stage: Stage, asked: Sequence[str], period: int, last: int) 
     return replace(stage, variables=_in_order([*others, *sequences], period))
 
 
-def _from_template(options: Options, place: int) -> frozenset[str]:
-    """A frozen model keeps the template itself, and so none of the arguments that it gave."""
-    names = options.from_template or ()
-    return names[place] if place < len(names) else frozenset()
-
-
 def _kept_by_each_stage(options: Options) -> tuple[Overrides, ...]:
-    kept = tuple(
-        settled(without(own.overrides, _from_template(options, number)))
-        for number, own in enumerate(options.stage_settings, 1)
-    )
+    kept = tuple(settled(own.overrides) for own in options.stage_settings)
     return kept if any(kept) else ()
 
 
 def _kept_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Overrides:
-    from_template = _from_template(options, 0)
-    last, kept = runs[-1], settled(without(options.overrides, from_template))
-    if "noadmiss" in last.spec.get("seats", ()) and "seats.noadmiss" not in from_template:
+    last, kept = runs[-1], settled(options.overrides)
+    if "noadmiss" in last.spec.get("seats", ()):
         kept = merged(kept, {"seats": {"noadmiss": last.spec["seats"]["noadmiss"]}})
     if options.model_span is not None:  # as given, even where the data do not yet reach its end
         kept = merged(kept, {"series": {"modelspan": asked_model_span(options, data)}})
@@ -218,11 +208,12 @@ def freeze_runs(
         tuple(stages),
         types or OUTLIER_TYPES,
         _kept_overrides(runs, options, data),
-        {name: text for name, text in options.files.items() if not name.startswith("template")},
+        dict(options.files),
         dict(options.templates),
         searched_to,
         ahead,
         _kept_by_each_stage(options),
+        options.from_template,
     )
     how = (mode, options.method, options.estimator)
     return FrozenModel(*how, options.regressors, seasonal, trend, False, False, record)
