@@ -8,7 +8,6 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pytest
@@ -18,9 +17,11 @@ from x13kit.engine.builds import find_engine
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "x13kit"
+DATA_FOLDERS = {"templates", "regressors"}
 LAYERS = (
-    "errors settings spec calendars files plots engine "
-    "model results fitting native harness analysis production importing report review cli"
+    "errors settings disk periods spec calendars writing engine reading plots "
+    "model results fitting native harness analysis project store release "
+    "importing report review cli"
 ).split()
 
 
@@ -40,7 +41,7 @@ def imports(path):
 
 def test_every_package_has_its_layer():
     found = {path.stem for path in SOURCE.iterdir() if not path.name.startswith(("_", "py."))}
-    assert found == set(LAYERS)
+    assert found - DATA_FOLDERS == set(LAYERS)
 
 
 def test_no_files_import_each_other_in_a_circle():
@@ -69,7 +70,7 @@ def test_a_private_member_is_used_only_in_the_file_that_defines_it():
 
 def test_a_package_imports_only_from_those_above_it():
     for rank, layer in enumerate(LAYERS):
-        for path in [*SOURCE.glob(f"{layer}/*.py"), *SOURCE.glob(f"{layer}.py")]:
+        for path in [*SOURCE.glob(f"{layer}/**/*.py"), *SOURCE.glob(f"{layer}.py")]:
             own = [name.split(".") for name in imports(path) if name.split(".")[0] == "x13kit"]
             assert all(
                 parts[1] in LAYERS[: rank + 1] if parts[1:] else layer == "cli" for parts in own
@@ -110,7 +111,7 @@ def test_installed_outside_the_checkout(tmp_path, examples, source):
     site = tmp_path / "site"
     subprocess.run([*pip, "install", "--no-deps", "--target", site, target], check=True)
     # -S keeps an editable install of the checkout out of sight.
-    paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    paths = os.pathsep.join([str(site), str(Path(pytest.__file__).parents[1])])
     command = [sys.executable, "-S", "-m", "x13kit", "adjust", examples / "construction.csv"]
     command += ["--mode", "mixed", "--regressors", "de-construction", "--out", "out"]
     env = {**os.environ, "PYTHONPATH": paths}

@@ -39,8 +39,6 @@ from .errors import SpecError as SpecError
 from .errors import SpecSyntaxError as SpecSyntaxError
 from .errors import X13Error as X13Error
 from .errors import X13Warning as X13Warning
-from .files.reading import read_frame as read_frame
-from .files.reading import read_series as read_series
 from .fitting.batch import adjust_many as adjust_many
 from .fitting.workflow import adjust as adjust
 from .harness.both_sides import compare as compare
@@ -49,10 +47,12 @@ from .model.frozen import FrozenModel as FrozenModel
 from .native.data_files import read_x13_data as read_x13_data
 from .native.from_python import run as run
 from .native.from_python import run_metafile as run_metafile
-from .production.release import update as update
-from .production.vintage import Vintage as Vintage
-from .production.withdrawal import withdraw as withdraw
+from .reading.read import read_frame as read_frame
+from .reading.read import read_series as read_series
+from .release.update import update as update
+from .release.vintage import Vintage as Vintage
 from .report.write_report import write_report as write_report
 from .results.adjustment import Adjustment as Adjustment
 from .review.view import view as view
 from .spec.document import Spec as Spec
+from .store.withdrawal import withdraw as withdraw

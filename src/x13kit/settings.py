@@ -63,3 +63,14 @@ def check_version(data: Mapping[str, Any], newest: int, place: str = "") -> None
             f"{place}version = {version!r} is a format that this x13kit does not know. "
             "Upgrade x13kit."
         )
+
+
+def one_of(name: str, value: object, known: Any) -> str:
+    """``value`` in lower case. Raises `InputError` unless it is among ``known``."""
+    text = str(value).lower()
+    if text not in known:
+        raise InputError(
+            f"{name}={value!r} is not known.{did_you_mean(text, known)} "
+            f"Give one of {', '.join(known)}."
+        )
+    return text

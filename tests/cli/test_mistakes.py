@@ -14,7 +14,7 @@ import pytest
 import x13kit as x13
 from oracle import AIRLINE
 from x13kit.engine.parallel import run_tasks
-from x13kit.files.writing import csv_text
+from x13kit.writing.formats import csv_text
 
 QUICK = ["--arima", AIRLINE, "--no-outliers", "--mode", "multiplicative", "--no-report"]
 ONE = ["adjust", "d.csv", "--column", "a", *QUICK]

@@ -73,7 +73,7 @@ def test_columns_are_frozen_as_x13_kept_them(cafe, written, engine, coefficients
 
 
 @pytest.mark.parametrize(
-    "types", itertools.product(["user", "td", "holiday"], repeat=3), ids=" ".join
+    "types", [*itertools.product(["user", "td", "holiday"], repeat=3)], ids=" ".join
 )
 def test_any_order_of_types_freezes_to_the_executables_numbers(cafe, written, types):
     from x13kit.engine.builds import find_engine

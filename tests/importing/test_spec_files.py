@@ -8,8 +8,8 @@ import tomlkit
 import x13kit as x13
 from oracle import AIRLINE, run_bare, saved, write_data
 from x13kit.importing.spec_files import import_specs
-from x13kit.production.policy import ACTIONS
-from x13kit.production.sources import Source, read_source
+from x13kit.project.policy import ACTIONS
+from x13kit.project.sources import Source, read_source
 
 pytestmark = pytest.mark.filterwarnings("ignore::x13kit.X13Warning")
 # The executable refuses a further month too, until the office extends the priors.

@@ -9,13 +9,13 @@ import pandas as pd
 from x13kit.analysis.choice import Choice, Fits, fit_all
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import OnCalendar, WorkingDays
-from x13kit.calendars.frames import as_frame, as_series
-from x13kit.calendars.periods import as_periods
 from x13kit.calendars.regressor import values_of
 from x13kit.errors import InputError
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
 from x13kit.model.keywords import read_options
+from x13kit.periods.frames import as_frame, as_series
+from x13kit.periods.indexes import as_periods
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.settings import check_keys
 

@@ -5,14 +5,14 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.periods import (
+from x13kit.errors import DataWarning, InputError
+from x13kit.periods.indexes import (
     as_periods,
     first_months,
     follows_calendar_quarters,
     periods_a_year,
 )
-from x13kit.calendars.stamps import home_zone, plain_dates, wall_clock
-from x13kit.errors import DataWarning, InputError
+from x13kit.periods.time_stamps import home_zone, plain_dates, wall_clock
 
 _NAME_THE_YEARS = (
     "Index the totals by years, such as pd.period_range('2020', '2024', freq='Y'), or with "

@@ -9,13 +9,13 @@ import pandas as pd
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
-from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
 from x13kit.model.data import as_series
 from x13kit.model.keywords import read_options
 from x13kit.model.options import Options
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.writing.presentation import Presentable
 
 Fits = Outcomes[Any, Adjustment]
 

@@ -23,10 +23,11 @@ from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.errors import InputError
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.model.data import as_series, data_for
-from x13kit.model.options import Options, one_of
+from x13kit.model.options import Options
 from x13kit.plots.charts import Chart
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.effects import day_bound
+from x13kit.settings import one_of
 from x13kit.spec.arima import AIRLINE
 
 if TYPE_CHECKING:

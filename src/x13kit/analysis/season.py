@@ -9,13 +9,13 @@ from x13kit.analysis.choice import titled
 from x13kit.engine.run import Run
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
-from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import as_series, read_data
 from x13kit.model.keywords import read_options
 from x13kit.results import season_tests
 from x13kit.results.adjustment import fit_record
 from x13kit.results.season_tests import UNTESTED, Outcome
+from x13kit.writing.presentation import Presentable
 
 _X11_TESTS = {"x11_stable": "f2.fsd8", "x11_kruskal_wallis": "f2.kw", "x11_moving": "f2.msf"}
 

@@ -15,9 +15,9 @@ from x13kit.analysis.span_layout import span_slices
 from x13kit.calendars.fields import whole
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
-from x13kit.files.presenting import Presentable
 from x13kit.plots.charts import Chart
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.writing.presentation import Presentable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

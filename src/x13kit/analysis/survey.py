@@ -14,14 +14,14 @@ from x13kit.analysis.choice import (
 from x13kit.analysis.modes import MODES, ModeComparison, read_question, run_comparison
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.days import WorkingDays
-from x13kit.calendars.periods import MONTH_NAMES, as_periods
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
-from x13kit.files.presenting import Presentable
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import as_series, series_by_name
+from x13kit.periods.indexes import MONTH_NAMES, as_periods
 from x13kit.spec.arima import AIRLINE
+from x13kit.writing.presentation import Presentable
 
 _MONTHS = [name.lower() for name in MONTH_NAMES]
 

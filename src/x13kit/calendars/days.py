@@ -9,9 +9,9 @@ import pandas as pd
 from x13kit.calendars import dates, fields
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.counts import Counts, counts, long_run_counts, workweek
-from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.calendars.regressor import Column, Kind, Regressor
 from x13kit.errors import InputError, did_you_mean
+from x13kit.periods.indexes import first_months, periods_a_year
 
 
 @dataclass(frozen=True)

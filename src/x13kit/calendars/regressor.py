@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars import fields
-from x13kit.calendars.periods import first_months, periods_a_year
 from x13kit.errors import InputError
+from x13kit.periods.indexes import first_months, periods_a_year
 
 Kind = Literal[
     "trading-day", "holiday", "leap-year", "leap-year-prior", "trend", "irregular", "season"

@@ -16,11 +16,11 @@ from x13kit.calendars import dates, fields
 from x13kit.calendars.calendar import check_years, parts
 from x13kit.calendars.counts import long_run_years, working_shares
 from x13kit.calendars.days import OnCalendar
-from x13kit.calendars.frames import as_series
-from x13kit.calendars.periods import as_periods, first_months, periods_a_year
 from x13kit.calendars.regressor import Column, Kind, Regressor
-from x13kit.calendars.stamps import date_doubt
 from x13kit.errors import DataWarning, InputError
+from x13kit.periods.frames import as_series
+from x13kit.periods.indexes import as_periods, first_months, periods_a_year
+from x13kit.periods.time_stamps import date_doubt
 
 
 @dataclass(frozen=True)

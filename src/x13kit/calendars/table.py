@@ -12,13 +12,13 @@ from x13kit.calendars.counts import workweek
 from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.definitions import load_set
 from x13kit.calendars.fields import WEEKDAYS
-from x13kit.calendars.frames import as_frame
 from x13kit.calendars.national_facts import ORTHODOX
-from x13kit.calendars.periods import read_period
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.calendars.special import Measured
 from x13kit.calendars.windows import Easter, MovingHoliday
 from x13kit.errors import InputError
+from x13kit.periods.frames import as_frame
+from x13kit.periods.indexes import read_period
 
 # The named sets, and how the holidays package calls their days.
 _MOVING = {

@@ -39,9 +39,9 @@ def command(
 ) -> None:
     """Adjust a series, or all in a file, for season and calendar."""
     import x13kit as x13
-    from x13kit.files.writing import json_text
     from x13kit.model.frozen import model_data
     from x13kit.native.named_files import files_named_by
+    from x13kit.writing.formats import json_text
 
     output.protect([source.file, *(files_named_by(spec_file) if spec_file else ())], _TABLE)
     options = fitting.options() | given(
@@ -73,8 +73,8 @@ def command(
 def _adjust_all(
     source: Input, options: dict[str, Any], jobs: int | None, scheduler: str | None, output: Output
 ) -> None:
-    from x13kit.files.release_tables import wide_and_long
     from x13kit.fitting.batch import long_form, run_batch
+    from x13kit.writing.release_tables import wide_and_long
 
     table = source.table()
     with cluster(scheduler) as executor:

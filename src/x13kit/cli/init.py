@@ -52,7 +52,7 @@ def command(
     """Write a commented project for the series in a file."""
     from x13kit.calendars.table import with_country
     from x13kit.cli.inputs import Inputs
-    from x13kit.files.atomic import write_file
+    from x13kit.disk.atomic import write_file
 
     if source.file == "-" or source.span:
         raise InputError("A project reads a whole file. Name one, and leave out --span.")

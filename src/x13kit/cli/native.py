@@ -82,8 +82,8 @@ def import_spec(
 ) -> None:
     """Make a project of specs or a JDemetra+ workspace; or print one spec as a Python script."""
     import x13kit as x13
-    from x13kit.files.presenting import summary_of
     from x13kit.importing.script import script_for
+    from x13kit.writing.presentation import summary_of
 
     if project is None:
         if file.is_dir() or file.suffix.lower() in (".mta", ".dta", ".xml"):

@@ -15,7 +15,7 @@ from x13kit.errors import InputError, X13Error
 if TYPE_CHECKING:
     import pandas as pd
 
-    from x13kit.files.table import Table
+    from x13kit.reading.tables.table import Table
 
 EngineOption = Annotated[
     str | None, Option("--engine", metavar="BUILD", help="61, 62, or the path of an executable.")
@@ -98,18 +98,18 @@ class Input:
 
     def reading(self) -> dict[str, Any]:
         """The options that say how to read the file."""
-        from x13kit.files.reading_options import Reading
+        from x13kit.reading.options import Reading
 
         return given(**{name: getattr(self, name) for name in Reading.__dataclass_fields__})
 
     def table(self) -> "Table":
-        from x13kit.files.reading_options import Reading
-        from x13kit.files.table import Table
+        from x13kit.reading.options import Reading
+        from x13kit.reading.tables.table import Table
 
         return Table(self.file, Reading(**self.reading()))
 
     def _within_span(self, y: "pd.Series") -> "pd.Series":
-        from x13kit.calendars.periods import read_span
+        from x13kit.periods.indexes import read_span
 
         return y.loc[slice(*read_span(self.span, y.index.freqstr))] if self.span else y
 
@@ -202,7 +202,7 @@ class Model:
 
 
 def read_regressors(names: list[str]) -> list[Any]:
-    from x13kit.files.reading import read_frame
+    from x13kit.reading.read import read_frame
 
     parts = [
         part.strip()

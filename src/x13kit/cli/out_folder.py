@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from x13kit.cli.inputs import Inputs
+from x13kit.disk.atomic import reporting_write_errors, write_file
 from x13kit.errors import InputError
-from x13kit.files.atomic import reporting_write_errors, write_file
 from x13kit.settings import read_json
 
 LEDGER = ".x13kit-files.json"

@@ -60,9 +60,9 @@ class Output:
         has the text of other files to write. Nothing is written unless every place is free.
         """
         from x13kit.cli.out_folder import fill
-        from x13kit.files.atomic import write_file
-        from x13kit.files.presenting import json_of, sheets_of, summary_of
-        from x13kit.files.writing import csv_text, json_text, workbook_bytes
+        from x13kit.disk.atomic import write_file
+        from x13kit.writing.formats import csv_text, json_text, workbook_bytes
+        from x13kit.writing.presentation import json_of, sheets_of, summary_of
 
         record = json_of(result)
         for part in stability:

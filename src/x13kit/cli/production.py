@@ -38,8 +38,8 @@ def update(
 ) -> None:
     """Adjust a project's series under its revision policy, and store a vintage."""
     import x13kit as x13
-    from x13kit.files.release_tables import wide_and_long
-    from x13kit.production.project import project_inputs
+    from x13kit.project.project_file import project_inputs
+    from x13kit.writing.release_tables import wide_and_long
 
     writes = output.out or output.xlsx
     if writes:
@@ -86,7 +86,7 @@ def verify(
 
 def _inputs_of_projects_near(vintage: Path) -> list[Path]:
     """A store does not know its project, which as a rule lies beside it."""
-    from x13kit.production.project import project_inputs
+    from x13kit.project.project_file import project_inputs
 
     found = []
     for folder in vintage.resolve().parents[:2]:

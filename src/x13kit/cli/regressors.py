@@ -32,8 +32,8 @@ def command(
     """Print calendar regressors, or write them for your own specs."""
     from x13kit.calendars.table import regressor_table, with_country
     from x13kit.calendars.toml_files import shipped_sets
-    from x13kit.files.presenting import table_text
-    from x13kit.files.writing import csv_text, json_text
+    from x13kit.writing.formats import csv_text, json_text
+    from x13kit.writing.presentation import table_text
 
     if list_sets:
         print("\n".join(f"{name:22}{text}" for name, text in shipped_sets().items()))

@@ -13,8 +13,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from x13kit.disk.atomic import reporting_write_errors, write_new
 from x13kit.errors import EngineNotFoundError, EngineTimeoutError, InputError
-from x13kit.files.atomic import reporting_write_errors, write_new
 
 DEFAULT_TIMEOUT = 300.0
 _MEMORY, _ROOM = Path("/dev/shm"), 1_000_000_000

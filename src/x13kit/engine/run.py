@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from x13kit.disk.atomic import read_file
 from x13kit.engine.builds import Engine
 from x13kit.engine.messages import (
     Message,
@@ -19,7 +20,6 @@ from x13kit.engine.messages import (
 from x13kit.engine.process import DEFAULT_TIMEOUT, Finished, execute, fresh_folder
 from x13kit.engine.udg import Udg
 from x13kit.errors import EngineError, InputError, did_you_mean
-from x13kit.files.atomic import read_file
 from x13kit.spec import vocabulary
 from x13kit.spec.checks import engine_text
 from x13kit.spec.document import Spec, argument

@@ -8,8 +8,8 @@ import numpy as np
 import orjson
 import pandas as pd
 
+from x13kit.engine.data_files import UNSET, x13_index
 from x13kit.engine.udg import Udg, read_number
-from x13kit.files.x13data import UNSET, x13_index
 from x13kit.spec.values import read_date
 
 # What X-13 puts in a cell that has no value.

@@ -12,23 +12,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.disk.safe_names import file_stem
 from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error, X13Warning
-from x13kit.files.names import file_stem
-from x13kit.files.presenting import Presentable, json_of
-from x13kit.files.release_tables import LONG_COLUMNS, wide_and_long
 from x13kit.fitting.effort import effort
 from x13kit.fitting.workflow import fit
 from x13kit.model.data import series_by_name
 from x13kit.model.keywords import read_options
-from x13kit.model.options import Options, one_of
+from x13kit.model.options import Options
 from x13kit.model.overrides import merged, read_overrides
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.quality import quality_row, quality_table
 from x13kit.results.record import COLUMNS
-from x13kit.settings import check_keys
+from x13kit.settings import check_keys, one_of
+from x13kit.writing.presentation import Presentable, json_of
+from x13kit.writing.release_tables import LONG_COLUMNS, wide_and_long
 
 FAILED = "failed"
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.days import LeapYear, TradingDays
-from x13kit.calendars.periods import periods_a_year
 from x13kit.calendars.regressor import values_of
 from x13kit.calendars.windows import Easter
 from x13kit.engine.run import Run
@@ -26,6 +25,7 @@ from x13kit.model import overrides as settings
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Reason
 from x13kit.model.treatments import settled
+from x13kit.periods.indexes import periods_a_year
 from x13kit.results.dated_tables import needed
 from x13kit.results.estimates import estimates
 from x13kit.spec.arima import AIRLINE

@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from x13kit.calendars.periods import shifted
 from x13kit.calendars.regressor import columns_of, values_of
 from x13kit.engine.builds import find_engine
+from x13kit.engine.data_files import MISSING, UNSET, write_datevalue
 from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import EngineError, InputError, SpecError
-from x13kit.files.staging import named_files
-from x13kit.files.x13data import MISSING, UNSET, write_datevalue
 from x13kit.fitting.read_back import check_against_request
 from x13kit.fitting.regressor_file import columns_file, level_shift, regressor_file
 from x13kit.model import overrides as settings
@@ -41,12 +39,14 @@ from x13kit.model.written_columns import (
     written_types,
     written_values,
 )
+from x13kit.periods.indexes import shifted
 from x13kit.results.components import with_main_tables
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import chooses_variables
 from x13kit.spec import templates, vocabulary
 from x13kit.spec.arima import AIRLINE, differencing
 from x13kit.spec.document import Spec, argument, in_layout_of
+from x13kit.spec.input_files import named_files
 from x13kit.spec.values import as_list, read_date
 
 _SEATS_YEARS = 3  # SEATS forecasts at least so far, whatever maxlead says

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.calendars.regressor import columns_of
 from x13kit.errors import InputError, ModelWarning
 from x13kit.model.data import Data, check_positive
@@ -26,6 +25,7 @@ from x13kit.model.terms import (
 )
 from x13kit.model.treatments import refuse_unusable
 from x13kit.model.written_columns import written_columns
+from x13kit.periods.indexes import follows_calendar_quarters
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import argument, keyword
 from x13kit.spec.values import as_list

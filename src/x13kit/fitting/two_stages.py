@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from x13kit.engine.data_files import write_datevalue
 from x13kit.engine.run import Run, raw_table
 from x13kit.errors import InputError
-from x13kit.files.x13data import write_datevalue
 from x13kit.fitting.automatic_runs import run_choosing
 from x13kit.fitting.decomposition import decompose
 from x13kit.fitting.job import Job, forecast_extent, run_stage

@@ -8,7 +8,6 @@ from typing import Any
 
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.coverage import calendar_notes
-from x13kit.calendars.periods import follows_calendar_quarters
 from x13kit.calendars.regressor import columns_of
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
@@ -29,6 +28,7 @@ from x13kit.model.options import DEFAULTS, Options
 from x13kit.model.overrides import DATED_INPUTS, is_undated, merged, without
 from x13kit.model.stage import Reason, Stage
 from x13kit.model.stage_options import options_of_stages
+from x13kit.periods.indexes import follows_calendar_quarters
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
 from x13kit.results.record import FitRecord

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from x13kit.disk.locating import find_ignoring_case, parts_of
 from x13kit.errors import InputError
-from x13kit.files.paths import find_ignoring_case, parts_of
 from x13kit.harness.bare import Reference, Tables, read_rows
 from x13kit.native.entries import Invocation
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from x13kit.disk.safe_names import file_stem
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
+from x13kit.engine.data_files import MISSING
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout, fresh_folder
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
-from x13kit.files.names import file_stem
-from x13kit.files.x13data import MISSING
 from x13kit.harness.archive import read_archive
 from x13kit.harness.bare import Tables, run_bare
 from x13kit.harness.cases import Case, find_cases, invocation_as_run, named_file

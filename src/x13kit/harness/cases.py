@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from x13kit.disk.locating import locate
 from x13kit.errors import InputError, RepairWarning, X13Error
-from x13kit.files.paths import locate
-from x13kit.files.staging import named_files
 from x13kit.native.entries import Entry, Invocation, read_metafile
 from x13kit.native.schedule import load_entries
 from x13kit.spec.document import read_spec
+from x13kit.spec.input_files import named_files
 
 _KINDS = (".spc", ".mta", ".dta")
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from x13kit.files.presenting import Presentable
+from x13kit.writing.presentation import Presentable
 
 SAME, DIFFERENT, ERROR, NO_REFERENCE = "same", "different", "error", "no-reference"
 SAME_AFTER_REPAIR = "same-after-repair"

@@ -9,16 +9,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from x13kit.disk.locating import is_foreign, locate
 from x13kit.engine.process import fresh_folder
 from x13kit.engine.run import Run
 from x13kit.errors import InputError
-from x13kit.files.paths import is_foreign, locate
-from x13kit.files.staging import read_data_file
 from x13kit.harness.bare import Reference, Tables
 from x13kit.native.entries import Entry, Invocation
 from x13kit.native.schedule import Loaded, load_entries
 from x13kit.spec.checks import engine_text
 from x13kit.spec.document import encoding_of
+from x13kit.spec.input_files import read_data_file
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 from x13kit.spec.x12 import modernise
 

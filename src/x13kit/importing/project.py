@@ -7,16 +7,16 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from x13kit.disk.atomic import reporting_write_errors, write_file
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.errors import InputError, X13Error, X13Warning
-from x13kit.files.atomic import reporting_write_errors, write_file
-from x13kit.files.writing import csv_text
 from x13kit.importing.imported import Imported
 from x13kit.importing.jdemetra.workspace import import_workspace, is_workspace
 from x13kit.importing.proof import Proof
 from x13kit.importing.spec_files import import_specs
-from x13kit.production.project import parse_project
-from x13kit.production.release import update
+from x13kit.project.project_file import parse_project
+from x13kit.release.update import update
+from x13kit.writing.formats import csv_text
 
 _HEAD = """# Imported by x13kit; import.html compares its first vintage with the source.
 # Paths count from this file. Run "x13kit update project.toml" when new data have come.

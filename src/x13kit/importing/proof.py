@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import FAILED
 from x13kit.importing.imported import Imported, ImportedSeries
-from x13kit.production.changes import Update
+from x13kit.release.change_table import Update
+from x13kit.writing.presentation import Presentable
 
 SAME, CLOSE, DIFFERENT, APPROXIMATE = "same", "close", "different", "approximate"
 UNCOMPARED = "no-reference"

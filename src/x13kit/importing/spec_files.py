@@ -9,15 +9,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from x13kit.disk.locating import locate, parts_of
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
+from x13kit.engine.data_files import x13_index
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
-from x13kit.files.paths import locate, parts_of
-from x13kit.files.staging import stage
-from x13kit.files.x13data import x13_index
 from x13kit.harness.bare import Tables, run_bare
 from x13kit.harness.cases import find_cases, invocation_of
 from x13kit.importing.imported import Imported, ImportedSeries, ImportedTotal
@@ -27,6 +26,7 @@ from x13kit.native.entries import Entry, Invocation
 from x13kit.native.from_python import run, run_metafile
 from x13kit.results.adjustment import Adjustment
 from x13kit.spec.document import argument, keyword, read_spec
+from x13kit.spec.input_files import stage
 from x13kit.spec.values import as_list
 
 _ADJUSTED = ("rnd", "saa", "d11", "s11")  # the first that exists is the one published

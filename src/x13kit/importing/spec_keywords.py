@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from x13kit.disk.locating import locate
 from x13kit.errors import InputError
-from x13kit.files.paths import locate
 from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, argument_names, merged, without
 from x13kit.model.stage_settings import StageSettings

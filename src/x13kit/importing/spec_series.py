@@ -8,7 +8,6 @@ import pandas as pd
 
 from x13kit.engine.builds import Engine
 from x13kit.errors import InputError, X13Error
-from x13kit.files.staging import stage
 from x13kit.fitting.workflow import fit
 from x13kit.importing.imported import ImportedSeries
 from x13kit.importing.spec_keywords import (
@@ -23,6 +22,7 @@ from x13kit.model.keywords import read_options
 from x13kit.model.whole_spec import RERUNS
 from x13kit.native.data_files import series_of
 from x13kit.spec.document import Spec
+from x13kit.spec.input_files import stage
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 
 _SAME = 1e-9

@@ -6,13 +6,14 @@ is refused. ``source`` names where the arguments come from.
 
 from dataclasses import replace
 
-from x13kit.calendars.periods import read_span
 from x13kit.errors import InputError
 from x13kit.model.modes import MODES, TWO_STAGE_MODES
-from x13kit.model.options import Options, one_of
+from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, merged, take
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.treatments import refuse_unusable
+from x13kit.periods.indexes import read_span
+from x13kit.settings import one_of
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import argument, keyword
 from x13kit.spec.values import as_list, read_date, write_date

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars import frames
-from x13kit.calendars.date_rules import dates_after
-from x13kit.calendars.periods import as_periods, periods_a_year, shifted
-from x13kit.calendars.stamps import date_doubt, in_kind_of, plain_dates
+from x13kit.disk.safe_names import file_stem
+from x13kit.engine.data_files import MISSING, x13_positions
 from x13kit.errors import InputError, X13Error
-from x13kit.files.names import file_stem
-from x13kit.files.x13data import MISSING, x13_positions
 from x13kit.model.options import Options
+from x13kit.periods import frames
+from x13kit.periods.date_rules import dates_after
+from x13kit.periods.indexes import as_periods, periods_a_year, shifted
+from x13kit.periods.time_stamps import date_doubt, in_kind_of, plain_dates
 from x13kit.spec.document import argument
 from x13kit.spec.values import read_date, write_date
 

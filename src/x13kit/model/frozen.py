@@ -8,9 +8,8 @@ from typing import Any
 
 from x13kit.calendars.definitions import as_data, read_regressor
 from x13kit.calendars.regressor import Regressor
+from x13kit.disk.atomic import write_file
 from x13kit.errors import InputError
-from x13kit.files.atomic import write_file
-from x13kit.files.writing import json_text, plain
 from x13kit.model.amendments import Amendment, amended, has_term, read_amendment, terms_of
 from x13kit.model.model_record import ModelRecord
 from x13kit.model.overrides import read_overrides
@@ -19,6 +18,7 @@ from x13kit.model.stored_values import check_model_values
 from x13kit.model.treatments import refuse_unusable
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
+from x13kit.writing.formats import json_text, plain
 
 FORMAT, VERSION = "x13kit-model", 3
 _STORED = "transform arima variables columns critical leap_year_prior ar ma b".split()

@@ -16,7 +16,7 @@ from x13kit.model import agreement
 from x13kit.model.added_defaults import added_defaults
 from x13kit.model.frozen import model_record
 from x13kit.model.modes import MODES
-from x13kit.model.options import DEFAULTS, Options, one_of, with_model
+from x13kit.model.options import DEFAULTS, Options, with_model
 from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take, without
 from x13kit.model.spec_pair import names_a_pair, read_pair, written_stages
 from x13kit.model.stage import OUTLIER_TYPES
@@ -33,7 +33,7 @@ from x13kit.model.whole_spec import (
     with_input_files,
 )
 from x13kit.model.written_columns import misapplied_columns
-from x13kit.settings import check_keys
+from x13kit.settings import check_keys, one_of
 from x13kit.spec.arima import read_model
 from x13kit.spec.document import Spec
 from x13kit.spec.template_files import load_templates

@@ -9,7 +9,7 @@ from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
-from x13kit.errors import InputError, did_you_mean
+from x13kit.errors import InputError
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.model_record import with_templates
 from x13kit.model.overrides import Overrides, merged, take
@@ -76,16 +76,6 @@ class Options:
     from_template: tuple[tuple[str, ...], ...] | None = None
     is_whole_spec: bool = False
     notes: tuple[Warning, ...] = field(default=(), compare=False)
-
-
-def one_of(name: str, value: object, known: Any) -> str:
-    text = str(value).lower()
-    if text not in known:
-        raise InputError(
-            f"{name}={value!r} is not known.{did_you_mean(text, known)} "
-            f"Give one of {', '.join(known)}."
-        )
-    return text
 
 
 def with_model(options: Options, model: FrozenModel | str | os.PathLike[str]) -> Options:

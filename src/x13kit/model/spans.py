@@ -1,9 +1,9 @@
 """The span on which a model is estimated."""
 
-from x13kit.calendars.periods import read_span
 from x13kit.errors import InputError
 from x13kit.model.data import Data
 from x13kit.model.options import Options
+from x13kit.periods.indexes import read_span
 from x13kit.spec.values import read_date, write_date
 
 

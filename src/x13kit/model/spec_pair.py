@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from x13kit.disk.locating import locate, parts_of
 from x13kit.errors import InputError
-from x13kit.files.paths import locate, parts_of
 from x13kit.model.overrides import USER_ARGUMENTS, Overrides, merged, take, without
 from x13kit.model.stage import LEFT_IN_BY_STAGE_1, OUTLIER_TYPES
 from x13kit.model.stage_settings import StageSettings, split_by_stage

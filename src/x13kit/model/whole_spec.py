@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from x13kit.disk.locating import locate
 from x13kit.errors import InputError
-from x13kit.files.paths import locate
-from x13kit.files.staging import stage
 from x13kit.model.overrides import (
     DATED_INPUTS,
     USER_ARGUMENTS,
@@ -21,6 +20,7 @@ from x13kit.model.overrides import (
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.treatments import refuse_unusable
 from x13kit.spec.document import Spec, argument, keyword, read_spec
+from x13kit.spec.input_files import stage
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 
 # They say where the data are, or how tables are laid out. The results need their own layout.

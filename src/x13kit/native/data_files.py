@@ -9,15 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.frames import as_series
-from x13kit.calendars.periods import as_periods, periods_a_year
-from x13kit.calendars.stamps import date_doubt
 from x13kit.engine.builds import Engine, EngineChoice, find_engine
-from x13kit.engine.process import DEFAULT_TIMEOUT
-from x13kit.engine.run import run_spec
-from x13kit.errors import DataWarning, InputError
-from x13kit.files.staging import Staged, read_data_file
-from x13kit.files.x13data import (
+from x13kit.engine.data_files import (
     MISSING,
     UNSET,
     read_plain,
@@ -25,7 +18,14 @@ from x13kit.files.x13data import (
     x13_index,
     x13_positions,
 )
+from x13kit.engine.process import DEFAULT_TIMEOUT
+from x13kit.engine.run import run_spec
+from x13kit.errors import DataWarning, InputError
+from x13kit.periods.frames import as_series
+from x13kit.periods.indexes import as_periods, periods_a_year
+from x13kit.periods.time_stamps import date_doubt
 from x13kit.spec.document import Spec, argument, keyword
+from x13kit.spec.input_files import Staged, read_data_file
 from x13kit.spec.values import as_list, read_date
 
 READING_ARGUMENTS = (

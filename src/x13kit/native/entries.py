@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from x13kit.disk.locating import is_foreign, locate, parts_of
 from x13kit.errors import InputError
-from x13kit.files.paths import is_foreign, locate, parts_of
 from x13kit.spec.metafile import read_metafile_lines
 
 _SWITCHES = frozenset("cnpqrstvwx")

@@ -9,13 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from x13kit.disk.locating import locate
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, RepairWarning, SpecError, X13Error, X13Warning
-from x13kit.files.paths import locate
-from x13kit.files.staging import Staged, stage, with_notes
 from x13kit.native.data_files import with_series
 from x13kit.native.entries import Entry, Invocation, read_metafile, without_extension
 from x13kit.native.members import Member, run_members
@@ -23,6 +22,7 @@ from x13kit.native.schedule import run_invocation
 from x13kit.results.components import with_main_tables
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec, read_spec
+from x13kit.spec.input_files import Staged, stage, with_notes
 from x13kit.spec.values import as_list
 
 _ALSO_SAVED = (

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
+from x13kit.disk.locating import parts_of, stays_inside
 from x13kit.engine.builds import Engine
 from x13kit.engine.process import Finished, execute, fresh_folder
 from x13kit.engine.run import Run, extension_of, record_run
 from x13kit.errors import EngineError, X13Error
-from x13kit.files.paths import parts_of, stays_inside
-from x13kit.files.staging import Staged
 from x13kit.native.entries import Entry, Invocation, destination
 from x13kit.spec.checks import engine_text
 from x13kit.spec.document import encoding_of
+from x13kit.spec.input_files import Staged
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from contextlib import suppress
 from pathlib import Path
 
+from x13kit.disk.locating import locate
 from x13kit.errors import InputError
-from x13kit.files.paths import locate
-from x13kit.files.staging import named_files
 from x13kit.native.entries import read_metafile
 from x13kit.spec.document import read_spec
+from x13kit.spec.input_files import named_files
 
 
 def files_named_by(path: Path) -> list[Path]:

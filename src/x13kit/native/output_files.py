@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from urllib.parse import quote
 
+from x13kit.disk.atomic import write_file
 from x13kit.errors import InputError
-from x13kit.files.atomic import write_file
 from x13kit.native.entries import Invocation, destination
 from x13kit.native.schedule import Session
 

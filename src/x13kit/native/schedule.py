@@ -9,16 +9,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from x13kit.disk.locating import is_foreign, locate, parts_of
 from x13kit.engine.builds import Engine
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.run import Run
 from x13kit.errors import EngineError, InputError, X13Error
-from x13kit.files.paths import is_foreign, locate, parts_of
-from x13kit.files.staging import named_files, read_data_file, stage, with_notes
 from x13kit.native.entries import Invocation, destination
 from x13kit.native.members import Left, Member, run_members
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec, keyword, read_spec
+from x13kit.spec.input_files import named_files, read_data_file, stage, with_notes
 
 Edit = Callable[[Member], Member]
 

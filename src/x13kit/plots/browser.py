@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import orjson
 
-from x13kit.files.writing import plain
 from x13kit.plots.charts import Chart
+from x13kit.writing.formats import plain
 
 _DIGITS = 7
 

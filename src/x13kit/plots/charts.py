@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.periods import as_periods, first_months
+from x13kit.periods.indexes import as_periods, first_months
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 GREY, BLUE, ORANGE, GREEN, RED = "#9aa3ab", "#0072b2", "#e69f00", "#009e73", "#d55e00"

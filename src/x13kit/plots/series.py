@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars.periods import MONTH_NAMES, as_periods, periods_a_year
+from x13kit.periods.indexes import MONTH_NAMES, as_periods, periods_a_year
 from x13kit.plots.charts import BLUE, GREEN, GREY, ORANGE, PALETTE, RED, Chart, Rule, Trace, years
 
 _RECENT_YEARS = 4

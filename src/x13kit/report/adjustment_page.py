@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from x13kit.analysis.stability import Stability
-from x13kit.files.presenting import presentation_of
 from x13kit.model.terms import USER_KEY, is_outlier
 from x13kit.plots.charts import Chart
 from x13kit.plots.series import changes
@@ -16,6 +15,7 @@ from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.figures import charts_of, has_figure, known_outliers
 from x13kit.results.frames import METHOD_NAMES
 from x13kit.results.record import FitRecord
+from x13kit.writing.presentation import presentation_of
 
 _EQUATIONS = {
     "additive": "Y = C + D + S + I",

@@ -10,13 +10,13 @@ import pandas as pd
 from x13kit.analysis.choice import Choice
 from x13kit.analysis.modes import ModeComparison
 from x13kit.analysis.selection import Selection
-from x13kit.files.presenting import Presentable, presentation_of
 from x13kit.fitting.batch import FAILED
 from x13kit.harness.comparison import SAME, Comparison
 from x13kit.importing.proof import Proof
-from x13kit.production.changes import Update
+from x13kit.release.change_table import Update
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
+from x13kit.writing.presentation import Presentable, presentation_of
 
 _SPARK_PERIODS = 60
 _MODE_FIGURES = {

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from x13kit.files.presenting import number_text
 from x13kit.plots.browser import chart_json
 from x13kit.plots.charts import BLUE, Chart
 from x13kit.spec.templates import packaged_template
+from x13kit.writing.presentation import number_text
 
 _BADGES = ("status", "verdict")
 _HEADINGS = {

@@ -7,24 +7,24 @@ from typing import Any
 from urllib.parse import quote
 
 from x13kit.analysis.stability import Stability
+from x13kit.disk.atomic import write_file
+from x13kit.disk.safe_names import file_stem
 from x13kit.engine.outcomes import Outcomes
 from x13kit.engine.parallel import run_tasks
 from x13kit.engine.run import Run
 from x13kit.errors import InputError
-from x13kit.files.atomic import write_file
-from x13kit.files.names import file_stem
-from x13kit.files.presenting import Presentable
 from x13kit.fitting.batch import Batch
 from x13kit.harness.comparison import Comparison
 from x13kit.importing.proof import Proof
 from x13kit.plots.browser import script_bytes
-from x13kit.production.changes import Update
-from x13kit.production.manifest import known_terms
-from x13kit.production.vintage_folder import open_vintage
+from x13kit.release.change_table import Update
 from x13kit.report.adjustment_page import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, proof_page, question_page
 from x13kit.report.page import Page, html_of
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.store.manifest import known_terms
+from x13kit.store.vintage_folder import open_vintage
+from x13kit.writing.presentation import Presentable
 
 _SCRIPT = "charts.js"
 

@@ -11,7 +11,6 @@ import pandas as pd
 
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.engine.run import Run
-from x13kit.files.presenting import Presentable
 from x13kit.model.frozen import FrozenModel
 from x13kit.results import diagnostics, effects, frames, stage_tables
 from x13kit.results.export import export_runs
@@ -19,6 +18,7 @@ from x13kit.results.found_model import arima_of, freeze_runs
 from x13kit.results.hand_written import options_of_run, view_run
 from x13kit.results.leftovers import calendar_of
 from x13kit.results.record import FitRecord
+from x13kit.writing.presentation import Presentable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from x13kit.calendars.days import LeapYear
-from x13kit.calendars.periods import shifted
 from x13kit.calendars.regressor import values_of
 from x13kit.engine.run import NO_SEASON, Run, raw_table
 from x13kit.model.data import Data
 from x13kit.model.treatments import tables_needed
+from x13kit.periods.indexes import shifted
 from x13kit.results.dated_tables import column, needed, rows_from, unusable
 from x13kit.spec import vocabulary
 from x13kit.spec.arima import AIRLINE, Factor, read_model

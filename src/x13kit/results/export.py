@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from x13kit.disk.atomic import reporting_write_errors, write_file
 from x13kit.engine.run import Run, files_of
 from x13kit.errors import OutputError
-from x13kit.files.atomic import reporting_write_errors, write_file
 from x13kit.spec import templates
 from x13kit.spec.checks import engine_text
 

@@ -5,17 +5,17 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from x13kit.engine.data_files import x13_index
 from x13kit.engine.run import Run, files_of, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.errors import InputError
-from x13kit.files.x13data import x13_index
-from x13kit.model.options import one_of
 from x13kit.model.terms import is_outlier, read_outlier
 from x13kit.plots import checks, series
 from x13kit.plots.charts import Chart
 from x13kit.results.dated_tables import column
 from x13kit.results.estimates import belongs_to
 from x13kit.results.record import FitRecord
+from x13kit.settings import one_of
 
 KINDS = ("series", "rates", "seasonal", "calendar", "spectrum", "residuals")
 _SPECTRA = {"Observed": ("sp0",), "Adjusted": ("sp1", "s1s"), "Irregular": ("sp2", "s2s")}

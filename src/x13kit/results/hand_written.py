@@ -1,8 +1,8 @@
 """Seeing the run of a hand-written spec as an adjustment."""
 
+from x13kit.engine.data_files import read_plain
 from x13kit.engine.run import Run, files_of, period_of
 from x13kit.errors import InputError
-from x13kit.files.x13data import read_plain
 from x13kit.model.data import Data
 from x13kit.model.keywords import options_of_spec
 from x13kit.model.options import Options

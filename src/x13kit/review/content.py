@@ -17,12 +17,9 @@ from x13kit.errors import InputError
 from x13kit.fitting.batch import FAILED
 from x13kit.model.amendments import terms_of
 from x13kit.model.frozen import model_record
-from x13kit.model.options import one_of
 from x13kit.model.terms import is_ahead, is_calendar_variable, is_outlier
 from x13kit.plots import series as charts
-from x13kit.production.changes import stored_changes
-from x13kit.production.manifest import SeriesEntry, known_terms
-from x13kit.production.published import ADJUSTED
+from x13kit.release.change_table import stored_changes
 from x13kit.report.adjustment_page import adjustment_page, stability_section
 from x13kit.report.overviews import question_page
 from x13kit.report.page import Page, Section, fragment_of, table
@@ -30,6 +27,9 @@ from x13kit.results.adjustment import fit_record
 from x13kit.results.diagnostics import BAD, GOOD, RANKS
 from x13kit.review.desk import Desk
 from x13kit.review.edits import Edit, edit_of, spelt
+from x13kit.settings import one_of
+from x13kit.store.manifest import SeriesEntry, known_terms
+from x13kit.store.results_files import ADJUSTED
 
 _RECENT_YEARS = 5
 

@@ -10,20 +10,21 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from x13kit.disk.atomic import write_file
+from x13kit.disk.checksums import digest
 from x13kit.errors import InputError, X13Warning
-from x13kit.files.atomic import write_file
-from x13kit.production import store
-from x13kit.production.changes import Change, change_of
-from x13kit.production.finishing import with_finish
-from x13kit.production.project import Project, parse_project, read_project
-from x13kit.production.refit import Stored, refit_in_full
-from x13kit.production.release import update
-from x13kit.production.sources import ProjectData
-from x13kit.production.steps import Order, kept, plan
-from x13kit.production.vintage import Vintage
-from x13kit.production.vintage_folder import VintageFolder, open_vintage
+from x13kit.project.project_file import Project, parse_project, read_project
+from x13kit.project.sources import ProjectData
+from x13kit.release.benchmark_and_hold import with_finish
+from x13kit.release.change_table import Change, change_of
+from x13kit.release.planning import Order, kept, plan
+from x13kit.release.refit import Stored, refit_in_full
+from x13kit.release.update import update
+from x13kit.release.vintage import Vintage
 from x13kit.results.adjustment import Adjustment
 from x13kit.review.edits import Edit, edited
+from x13kit.store import transactions
+from x13kit.store.vintage_folder import VintageFolder, open_vintage
 
 _VINTAGES_SHOWN = 5
 
@@ -53,7 +54,7 @@ class Desk:
 
     @property
     def last(self) -> VintageFolder | None:
-        folders = store.vintage_folders(self.store)
+        folders = transactions.vintage_folders(self.store)
         if not folders:
             return None
         if self._opened is None or self._opened.path != folders[-1]:
@@ -72,7 +73,7 @@ class Desk:
             raise InputError(f"Cannot read {self.path} ({error}). Save it as UTF-8.") from None
 
     def stamp(self) -> str:
-        return store.digest(self.text().encode())
+        return digest(self.text().encode())
 
     def fit(self, name: str) -> Adjustment:
         return Vintage(self.shown.path).rerun(name)
@@ -80,7 +81,7 @@ class Desk:
     def history(self, name: str) -> dict[str, pd.Series]:
         """The adjusted series in the latest vintages, newest first."""
         found = {}
-        for path in reversed(store.vintage_folders(self.store)[-_VINTAGES_SHOWN:]):
+        for path in reversed(transactions.vintage_folders(self.store)[-_VINTAGES_SHOWN:]):
             with suppress(InputError):  # it was not yet there, or is archived
                 found[f"Vintage {path.name}"] = (
                     open_vintage(path).published(name).to_frame()["adjusted"]

@@ -9,13 +9,13 @@ from typing import Any
 import tomlkit
 from tomlkit.items import InlineTable
 
-from x13kit.calendars.periods import read_span
 from x13kit.calendars.table import flatten
 from x13kit.calendars.toml_files import shipped_sets
 from x13kit.errors import InputError
 from x13kit.model.amendments import term_name
 from x13kit.model.overrides import read_overrides
 from x13kit.model.terms import is_outlier, is_variable
+from x13kit.periods.indexes import read_span
 from x13kit.settings import check_keys
 from x13kit.spec.document import Spec
 from x13kit.spec.values import FILE_ARGUMENTS, as_list, write_date

@@ -13,11 +13,11 @@ from starlette.routing import Route
 
 from x13kit.engine.process import CHILDREN, Children
 from x13kit.errors import X13Error
-from x13kit.files.writing import plain
 from x13kit.plots.browser import script_bytes
 from x13kit.review import content
 from x13kit.review.desk import Desk
 from x13kit.review.edits import read_edit
+from x13kit.writing.formats import plain
 
 MOST_BYTES = 200_000
 _HEADERS = {

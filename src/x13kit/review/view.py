@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from x13kit.calendars.fields import whole
+from x13kit.disk.atomic import write_file
 from x13kit.engine.process import Children
 from x13kit.errors import InputError
-from x13kit.files.atomic import write_file
-from x13kit.files.writing import csv_text
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.review.desk import Desk
+from x13kit.writing.formats import csv_text
 
 
 def view(subject: Any, *, port: int = 0, browser: bool = True) -> None:

@@ -9,10 +9,9 @@ import pandas as pd
 
 from x13kit.calendars.definitions import as_data
 from x13kit.calendars.special import Measured
+from x13kit.disk.safe_names import file_stem
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
-from x13kit.files.names import file_stem
-from x13kit.files.writing import json_text
 from x13kit.fitting.workflow import fit
 from x13kit.importing.imported import ImportedSeries
 from x13kit.importing.jdemetra.cruncher import as_numbers
@@ -21,6 +20,7 @@ from x13kit.importing.jdemetra.options import arma_of, options_of
 from x13kit.importing.jdemetra.settings import Context, Settings
 from x13kit.model.frozen import FrozenModel, model_data, model_record
 from x13kit.model.keywords import read_options
+from x13kit.writing.formats import json_text
 
 TOLERANCE, LIMIT = 1e-4, 1e-2
 _TARGETS = {"Original": "observed", "CalendarAdjusted": "calendar-adjusted"}

@@ -1,0 +1,1 @@
+"""Writing files atomically and durably, naming them safely, and finding them."""

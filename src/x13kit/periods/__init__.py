@@ -1,0 +1,1 @@
+"""Months and quarters, in the indexes of pandas, polars and Arrow."""

@@ -1,0 +1,73 @@
+"""Tables of pandas, polars, Arrow and the like, as pandas objects with dates in their index."""
+
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+
+from x13kit.errors import InputError
+from x13kit.periods.time_stamps import plain_dates
+
+
+def as_frame(table: Any) -> pd.DataFrame | None:
+    """``table`` with its date column as the index. None if it is no table."""
+    if isinstance(table, pd.DataFrame):
+        if plain_dates(table.index) is not None or not _date_columns(table):
+            return table
+        return _indexed(table)
+    if isinstance(table, pd.Series | dict | str | None):
+        return None
+    import narwhals.stable.v2 as nw
+
+    try:
+        found = nw.from_native(table, pass_through=True)
+    except nw.exceptions.DuplicateError:
+        name = Counter(getattr(table, "column_names", ["?"])).most_common(1)[0][0]
+        raise InputError(f"Several columns are named {name!r}. Rename them.") from None
+    if isinstance(found, nw.LazyFrame):
+        found = found.collect()
+    if not isinstance(found, nw.DataFrame):
+        return None
+    # Lists keep time zones and decimals, and spare users of polars the need for pyarrow.
+    return _indexed(pd.DataFrame(found.to_dict(as_series=False)))
+
+
+def _date_columns(frame: pd.DataFrame) -> dict[int, pd.Index]:
+    others = (at for at, kind in enumerate(frame.dtypes) if kind.kind not in "biufc")
+    found = {at: plain_dates(pd.Index(frame.iloc[:, at])) for at in others}
+    return {at: dates for at, dates in found.items() if dates is not None}
+
+
+def _indexed(frame: pd.DataFrame) -> pd.DataFrame:
+    found = _date_columns(frame)
+    if not found:
+        raise InputError(
+            "The table has no column of dates. Add one that holds dates, time stamps, or text "
+            "such as 2020-01-31, 2020-01 or 2020Q1."
+        )
+    if len(found) > 1:
+        names = ", ".join(repr(frame.columns[at]) for at in found)
+        raise InputError(f"The table has several columns of dates: {names}. Keep one.")
+    if frame.shape[1] == 1:
+        raise InputError("The table has only dates. Add a column of values.")
+    [(position, dates)] = found.items()
+    return frame.iloc[:, [at for at in range(frame.shape[1]) if at != position]].set_axis(dates)
+
+
+def as_series(y: Any, what: str = "y") -> pd.Series:
+    """A Series, or the one column of values in a table."""
+    if isinstance(y, pd.Series):
+        return y
+    frame = as_frame(y)
+    if frame is not None and frame.shape[1] == 1:
+        return frame.iloc[:, 0]
+    kind = type(y).__name__
+    if frame is not None:
+        raise InputError(
+            f"{what} must be one series, not a {kind} of {frame.shape[1]}. Choose a column"
+            f"{', or use adjust_many' if what == 'y' else ''}."
+        )
+    raise InputError(
+        f"{what} must be a pandas Series, or a table with a column of dates and one of values, "
+        f"not a {kind} without dates. Give it dates."
+    )

@@ -1,1 +1,0 @@
-"""Many series, every month: projects, revision policies, vintages."""

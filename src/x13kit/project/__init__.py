@@ -1,0 +1,1 @@
+"""The project file: its keys, revision policies and data sources."""

@@ -1,0 +1,55 @@
+"""Digests, by which an update tells what has changed since the last."""
+
+import json
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from x13kit.calendars.regressor import Regressor, columns_of, values_of
+from x13kit.calendars.special import Measured
+from x13kit.disk.checksums import digest
+from x13kit.errors import InputError
+from x13kit.model.data import Data
+from x13kit.model.options import Options
+from x13kit.periods.indexes import periods_a_year
+from x13kit.writing.floats import text_rows
+from x13kit.writing.formats import plain
+
+
+def settings_digest(options: Options) -> str:
+    """What shapes the choice of model. The regressors' values and the engine are checked apart."""
+    columns = [(c.name, c.kind, c.removed) for c in columns_of(options.regressors)]
+    names = (
+        "mode method estimator transform variables aictest tests_calendar arima outliers "
+        "model_span span overrides files templates"
+    )
+    settings = {name: getattr(options, name) for name in names.split()}
+    if options.identify != "automdl":  # a project without it keeps its digest
+        settings["identify"] = options.identify
+    if options.stage_settings:
+        settings["stage_settings"] = [vars(own) for own in options.stage_settings]
+    return digest(
+        json.dumps(plain([settings, columns, options.country and options.country.name])).encode()
+    )
+
+
+def data_digest(data: Data) -> str:
+    listed = text_rows(data.values[None], nan=b"nan")[0].replace(b",", b", ")
+    return digest(b"%s [%s]" % (str(data.start).encode(), listed))
+
+
+@lru_cache(maxsize=64)
+def regressor_digest(regressors: tuple[Regressor, ...], start: pd.Period, count: int) -> str:
+    """Over the fitted span and the year ahead; a measured variable is only known for the first."""
+    index = pd.period_range(start, periods=count + periods_a_year(start))
+    parts = []
+    for regressor in regressors:
+        for periods in (
+            [index[:count]] if isinstance(regressor, Measured) else [index[:count], index[count:]]
+        ):
+            try:
+                parts.append(np.round(values_of([regressor], periods), 10).tolist())
+            except InputError:
+                parts.append(None)
+    return digest(str(parts).encode())

@@ -1,0 +1,98 @@
+"""Where a project's series come from: one table for all, or a file of their own."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from x13kit.calendars import fields
+from x13kit.engine.builds import EngineChoice, find_engine
+from x13kit.errors import InputError
+from x13kit.model.spec_pair import names_a_pair, written_stages
+from x13kit.native.data_files import READING_ARGUMENTS, read_x13_data, series_of
+from x13kit.native.from_python import load
+from x13kit.reading.options import Reading
+from x13kit.reading.tables.table import Table
+from x13kit.settings import check_keys
+from x13kit.spec.input_files import stage
+
+_X13_KEYS = frozenset(READING_ARGUMENTS) - {"file"}
+_TABLE_KEYS = frozenset(["column", *Reading.__dataclass_fields__])
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table, a data file of X-13, or a spec that names or holds its data.
+
+    ``settings`` are the reading options of a table, or the arguments of X-13's series spec.
+    """
+
+    path: Path
+    settings: Mapping[str, Any]
+    is_spec: bool = False
+
+    def series(self, name: str, engine: EngineChoice) -> pd.Series:
+        if self.is_spec and names_a_pair(self.path):
+            first = written_stages(self.path)[0]
+            staged = stage(first.spec, first.working, first.path.parent)
+            return series_of(staged, find_engine(engine)).rename(name)
+        if self.is_spec:
+            _, spec, working, beside, _ = load(self.path)
+            return series_of(stage(spec, working, beside), find_engine(engine)).rename(name)
+        if self.settings.keys() & _X13_KEYS or (
+            self.path.suffix.lower() == ".dat" and not self.settings
+        ):
+            settings = self.settings or {"format": "datevalue"}
+            return read_x13_data(self.path, engine=engine, **settings).rename(name)
+        table = Table(
+            self.path, Reading(**{k: v for k, v in self.settings.items() if k != "column"})
+        )
+        column = self.settings.get("column", name if name in table.found else None)
+        return table.series(table.choose(column)).rename(name)
+
+
+def read_source(given: Any, folder: Path) -> Source:
+    """From the key ``data`` of a series."""
+    settings = dict(given) if isinstance(given, dict) else {"file": given}
+    path = folder / fields.text("data", settings.pop("file", None))
+    check_keys(
+        settings, sorted(_X13_KEYS if settings.keys() & _X13_KEYS else _TABLE_KEYS), "In data, "
+    )
+    return Source(path, settings)
+
+
+class ProjectData:
+    """The series of a project, each read on request."""
+
+    def __init__(
+        self, table: Table | None, sources: Mapping[str, Source], engine: EngineChoice
+    ) -> None:
+        self._table, self._sources, self._engine = table, dict(sources), engine
+        for name in table.found if table else ():
+            if name in sources and sources[name].is_spec:  # the table has the newer data
+                del self._sources[name]
+        self.names = list(dict.fromkeys([*(table.found if table else ()), *self._sources]))
+        self._former = table.former if table else {}
+
+    def names_as_in(self, used: Collection[str]) -> list[str]:
+        """The names, but for those that the project knows in a former spelling."""
+        kept = {new: old for old, new in self._former.items() if old in used}
+        return [kept.get(name, name) for name in self.names]
+
+    def series(self, name: str) -> pd.Series:
+        if name in self._sources:
+            return self._sources[name].series(name, self._engine)
+        current = self._former.get(name, name)
+        if self._table is None or current not in self._table.found:
+            raise InputError(
+                "The project's data no longer has it. To drop it, list the others as data.columns."
+            )
+        return self._table.series(current).rename(name)
+
+    def keys(self, name: str) -> dict[str, str]:
+        """Its cells in the key columns of a long table."""
+        if self._table is None or name in self._sources:
+            return {}
+        return self._table.keys(self._former.get(name, name))

@@ -1,0 +1,1 @@
+"""Users' data files, as offices publish them, to pandas series."""

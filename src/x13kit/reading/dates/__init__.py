@@ -1,0 +1,1 @@
+"""Finding the periods in a grid of cells."""

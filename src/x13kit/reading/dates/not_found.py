@@ -1,0 +1,57 @@
+"""What to say of a table in which no dates were found."""
+
+import re
+
+import numpy as np
+
+from x13kit.errors import InputError
+from x13kit.reading.dates.cells import read_stamp, read_year
+from x13kit.reading.dates.reshaping import SEARCHED, years_in_rows
+from x13kit.reading.grids import Grid
+from x13kit.reading.numbers import looks_numeric
+from x13kit.reading.options import Reading
+
+
+def no_dates_error(grid: Grid, options: Reading) -> InputError:
+    start = f"{grid.place} has no run of monthly or quarterly dates."
+    if matrix := years_in_rows(grid, read_year):
+        freq, parts = ("M", "months") if len(matrix[1]) == 12 else ("Q", "quarters")
+        return InputError(
+            f"{start} Each year has {len(matrix[1])} numbers, under no headings of {parts}. If "
+            f"they are the {parts} in order, say so with freq='{freq}' (--freq)."
+        )
+    lines = [
+        (turn, at) for turn in (grid, grid.turned()) for at in range(min(turn.width, SEARCHED))
+    ]
+    cells = {(turn.is_turned, at): _near_dates(turn, at) for turn, at in lines}
+    (is_row, at), nearest = max(cells.items(), key=lambda c: len(c[1]), default=((False, 0), []))
+    if not nearest:
+        return InputError(
+            f"{start} Give it a column of dates such as 2020-01 or 2020-Q1, beside the values."
+        )
+    place = grid.row_name(at) if is_row else f"column {at + 1}"
+    middle = min(len(nearest) // 4, 3)  # the first may be a title
+    shown = f"Nearest are {', '.join(map(repr, nearest[middle:][:3]))} in {place}."
+    if len(nearest) > 2 and all(map(read_year, nearest[middle:][:12])):
+        return InputError(f"{start} {shown} Annual data has no season: give months or quarters.")
+    remedy = (
+        "Name their column with date_column= (--date-column) and their spelling with date_format= "
+        "(--date-format), such as '%Y:%m' or 'T%q%y'."
+    )
+    if options.date_format:
+        remedy = f"They do not match date_format={options.date_format!r}. Correct it."
+    if grid.guessed and not "".join(nearest[:12]).isascii():
+        remedy += " If they are garbled here, name the encoding with encoding= (--encoding)."
+    return InputError(f"{start} {shown} {remedy}")
+
+
+def _near_dates(grid: Grid, column: int) -> list[str]:
+    """Short cells with digits that are no mere values."""
+    rows = np.sort(np.unique(grid.codes[: 5 * SEARCHED, column], return_index=True)[1])
+    return [
+        label
+        for label in (grid.label(row, column) for row in rows)
+        if len(label) < 45
+        and (read_stamp(label) or re.search(r"\d", label))
+        and (not looks_numeric(label) or re.fullmatch(r"(?:19|20)\d\d\d*(?:\.\d\d?)?", label))
+    ]

@@ -1,0 +1,75 @@
+"""Whether a run of dates is plausible."""
+
+import numpy as np
+import pandas as pd
+
+from x13kit.errors import InputError
+from x13kit.reading.dates.columns import Dates, distinct
+from x13kit.reading.grids import Grid
+
+_LONGEST_GAP = 25 * 12
+_NAME_THEM = "Name the column of dates with date_column= (--date-column), or add one."
+
+
+def in_order(dates: Dates) -> bool:
+    """Whether most rows have the date of the row above, or the next one."""
+    moved = abs(np.diff(dates.months[:10_000]))
+    return bool(2 * (moved <= dates.step).sum() >= len(moved))
+
+
+def check_numerals(dates: Dates) -> None:
+    """Plain numbers are dates only if most of them follow each other."""
+    if len(dates.steps) > 3 and 1 <= dates.evidence < 0.6 * len(dates.steps):
+        raise InputError(f"the numbers that come nearest to dates form no run. {_NAME_THEM}")
+
+
+def check_joined(dates: Dates, grid: Grid, column: int) -> None:
+    """Where one month follows another, their year changes only between December and January."""
+    year, month = np.divmod(dates.months, 12)
+    later = np.diff(year)
+    changes = later != 0
+    # Years that leap both ways may be values.
+    if later.min(initial=0) < -1 and later.max() > 1 and not in_order(dates):
+        check_numerals(dates)
+    # In a long table the year also changes where the next series starts again.
+    is_new = ~pd.Index(dates.months).duplicated()[1:]
+    for step in (dates.step, -dates.step):
+        follows = np.diff(month) % 12 == step % 12
+        wrong = follows & is_new & (changes == (np.diff(month) == step))
+        if wrong.sum() > max(1, 0.04 * is_new.sum()) and follows.mean() > 0.6:
+            cells = ", ".join(grid.label(row, column) for row in dates.rows[wrong.argmax() :][:3])
+            raise InputError(
+                f"its months have no years: {cells} do not change with January, and look like "
+                "values. Write each year in full beside its first month."
+            )
+
+
+def check_order(grid: Grid, rows: np.ndarray, months: np.ndarray, step: int, column: int) -> None:
+    """Refuse a mistyped year. ``rows`` are those that hold numbers."""
+    found = distinct(months)
+    gaps = np.diff(found)
+    if len(gaps) and gaps.max() > _LONGEST_GAP:
+        at = gaps.argmax()
+        odd = int(np.argmax(months == found[at + (2 * at >= len(gaps))]))
+    elif (odd := _stray(months, found, step)) < 0:
+        return
+    raise grid.error(
+        f"{grid.label(rows[odd], column)!r} lies years away from the dates around it. Correct it, "
+        "with four digits for the year.",
+        rows[odd],
+    )
+
+
+def _stray(months: np.ndarray, found: np.ndarray, step: int) -> int:
+    """A lone date that would continue the run if it had another year; or -1."""
+    if len(months) < 6:
+        return -1
+    step *= 1 if np.median(np.diff(months[:100])) > 0 else -1
+    from_before = np.append(months[1] - step, months[:-1] + step)
+    from_after = np.append(months[1:] - step, months[-2] + step)
+    off = months - from_before
+    for at in np.flatnonzero((from_before == from_after) & (off != 0) & (off % 12 == 0))[:100]:
+        is_alone = not np.isin([months[at] - step, months[at] + step], found).all()
+        if is_alone and from_before[at] not in found:
+            return int(at)
+    return -1

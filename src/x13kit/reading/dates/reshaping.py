@@ -1,0 +1,170 @@
+"""Tables whose dates stand in no one row or column, in a shape where they do."""
+
+import re
+
+import numpy as np
+
+from x13kit.reading.dates.cells import Form
+from x13kit.reading.dates.date_parts import NAMED_PARTS, StampReader, are_most, stamps_of
+from x13kit.reading.grids import EMPTY, Grid
+from x13kit.reading.numbers import looks_numeric
+
+SEARCHED = 60  # title rows and label columns come in smaller numbers
+_PERIOD = r"\d{4}(?:-?(?:MM?|KW?|Q|T)|-)\d\d?"
+_ONE_YEAR = re.compile(r"((?:19|20)\d\d)(?!.*\d{4}).+")
+_CAPTIONED = re.compile(rf"(?P<a>.*\S)[ _]+(?P<b>{_PERIOD})|(?P<c>{_PERIOD})[ _]+(?P<d>\S.*)", re.S)
+
+
+def unstacked(grid: Grid, read: StampReader, read_year: StampReader) -> Grid | None:
+    """A table with a row for each year and a column for each month, as one long column."""
+    for header in range(min(SEARCHED, grid.height)):
+        stamps = enumerate(
+            read(grid.cells[code]) for code in grid.codes[header, :SEARCHED].tolist()
+        )
+        bare = {at: s for at, s in stamps if s and not s.year}
+        for size, forms in ((12, [Form.MONTH]), (4, NAMED_PARTS[1:])):
+            parts = {at: s for at, s in bare.items() if s.form in (*forms, Form.PART)}
+            numbers = [s.part for s in parts.values()]
+            is_named = all(s.form != Form.PART for s in parts.values())
+            # Named months may start with those of a fiscal year.
+            first = numbers[0] if numbers and is_named else 1
+            if numbers != [(first - 1 + n) % size + 1 for n in range(size)]:
+                continue
+            for year in range(min(parts)):
+                years = stamps_of(grid, year, read_year).year
+                rows = header + 1 + np.flatnonzero(years[header + 1 :])
+                are_years = len(rows) > 0.3 * np.count_nonzero(grid.codes[header + 1 :, year])
+                has_keys = year or (is_named and min(parts) > 1)
+                if are_years and (has_keys or np.diff(years[rows]).all()):
+                    rows = _rows_of_years(grid, header, year, years, list(parts))
+                    labels = [
+                        grid.cell(header, at)
+                        if is_named
+                        else f"{'M' if size == 12 else 'Q'}{s.part}"
+                        for at, s in parts.items()
+                    ]
+                    return _with_subheadings(grid, header, rows, list(parts), labels)
+    return None
+
+
+def _rows_of_years(
+    grid: Grid, header: int, column: int, years: np.ndarray, parts: list[int]
+) -> np.ndarray:
+    """Also those under a merged year, and those whose year is not understood, for an error."""
+    below = np.arange(grid.height) > header
+    chosen = below & (years > 0)
+    rest = np.flatnonzero(below & ~chosen & grid.codes[:, parts].any(axis=1))
+    merged = rest[(grid.codes[rest, column] == EMPTY) & (rest > chosen.argmax())]
+    keys = grid.codes[merged, column + 1 : min(parts)]
+    chosen[merged[keys.any(axis=1)]] = True
+    known = {*years[chosen].tolist()}
+    for row in rest.tolist():
+        year = _ONE_YEAR.fullmatch(grid.label(row, column))
+        chosen[row] |= bool(year and int(year[1]) not in known)
+    return np.flatnonzero(chosen)
+
+
+def _with_subheadings(
+    grid: Grid, header: int, rows: np.ndarray, columns: list[int], labels: list[str]
+) -> Grid:
+    """A month's heading may be merged over several columns of numbers, each of them a series."""
+    long = _long(grid, grid.codes[header], rows, columns, labels)
+    values, titles = [long.codes[:, -1]], [grid.label(header + 1, columns[0])]
+    for offset in range(1, int(np.diff(columns).min())):
+        moved = [at + offset for at in columns]
+        if moved[-1] >= grid.width or grid.codes[header, moved].any():
+            break
+        codes = grid.codes[rows][:, moved].ravel()
+        if any(looks_numeric(grid.cells[code]) for code in codes[:SEARCHED].tolist()):
+            values.append(np.append(EMPTY, codes))
+            titles.append(grid.label(header + 1, moved[0]))
+    if len(values) == 1:
+        return long
+    codes = np.column_stack([long.codes[:, :-1], *values]).astype(np.int32)
+    codes[0, -len(values) :] = len(long.cells) + np.arange(len(values))
+    if rows[0] == header + 1:
+        titles = ["value"] * len(values)
+    return long._replace(codes=codes, cells=[*long.cells, *titles])
+
+
+def years_in_rows(grid: Grid, read_year: StampReader) -> tuple[np.ndarray, list[int]] | None:
+    """The rows and columns of values, where each year is followed by 12 or 4 of them."""
+    for size in (12, 4):
+        if (column := grid.width - size - 1) < 0 or column >= SEARCHED:
+            continue
+        years = stamps_of(grid, column, read_year).year
+        rows = np.flatnonzero(years)
+        if are_most(years > 0, grid.codes[:, column]) and len(rows) > 1:
+            full = rows[np.count_nonzero(grid.codes[rows], axis=1).argmax()]
+            if all(looks_numeric(grid.cell(full, at)) for at in range(column + 1, grid.width)):
+                return rows, list(range(column + 1, grid.width))
+    return None
+
+
+def unstacked_without_headings(grid: Grid, read_year: StampReader, freq: str) -> Grid | None:
+    found = years_in_rows(grid, read_year)
+    if not found or len(found[1]) != (12 if freq == "M" else 4):
+        return None
+    rows, columns = found
+    if len(rows) > 1 and not grid.codes[rows[0], columns[-1]]:
+        raise grid.error(
+            "its first year is short, and no heading shows which periods it has. Add a row of "
+            "headings, or fill the gaps with NA.",
+            rows[0],
+        )
+    labels = [f"{freq[0]}{number + 1}" for number in range(len(columns))]
+    return _long(grid, np.zeros(grid.width, np.int32), rows, columns, labels)
+
+
+def _long(
+    grid: Grid, headings: np.ndarray, rows: np.ndarray, columns: list[int], labels: list[str]
+) -> Grid:
+    keys, new = min(columns), len(grid.cells)
+    codes = np.column_stack(
+        [
+            np.repeat(grid.codes[rows, :keys], len(columns), axis=0),
+            np.tile(new + 2 + np.arange(len(columns), dtype=np.int32), len(rows)),
+            grid.codes[rows][:, columns].ravel(),
+        ]
+    )
+    return grid._replace(
+        codes=np.vstack([np.array([*headings[:keys], new, new + 1], np.int32), codes]),
+        cells=[*grid.cells, "period", "value", *labels],
+        numbers=grid.numbers[[max(rows[0] - 1, 0), *np.repeat(rows, len(columns))]],
+        is_turned=False,
+    )
+
+
+def uncaptioned(grid: Grid, read: StampReader) -> Grid | None:
+    """PX-Web's ``Index 2020M01`` as two cells, so that the caption can tell series apart."""
+    for column in range(min(SEARCHED, grid.width)):
+        if not any(
+            _split(grid.cell(row, column), read) for row in range(min(SEARCHED, grid.height))
+        ):
+            continue
+        codes, places = np.unique(grid.codes[:, column], return_inverse=True)
+        halves = [_split(grid.cells[code], read) for code in codes]
+        if not are_most(np.array([bool(pair) for pair in halves])[places], grid.codes[:, column]):
+            continue
+        known = {"": 0}
+        for code, pair in zip(codes, halves, strict=True):
+            for cell in pair or (grid.cells[code],):
+                known.setdefault(cell, len(grid.cells) + len(known) - 1)
+        pairs = np.array(
+            [
+                [known[cell] for cell in pair or (grid.cells[code], "")]
+                for code, pair in zip(codes, halves, strict=True)
+            ],
+            np.int32,
+        )[places]
+        parts = [grid.codes[:, :column], pairs, grid.codes[:, column + 1 :]]
+        return grid._replace(codes=np.hstack(parts), cells=[*grid.cells, *list(known)[1:]])
+    return None
+
+
+def _split(cell: object, read: StampReader) -> tuple[str, str] | None:
+    """The date and the caption."""
+    match = isinstance(cell, str) and len(cell) > 8 and _CAPTIONED.fullmatch(cell)
+    if not match or read(cell) or not read(match["b"] or match["c"]):
+        return None
+    return match["b"] or match["c"], match["a"] or match["d"]

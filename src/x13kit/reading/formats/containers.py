@@ -1,0 +1,157 @@
+"""From a user's file to grids: its size, its packing and its format."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from x13kit.disk.locating import SIZE_LIMIT
+from x13kit.errors import InputError
+from x13kit.reading.formats.delimited import text_grid
+from x13kit.reading.formats.parquet import parquet_grid
+from x13kit.reading.formats.workbooks import (
+    no_such_sheet,
+    ods_sheets,
+    workbook_grids,
+    xls_sheets,
+    xlsx_sheets,
+)
+from x13kit.reading.grids import CELL_LIMIT, UNPACKED_LIMIT, Grid, too_large
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
+_FOREIGN = {
+    rb"%PDF": "a PDF",
+    rb"(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table)": "a web page or XML, whatever its name",
+    rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"': "JSON",
+}
+_MOST_LAYERS = 2
+_MOST_MEMBERS = 100
+
+
+def source_name(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else os.fspath(source)
+    return str(getattr(source, "name", "the input"))
+
+
+def read_bytes(source: Source) -> bytes:
+    name = source_name(source)
+    try:
+        if source == "-":
+            content = getattr(sys.stdin, "buffer", sys.stdin).read(SIZE_LIMIT + 1)
+        elif isinstance(source, str | os.PathLike):
+            path = Path(source).expanduser()
+            if path.stat().st_size > SIZE_LIMIT:
+                raise too_large(name, "100 MB")
+            with path.open("rb") as file:
+                content = file.read(SIZE_LIMIT + 1)
+        else:
+            content = source.read(SIZE_LIMIT + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}. Check the name.") from error
+    except (ValueError, RuntimeError) as error:  # a NUL in the name, or ~ with an unknown user
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"Cannot read {name!r}: {error}. Check the name.") from error
+    if len(content) > SIZE_LIMIT:
+        raise too_large(name, "100 MB")
+    return content.encode() if isinstance(content, str) else bytes(content)
+
+
+def read_grids(
+    raw: bytes, name: str, sheet: str | None, encoding: str | None, layers: int = 0
+) -> dict[str, Grid]:
+    """The sheets of a workbook or the files of an archive by name, or a file's one table."""
+    if layers > _MOST_LAYERS:
+        raise InputError(f"{name} is packed too many times. Unpack it first.")
+    for signature, opened in _COMPRESSED.items():
+        if raw.startswith(signature):
+            with _unpacking(name), opened(io.BytesIO(raw)) as file:
+                raw = file.read(SIZE_LIMIT + 1)
+            if len(raw) > SIZE_LIMIT:
+                raise too_large(name, "100 MB unpacked")
+            return read_grids(raw, name, sheet, encoding, layers + 1)
+    if raw.startswith(b"PK\x03\x04"):
+        return _zipped(raw, name, sheet, encoding, layers)
+    if raw.startswith((b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x04\x06\x00")):
+        return workbook_grids(xls_sheets, raw, name, sheet)
+    for pattern, kind in _FOREIGN.items():
+        if re.match(pattern, raw, re.IGNORECASE):
+            raise InputError(f"{name} is {kind}. Download or save the table as CSV or .xlsx.")
+    if sheet is not None:
+        raise InputError(f"{name} has no sheets. Leave out sheet= (--sheet).")
+    is_parquet = raw.startswith(b"PAR1") and b"\0" in raw[:10_000]
+    return {"": parquet_grid(raw, name) if is_parquet else text_grid(raw, name, encoding)}
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    # zipfile raises RuntimeError for a password, and for a method that it lacks.
+    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error) as error:
+        raise InputError(
+            f"{name} is not a readable workbook or archive ({error}). Download it again, or "
+            "unpack it first."
+        ) from error
+
+
+def _zipped(
+    raw: bytes, name: str, sheet: str | None, encoding: str | None, layers: int
+) -> dict[str, Grid]:
+    """zipfile reads no more of a member than its stated size, so those sizes can be trusted."""
+    with _unpacking(name):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+    sizes = {member.filename: member.file_size for member in archive.infolist()}
+    if "[Content_Types].xml" in sizes or {"mimetype", "content.xml"} <= sizes.keys():
+        if sum(sizes.values()) > UNPACKED_LIMIT:
+            raise too_large(name, "500 MB unpacked")
+        return workbook_grids(ods_sheets if "mimetype" in sizes else xlsx_sheets, raw, name, sheet)
+    members = [m for m in sizes if not re.search(r"/$|^__MACOSX/|(^|/)\.[^./]", m)]
+    if sheet is not None and (members[1:] or sheet.startswith(tuple(members))):
+        members, sheet = _chosen_member(members, sheet, name)
+    if sum(sizes[member] for member in members) > SIZE_LIMIT:
+        raise too_large(name, "100 MB unpacked")
+    if len(members) > _MOST_MEMBERS:
+        raise InputError(f"{name} holds {len(members)} files. Name one with sheet= (--sheet).")
+    grids: dict[str, Grid] = {}
+    problems = []
+    for member in members:
+        with _unpacking(name):
+            content = archive.read(member)
+        if members[1:] and content.startswith(tuple(_COMPRESSED)):
+            raise InputError(f"{name} holds packed files. Name one with sheet= (--sheet).")
+        try:
+            found = read_grids(content, f"{name}, {member}", sheet, encoding, layers + 1)
+        except InputError as problem:  # such as the notes that come with the data
+            problems.append((len(content), problem))
+            continue
+        grids |= {f"{member}/{title}".rstrip("/"): grid for title, grid in found.items()}
+        if sum(grid.codes.size for grid in grids.values()) > CELL_LIMIT:
+            raise too_large(name, "20 million cells")
+    if problems and not grids:
+        raise max(problems, key=lambda problem: problem[0])[1]
+    return grids
+
+
+def _chosen_member(members: list[str], sheet: str, name: str) -> tuple[list[str], str | None]:
+    """``sheet`` is a file's name, or that with ``/`` and one of its sheets."""
+    for member in members:
+        if f"{sheet}/".startswith(f"{member}/"):
+            return [member], sheet[len(member) + 1 :] or None
+    raise no_such_sheet(name, sheet, members)

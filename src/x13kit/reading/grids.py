@@ -1,0 +1,130 @@
+"""A table of cells, whatever file it came from. Each distinct cell is kept, and read, once."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from x13kit.disk.locating import SIZE_LIMIT
+from x13kit.errors import InputError
+
+UNPACKED_LIMIT = 5 * SIZE_LIMIT  # for workbooks and Parquet, where most bytes are not cells
+CELL_LIMIT = 20_000_000
+EMPTY = 0  # the code of an empty cell
+
+
+class Grid(NamedTuple):
+    """``codes`` has each cell's position in ``cells``: stripped text, a number or a date.
+
+    A message calls a row by ``word`` and its entry in ``numbers``. ``guessed`` is the encoding,
+    if the file did not say, and ``freq`` the fiscal quarters, if it did.
+    """
+
+    codes: np.ndarray
+    cells: Sequence[Any]
+    place: str
+    numbers: np.ndarray
+    word: str = "row"
+    delimiter: str | None = None
+    guessed: str | None = None
+    is_turned: bool = False
+    freq: str | None = None
+
+    @property
+    def height(self) -> int:
+        return self.codes.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.codes.shape[1]
+
+    def cell(self, row: int, column: int) -> Any:
+        return self.cells[self.codes[row, column]]
+
+    def label(self, row: int, column: int) -> str:
+        return label_of(self.cell(row, column))
+
+    def row_name(self, row: int) -> str:
+        return f"{self.word} {self.numbers[row]}"
+
+    def turned(self) -> "Grid":
+        numbers = np.arange(self.width) + 1
+        return self._replace(codes=self.codes.T, numbers=numbers, word="column", is_turned=True)
+
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        place = "" if row is None else f", {self.row_name(row)}"
+        return InputError(f"{self.place}{place}: {problem}")
+
+
+def label_of(cell: Any) -> str:
+    return " ".join((f"{cell:.15g}" if isinstance(cell, float) else str(cell)).split())
+
+
+def too_large(name: str, limit: str) -> InputError:
+    return InputError(
+        f"{name} is too large: the limit is {limit}. Export only the series you need."
+    )
+
+
+def check_cells(cells: int, name: str) -> None:
+    if cells > CELL_LIMIT:
+        raise too_large(name, "20 million cells")
+
+
+class CellCodes(defaultdict[Any, int]):
+    """Gives each new cell the next code."""
+
+    def __init__(self) -> None:
+        super().__init__(count().__next__)
+        self[""]
+
+    def of(self, cells: Iterable[Any], size: int = -1) -> np.ndarray:
+        return np.fromiter(map(self.__getitem__, cells), np.int32, size)
+
+
+def coded(batches: Iterable[Sequence[Sequence[Any]]], place: str) -> tuple[np.ndarray, list[Any]]:
+    """Rows of any length, a batch at a time, as a grid's ``codes`` and ``cells``."""
+    known, blocks, height, width = CellCodes(), [], 0, 0
+    for rows in batches:
+        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+        flat = known.of(chain.from_iterable(rows), int(lengths.sum()))
+        if len(flat) == len(rows) * lengths.max(initial=0):
+            block = without_empty_end(flat.reshape(len(rows), lengths.max(initial=0)))
+        else:
+            filled = np.flatnonzero(flat)
+            row = np.repeat(np.arange(len(rows)), lengths)[filled]
+            column = filled - (np.cumsum(lengths) - lengths)[row]
+            check_cells(len(rows) * int(column.max(initial=0)), place)
+            block = np.zeros((len(rows), column.max(initial=-1) + 1), np.int32)
+            block[row, column] = flat[filled]
+        height, width = height + len(rows), max(width, block.shape[1])
+        check_cells(height * max(width, 1), place)
+        blocks.append(block)
+    codes, start = np.zeros((height, width), np.int32, order="F"), 0
+    for block in blocks:
+        codes[start : start + len(block), : block.shape[1]] = block
+        start += len(block)
+    return codes, list(known)
+
+
+def without_empty_end(codes: np.ndarray) -> np.ndarray:
+    width = codes.shape[1]
+    if width and not codes[:, -1].any():
+        width = np.flatnonzero(codes.any(axis=0)).max(initial=-1) + 1
+    return codes[:, :width]
+
+
+def ranked(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each number's position among the distinct ones, and those in rising order.
+
+    `numpy.unique` does the same by sorting, which takes ten times as long for dense numbers.
+    """
+    low = numbers.min(initial=0)
+    if (size := int(numbers.max(initial=0)) - int(low) + 1) > 8 * len(numbers):
+        return np.unique(numbers, return_inverse=True)[::-1]
+    numbers = np.subtract(numbers, low, dtype=np.intp)
+    present = np.zeros(size, bool)
+    present[numbers] = True
+    return (np.cumsum(present, dtype=np.int32) - 1).take(numbers), np.flatnonzero(present) + low

@@ -1,0 +1,1 @@
+"""From a grid whose periods are known to named series."""

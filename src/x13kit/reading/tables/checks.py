@@ -1,0 +1,152 @@
+"""Signs that a block is not the table that it seems to be."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from x13kit.reading.dates.cells import read_stamp
+from x13kit.reading.dates.layout import Layout
+from x13kit.reading.dates.plausibility import check_order
+from x13kit.reading.numbers import LETTER, TEXT, Numbers, is_number
+from x13kit.reading.tables.column_roles import Found
+
+_MOST_NOTES = 20
+
+
+def check_block(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    """Raises `InputError` where a reading would be wrong, and yields what may be."""
+    grid, dates = layout.grid, layout.dates
+    _check_row_lengths(layout, columns, numbers)
+    notes = list(_undated_rows(layout, columns, numbers))
+    yield from notes[:_MOST_NOTES]
+    if notes[_MOST_NOTES:]:
+        yield f"there are {len(notes) - _MOST_NOTES} more rows without a date."
+    filled = np.count_nonzero(grid.codes[:, columns], axis=1)[dates.rows] > 0
+    check_order(grid, dates.rows[filled], dates.months[filled], dates.step, layout.date_columns[0])
+    if dates.note:
+        yield dates.note
+
+
+def _check_row_lengths(layout: Layout, columns: list[int], numbers: Numbers) -> None:
+    """``2020-01,87,8`` under ``date,value`` must not be read as 87."""
+    grid, rows = layout.grid, layout.dates.rows
+    labelled = np.flatnonzero(grid.codes[: layout.first_row].any(axis=0))
+    surplus = [at for at in columns if len(labelled) > 1 and at > labelled[-1]]
+    if grid.delimiter == "," and surplus and not grid.is_turned:
+        raise grid.error(
+            "it has more cells than the header, as when commas within numbers are not in "
+            "quotes. Save the file with semicolons, or name every column.",
+            rows[is_number(numbers.kinds(grid.codes[rows, surplus[0]])).argmax()],
+        )
+
+
+def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    grid, dates = layout.grid, layout.dates
+    first, last = dates.rows[0], dates.rows[-1]
+    undated = np.ones(grid.height, bool)
+    undated[: max(first - 1, 0)] = undated[dates.rows] = False
+    rows = np.flatnonzero(undated)
+    kinds = numbers.kinds(grid.codes[rows][:, columns])
+    has_numbers, has_text = is_number(kinds).any(axis=1), np.isin(kinds, (TEXT, LETTER)).any(axis=1)
+    for row in rows[has_text & ~has_numbers & (rows > first) & (rows < last)]:
+        yield from _check_headings(layout, columns, row)
+    for row in rows[has_numbers].tolist():
+        labels = [str(grid.cell(row, at)) for at in layout.date_columns]
+        label = " ".join(labels).strip()
+        has_both = len(labels) > 1 and all(labels)
+        if dates.skipped[row] and not (has_both and _fills_a_gap(layout, row)):
+            if has_both and _may_extend(layout, row):
+                yield f"{grid.row_name(row)} was left out, since {labels[-1]!r} is not a period."
+            continue
+        if row < first and not label[:1].isdigit():
+            stamp = read_stamp(labels[-1], layout.words)
+            if stamp and not stamp.year and stamp.part <= 12:
+                raise grid.error(f"{label!r} has no year. Write it beside the first month.", row)
+        elif re.search(r"\d", label) or (label and _fills_a_gap(layout, row)):
+            raise grid.error(
+                f"{label!r} is not a date like the others. Correct it, or name the spelling with "
+                "date_format= (--date-format).",
+                row,
+            )
+        else:
+            yield f"{grid.row_name(row)} holds numbers but no date, and was left out."
+
+
+def _fills_a_gap(layout: Layout, row: int) -> bool:
+    """Whether the dates above and below it lack a period of their year."""
+    dates = layout.dates
+    at = int(np.searchsorted(dates.rows, row))
+    if not 0 < at < len(dates.rows):
+        return False
+    before, after = dates.months[at - 1 : at + 1]
+    return bool(abs(after - before) > dates.step and before // 12 == after // 12)
+
+
+def _may_extend(layout: Layout, row: int) -> bool:
+    """Whether it adjoins an end of the dates with a label of its own, unlike annual rows."""
+    rows, codes = layout.dates.rows, layout.grid.codes[:, layout.date_columns[-1]]
+    return row in (rows[0] - 1, rows[-1] + 1) and np.count_nonzero(codes == codes[row]) == 1
+
+
+def _check_headings(layout: Layout, columns: list[int], row: int) -> Iterator[str]:
+    """A row of text among the values may start another table, with other columns."""
+    grid = layout.grid
+    own = [grid.label(row, at) for at in columns]
+    above = [[grid.label(r, at) for at in columns] for r in range(layout.first_row)]
+    if own in above or not above:
+        return
+    if any(
+        label in line and line[at] != label
+        for line in above
+        for at, label in enumerate(own)
+        if label
+    ):
+        raise grid.error(
+            "another table starts here, with its columns in another order. Give each table a file "
+            "or a sheet of its own.",
+            row,
+        )
+    shown = next(label for label in own if label)
+    yield f"{grid.row_name(row)} has the heading {shown!r}, but the series were read on through it."
+
+
+def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> str | None:
+    """Where one series ends before the next starts, no repeated date shows that they are two."""
+    rows = layout.dates.rows[found.rows]
+    for at in columns:
+        if layout.grid.codes[rows[0], at] == layout.grid.codes[rows[-1], at]:
+            continue
+        codes = layout.grid.codes[rows, at]
+        changes = np.flatnonzero(np.diff(codes)) + 1
+        lengths = np.diff([0, *changes, len(rows)])
+        if codes.all() and _are_series(layout, codes[[0, *changes]], lengths):
+            old, new = (layout.grid.label(rows[r], at) for r in (0, changes[0]))
+            return (
+                f"{name!r} joins the rows of {old!r} to those of {new!r}, from "
+                f"{layout.grid.row_name(rows[changes[0]])}. Split the file if they are two series."
+            )
+    return None
+
+
+def _are_series(layout: Layout, codes: np.ndarray, lengths: np.ndarray) -> bool:
+    """Long runs of one label; or short ones of names, unlike years or seasons."""
+    if lengths.min() >= 24 // layout.dates.step:
+        return True
+    if lengths.min() < 3 or len({*codes.tolist()}) < len(codes):
+        return False
+    return not any(re.search(r"\d", str(layout.grid.cells[code])) for code in codes)
+
+
+def mostly_text(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    """Of those columns of labels, the ones that may be series with many values withheld."""
+    grid, rows = layout.grid, layout.dates.rows[:2000]
+    for at in columns:
+        kinds = numbers.kinds(grid.codes[rows, at])
+        if is_number(kinds).sum() > 2 and (kinds == TEXT).any():
+            title = next(label for label in reversed(layout.headings(at)) if label)
+            text = grid.label(rows[(kinds == TEXT).argmax()], at)[:30]
+            yield (
+                f"{title!r} was left out, since most of its cells are text, such as {text!r}. If "
+                "that marks a missing value, name it with missing= (--missing)."
+            )

@@ -1,0 +1,197 @@
+"""The series in a file."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from x13kit.errors import DataWarning, InputError, did_you_mean
+from x13kit.reading.dates.layout import Layout, find_layout
+from x13kit.reading.formats.containers import Source, read_bytes, read_grids, source_name
+from x13kit.reading.formats.decoding import CODE_PAGES
+from x13kit.reading.grids import Grid
+from x13kit.reading.numbers import Numbers, looks_numeric
+from x13kit.reading.options import Reading
+from x13kit.reading.tables.blocks import blocks_of
+from x13kit.reading.tables.column_roles import JOINER
+from x13kit.reading.tables.labels import matches, names_of, names_with_gaps
+from x13kit.reading.tables.values import Block, Values, dash_is_zero
+
+_SMALL = 2_000_000  # bytes that are worth reading again in other encodings
+
+
+class _Read(NamedTuple):
+    grid: Grid
+    numbers: Numbers
+    blocks: list[Block]
+    notes: list[str]
+
+
+class Table:
+    """Each series is converted on request, so a fault in one spares the others.
+
+    ``former`` maps the names that had an empty key in them to those of today.
+    """
+
+    def __init__(self, source: Source, options: Reading) -> None:
+        name = source_name(source)
+        try:
+            read = _in_any_encoding(source, name, options)
+        except MemoryError:
+            raise InputError(
+                f"{name} does not fit into memory. Export only the series you need."
+            ) from None
+        self._grid, self._numbers, blocks, notes = read
+        series = [found for block in blocks for found in block.found]
+        names = names_of(series)
+        self.found = dict(zip(names, series, strict=True))
+        self.freq = blocks[0].freq
+        self._blocks = dict(zip(names, (b for b in blocks for _ in b.found), strict=True))
+        pairs = zip(names_with_gaps(series), names, strict=True)
+        self.former = {old: new for old, new in pairs if old not in self.found}
+        self._warn(notes)
+
+    def _warn(self, notes: list[str]) -> None:
+        for note in notes:
+            warnings.warn(f"{self._grid.place}: {note}", DataWarning, stacklevel=4)
+
+    def _values(self, name: str) -> Values:
+        return self._blocks[name].values(self.found[name], name)
+
+    def _index(self, ordinals: np.ndarray) -> pd.PeriodIndex:
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=self.freq, name="date")
+
+    def series(self, name: str) -> pd.Series:
+        """One series, in order of time, without the missing values at its ends."""
+        ordinals, values, notes = self._values(name)
+        self._warn(notes)
+        return pd.Series(values, self._index(ordinals), name=name)
+
+    def frame(self) -> pd.DataFrame:
+        self._numbers.convert_all()
+        each = list(map(self._values, self.found))
+        self._warn([note for series in each for note in series.notes])
+        dates = np.sort(pd.unique(np.concatenate([series.ordinals for series in each])))
+        table = np.full((len(dates), len(each)), np.nan, order="F")
+        for at, (ordinals, values, _) in enumerate(each):
+            table[np.searchsorted(dates, ordinals), at] = values
+        return pd.DataFrame(table, self._index(dates), list(self.found), copy=False)
+
+    def keys(self, name: str) -> dict[str, str]:
+        """The cells that tell this series from the others in a long file, by their headings."""
+        return dict(self.found[name].key) if name in self.found else {}
+
+    def choose(self, column: object) -> str:
+        """The name of the series that ``column`` asks for."""
+        wanted = JOINER.join(map(str, column)) if isinstance(column, list | tuple) else str(column)
+        if column is not None and (wanted in self.found or wanted in self.former):
+            return self.former.get(wanted, wanted)
+        names = list(self.found) if column is None else matches(self.found, wanted)
+        if len(names) == 1:
+            return names[0]
+        shown = names or list(self.found)
+        listed = ", ".join(map(repr, shown[:8])) + (", ..." if shown[8:] else "")
+        if names:
+            raise self._grid.error(
+                f"it has {len(names)} series: {listed}. Choose one with column= (--column)."
+            )
+        problem = f"it has no column {wanted!r}.{did_you_mean(wanted, shown)} It has {listed}."
+        if self._grid.guessed and not listed.isascii():
+            problem += " If those are garbled, name the encoding with encoding= (--encoding)."
+        raise self._grid.error(problem)
+
+
+def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
+    """A guess that garbles the names of the months is wrong."""
+    raw = read_bytes(source)
+    grids = read_grids(raw, name, options.sheet, options.encoding)
+    if len(raw) > _SMALL:
+        del raw  # it would take up memory while the table is read
+        return _read(grids, name, options)
+    guessed = [grid for grid in grids.values() if grid.guessed]
+    is_small = sum(grid.codes.size for grid in guessed) < _SMALL / 20
+
+    def others() -> Iterator[_Read]:
+        for page in CODE_PAGES if guessed and is_small else ():
+            with suppress(InputError):
+                other = read_grids(raw, name, options.sheet, page)
+                read = _read(other, name, replace(options, encoding=page))
+                # Garbled, a few names may pass for another language's, or all for keys.
+                is_dated = options.freq or all(block.is_mostly_dated for block in read.blocks)
+                if is_dated and _has_few_gaps(read):
+                    yield read
+
+    try:
+        first = _read(grids, name, options)
+    except InputError:
+        if better := next(others(), None):
+            return better
+        raise
+    size, _ = _longest(first)
+    if size >= 8 and _has_few_gaps(first):
+        return first
+    return next((read for read in others() if _longest(read)[0] > size), first)
+
+
+def _longest(read: _Read) -> tuple[int, int]:
+    return max(block.longest for block in read.blocks)
+
+
+def _has_few_gaps(read: _Read) -> bool:
+    size, span = _longest(read)
+    return size > 0.75 * span
+
+
+def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:
+    if len(grids) == 1 and options.freq is None:
+        options = replace(options, freq=next(iter(grids.values())).freq)
+    grid, layout = _only_table(grids, name, options)
+    numbers = Numbers(layout.grid.cells, options.marks, dash_is_zero(grid))
+    layouts, notes = blocks_of(layout, numbers, options.date_column is not None)
+    if len({block.dates.quarterly for block in layouts}) > 1:
+        if options.freq is None:
+            raise grid.error(
+                "it holds both months and quarters. Choose with freq='M' or 'Q' (--freq)."
+            )
+        layouts = [block for block in layouts if block.dates.quarterly == (options.freq != "M")]
+    blocks = [Block(block, numbers, options) for block in layouts]
+    if not any(block.found for block in blocks):
+        raise grid.error(f"it has dates but no column of numbers. {_no_numbers_remedy(layout)}")
+    return _Read(grid, numbers, blocks, notes + [note for block in blocks for note in block.notes])
+
+
+def _no_numbers_remedy(layout: Layout) -> str:
+    others = [at for at in range(layout.grid.width) if at not in layout.date_columns]
+    cells = (layout.grid.label(row, at) for row in layout.dates.rows[:50] for at in others[::-1])
+    if text := next((cell for cell in cells if cell and not looks_numeric(cell)), None):
+        return (
+            f"It has cells such as {text[:30]!r}. Check the delimiter, or name the marks for "
+            "missing values with missing= (--missing)."
+        )
+    return "Check the delimiter."
+
+
+def _only_table(grids: dict[str, Grid], name: str, options: Reading) -> tuple[Grid, Layout]:
+    tables, problems = {}, {}
+    for any_language in (False, True):  # a sheet of notes is no reason to load every language
+        for title, grid in grids.items():
+            try:
+                tables[title] = grid, find_layout(grid, options, any_language or len(grids) == 1)
+            except InputError as problem:
+                problems[title] = problem
+        if tables or len(grids) == 1:
+            break
+    if len(tables) > 1:
+        raise InputError(
+            f"{name} has data on the sheets {', '.join(map(repr, tables))}. "
+            "Choose one with sheet= (--sheet)."
+        )
+    if tables:
+        return next(iter(tables.values()))
+    if not problems:
+        raise InputError(f"{name} has no visible sheet. Name one with sheet=.")
+    raise problems[max(problems, key=lambda title: grids[title].height)]

@@ -1,0 +1,164 @@
+"""The values of one series of a block, in order of time."""
+
+import re
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from x13kit.periods.indexes import read_period
+from x13kit.reading.dates.layout import Layout
+from x13kit.reading.grids import Grid
+from x13kit.reading.numbers import COMMA, DASHES, EITHER, POINT, WHOLE, Numbers, is_missing
+from x13kit.reading.options import Reading
+from x13kit.reading.tables.checks import check_block, mostly_text, splice_note
+from x13kit.reading.tables.column_roles import Found, find_series
+
+_DESTATIS = re.compile(
+    r"GENESIS|Statistisches Bundesamt|Federal Statistical Office, Wiesbaden"
+    r"|^(?:statistics_code|Statistik_Code)$"
+)
+
+
+class Values(NamedTuple):
+    ordinals: np.ndarray
+    values: np.ndarray
+    notes: list[str]
+
+
+def dash_is_zero(grid: Grid) -> bool:
+    """In Destatis' tables a dash means "exactly zero"; other offices use it for "missing"."""
+    notes = [*grid.codes[:3, :1].ravel(), *grid.codes[-8:, :1].ravel()]
+    return any(_DESTATIS.search(str(grid.cells[code])) for code in notes)
+
+
+class Block:
+    """The series that share one run of dates."""
+
+    def __init__(self, layout: Layout, numbers: Numbers, options: Reading) -> None:
+        self._layout, self._numbers, self._options = layout, numbers, options
+        self._marks: dict[int, set[str]] = {}
+        self._thousands: dict[int, bool] = {}
+        self.found, self._label_columns = find_series(layout, numbers)
+        self._columns = sorted({found.column for found in self.found})
+        self.notes = list(check_block(layout, self._columns, numbers)) if self.found else []
+        if not any(found.key for found in self.found):
+            self.notes += mostly_text(layout, self._label_columns, numbers)
+        self.freq = options.freq or ("Q" if layout.dates.quarterly else "M")
+        if (self.freq != "M") != layout.dates.quarterly:
+            raise layout.grid.error(
+                f"its dates are not of the frequency {self.freq}. Leave out freq."
+            )
+        read_period("2000", self.freq)
+
+    @property
+    def is_mostly_dated(self) -> bool:
+        """Whether fewer rows were skipped as annual than were read."""
+        return bool(self._layout.dates.skipped.sum() < len(self._layout.dates.rows))
+
+    @property
+    def longest(self) -> tuple[int, int]:
+        """The rows of its longest series, and the periods from its first date to its last."""
+        dates = self._layout.dates
+        size = max((len(found.rows) for found in self.found), default=0)
+        return size, int(np.ptp(dates.months)) // dates.step + 1
+
+    @cached_property
+    def _ordinals(self) -> np.ndarray:
+        dates = self._layout.dates
+        if self.freq == "M":
+            return dates.months.astype(np.int64)
+        # Labels such as 2020Q1 already count the quarters of the fiscal year.
+        target = "Q" if dates.labelled else self.freq
+        return pd.PeriodIndex.from_ordinals(dates.months.astype(int), freq="M").asfreq(target).asi8
+
+    def _codes(self, column: int) -> np.ndarray:
+        return self._layout.grid.codes[self._layout.dates.rows, column]
+
+    def _column_marks(self, column: int) -> set[str]:
+        if column not in self._marks:
+            self._marks[column] = _marks_in(self._numbers.kinds(self._codes(column)))
+        return self._marks[column]
+
+    @cached_property
+    def _all_marks(self) -> set[str]:
+        return set().union(*map(self._column_marks, self._columns))
+
+    def _decimal(self, column: int, rows: np.ndarray, kinds: np.ndarray) -> str:
+        """By the series' own cells; where those leave it open, by its column's, then by all."""
+        if self._options.decimal:
+            return self._options.decimal
+        count = np.bincount(kinds, minlength=EITHER + 1)
+        if count[POINT] or count[COMMA] or not count[EITHER]:  # an odd one out is reported later
+            return "," if count[COMMA] > count[POINT] else "."
+        marks = self._column_marks(column) or self._all_marks
+        if len(marks) == 1:
+            return min(marks)
+        grid, row = self._layout.grid, rows[(kinds == EITHER).argmax()]
+        cell = grid.cell(row, column)
+        if grid.delimiter == "," and "," not in cell and not self._has_thousands(column):
+            return "."
+        raise grid.error(
+            f"{cell!r} could have a decimal or a thousands separator. Name the decimal mark with "
+            "decimal='.' or ',' (--decimal).",
+            row,
+        )
+
+    def _has_thousands(self, column: int) -> bool:
+        """Three decimals in a comma-separated file are ordinary, unless 987 stands beside 1.024."""
+        if column not in self._thousands:
+            codes = self._codes(column)
+            kinds, values = self._numbers.kinds(codes), self._numbers.values(codes, ".")
+            hundreds = ((kinds == WHOLE) & (values >= 100) & (values < 1000)).any()
+            self._thousands[column] = hundreds and abs(values[(kinds == EITHER).argmax()]) < 10
+        return self._thousands[column]
+
+    def values(self, found: Found, name: str) -> Values:
+        """Without the missing values at the ends."""
+        grid, rows = self._layout.grid, self._layout.dates.rows[found.rows]
+        codes, ordinals = grid.codes[:, found.column][rows], self._ordinals[found.rows]
+        kinds = self._numbers.kinds(codes)
+        values = self._numbers.values(codes, self._decimal(found.column, rows, kinds))
+        gaps = np.isnan(values)
+        if gaps.any() and (faulty := gaps & ~is_missing(kinds)).any():
+            row = rows[faulty.argmax()]
+            raise grid.error(
+                f"{str(grid.cell(row, found.column))[:30]!r} in {name!r} is not a number like the "
+                "others. Correct it, or name it as a mark for missing values with missing= "
+                "(--missing).",
+                row,
+            )
+        order = self._order(ordinals, rows)
+        known = np.flatnonzero(~gaps[order])
+        order = order[known[0] : known[-1] + 1] if len(known) else order[:0]
+        notes = [splice_note(self._layout, found, name, self._label_columns)]
+        is_settled = self._options.missing or self._numbers.dash_is_zero
+        if not is_settled and any(grid.cells[c] in DASHES for c in codes[order[gaps[order]]]):
+            notes.append(
+                f"dashes in {name!r} were read as missing values. Write 0 if they mean zero."
+            )
+        return Values(ordinals[order], values[order], list(filter(None, notes)))
+
+    def _order(self, ordinals: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        order = np.argsort(ordinals, kind="stable")
+        again = np.diff(ordinals[order]) == 0
+        if not again.any():
+            return order
+        if not self._options.repeated:
+            at = order[1:][again].min()
+            remedy = "Remove the duplicate"
+            if 3 * again.sum() > len(again):
+                remedy = "So are many others: for several series, add a column that names each"
+            raise self._layout.grid.error(
+                f"the date {pd.Period(ordinal=ordinals[at], freq=self.freq)} is repeated. "
+                f"{remedy}, or choose with repeated='first' or 'last' (--repeated).",
+                rows[at],
+            )
+        first = self._options.repeated == "first"
+        return order[~(np.append(False, again) if first else np.append(again, False))]
+
+
+def _marks_in(kinds: np.ndarray) -> set[str]:
+    """The decimal marks that some cell can be read with alone."""
+    return {mark for mark, kind in ((".", POINT), (",", COMMA)) if kind in kinds}

@@ -1,0 +1,1 @@
+"""`update`: planning, fitting, judging and publishing each series of a project."""

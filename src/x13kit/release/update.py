@@ -1,0 +1,146 @@
+"""`update`: release day."""
+
+import os
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from pathlib import Path
+
+import pandas as pd
+
+from x13kit.disk.atomic import reporting_write_errors
+from x13kit.engine.builds import EngineChoice
+from x13kit.engine.outcomes import Outcomes, failure_note
+from x13kit.errors import InputError, X13Error, X13Warning, did_you_mean
+from x13kit.project.policy import ACTIONS
+from x13kit.project.project_file import Project, read_project
+from x13kit.project.sources import ProjectData
+from x13kit.release.change_table import Update, change_table
+from x13kit.release.draft import Draft, add_series, add_totals, differs, publish
+from x13kit.release.scheduling import Work
+from x13kit.release.vintage import Vintage, vintage_of
+from x13kit.settings import check_keys, one_of
+from x13kit.store import transactions
+from x13kit.store.vintage_folder import VintageFolder, open_vintage
+from x13kit.writing.formats import csv_text
+
+
+def update(
+    project: str | os.PathLike[str],
+    *,
+    action: str | None = None,
+    dry_run: bool = False,
+    keep: str | Iterable[str] = (),
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    engine: EngineChoice = None,
+) -> Update:
+    """Adjust a project's series under its revision policy, and store the vintage.
+
+    Parameters
+    ----------
+    project : path
+        The project file.
+    action : str, optional
+        Overrule the policy this once: ``concurrent``, ``review``, ``frozen-outliers``, ``frozen``,
+        ``fixed`` or ``projected``.
+    dry_run : bool
+        Work everything out, and store nothing.
+    keep : list of str
+        Series that stay on their stored model, whatever the action.
+    jobs, executor, engine
+        As in `adjust_many`.
+
+    Returns
+    -------
+    result
+        With ``vintage``, ``is_new``, ``failures``, and a ``table`` of the changes, worst first.
+
+    Examples
+    --------
+    >>> update("docs/examples/project.toml").table["action"].tolist()
+    ['concurrent']
+    """
+    forced = None if action is None else one_of("action", action, ACTIONS)
+    settings = read_project(Path(project), engine)
+    kept_names = [keep] if isinstance(keep, str) else list(map(str, keep or ()))
+    with _Preview() if dry_run else transactions.locked(settings.store) as preview:
+        last = (
+            open_vintage(settings.store) if transactions.vintage_folders(settings.store) else None
+        )
+        data, draft = settings.read_data(), Draft()
+        folder = preview.folder if preview else settings.store
+        work = Work(settings, last, forced, frozenset(kept_names), folder)
+        series = Outcomes({n: _read(data, n) for n in _names(settings, data, last, kept_names)})
+        done = work.here(series, jobs) if executor is None else work.there(series, jobs, executor)
+        add_series(draft, Outcomes(series.failures | done), last)
+        add_totals(draft, settings, last)
+        table = change_table(draft.changes, draft.suspects)
+        is_new = last is None or differs(draft, last.manifest)
+        if last and not is_new:
+            vintage = vintage_of(last)
+        else:
+            vintage = vintage_of(publish(draft, folder, settings, csv_text(table), jobs))
+            if preview:
+                preview.lasts_as_long_as(vintage)
+    keys = {name: data.keys(name) for name in draft.series}
+    if draft.failures:
+        warnings.warn(failure_note(draft.failures, len(table)), X13Warning, stacklevel=2)
+    return Update(vintage, is_new, table, draft.failures, draft.published, keys, dry_run)
+
+
+def _names(
+    project: Project,
+    data: ProjectData,
+    last: VintageFolder | None,
+    keep: list[str],
+) -> list[str]:
+    stored = [*last.manifest.series] if last else []
+    in_data = data.names_as_in({*stored, *project.own, *(project.columns or ())})
+    known = [*in_data, *stored]
+    if project.data is None:  # then the project lists its series itself
+        known = in_data
+    names = list(
+        dict.fromkeys(known if project.columns is None else [*project.columns, *project.sources])
+    )
+    for name in (*project.own, *(project.columns or ())):
+        if name not in known:
+            raise InputError(
+                f"The project names {name!r}, which {project.data or 'its data'} "
+                f"lacks.{did_you_mean(name, known)}"
+            )
+    check_keys(dict.fromkeys(keep), names, "Among the series to keep, ")
+    for total, parts in project.totals.items():
+        check_keys(parts, [*names, *project.totals], f"Among the parts of {total}, ")
+        if total in names:
+            raise InputError(f"The total {total!r} has the name of a series. Rename it.")
+    return names
+
+
+def _read(data: ProjectData, name: str) -> pd.Series | X13Error:
+    """Here and not on a thread, since reading can warn."""
+    try:
+        return data.series(name)
+    except X13Error as error:
+        return error
+
+
+class _Preview:
+    """The temporary store of a dry run."""
+
+    def __enter__(self) -> "_Preview":
+        with reporting_write_errors(Path(tempfile.gettempdir())):
+            self.folder = Path(tempfile.mkdtemp(prefix="x13kit-"))
+        self._is_held = False
+        return self
+
+    def lasts_as_long_as(self, vintage: Vintage) -> None:
+        weakref.finalize(vintage, shutil.rmtree, self.folder, ignore_errors=True)
+        self._is_held = True
+
+    def __exit__(self, *_: object) -> None:
+        if not self._is_held:
+            shutil.rmtree(self.folder, ignore_errors=True)

@@ -1,0 +1,173 @@
+"""`Vintage`: what one update stored, to read, rerun and verify."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from x13kit.engine.builds import EngineChoice, find_engine
+from x13kit.engine.parallel import run_tasks
+from x13kit.errors import EngineNotFoundError, InputError, X13Error
+from x13kit.harness.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
+from x13kit.harness.differences import gap_between
+from x13kit.model.frozen import FrozenModel
+from x13kit.project.policy import PROJECTED
+from x13kit.release.benchmark_and_hold import finished
+from x13kit.release.totals import total_of
+from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.record import COLUMNS
+from x13kit.store.manifest import MANIFEST
+from x13kit.store.results_files import (
+    Results,
+    data_of,
+    fitted_results,
+    long_frame,
+    observed_part,
+    projected,
+    side_by_side,
+)
+from x13kit.store.transactions import withdrawal
+from x13kit.store.vintage_folder import VintageFolder, open_vintage
+
+
+class Vintage:
+    """A stored vintage. Every file is checked against its checksum as it is read.
+
+    Parameters
+    ----------
+    path : path
+        The vintage's folder, or a store, which stands for its latest vintage.
+
+    Attributes
+    ----------
+    path : Path
+    created : str
+        When it was made, in UTC.
+    names : list of str
+        The series that have results.
+    totals : list of str
+    withdrawn : str or None
+        When and why it was withdrawn.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> vintage = x13.update("docs/examples/project.toml").vintage
+    >>> Vintage(vintage.path).verify().passed
+    True
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._open(open_vintage(Path(path)))
+
+    def _open(self, folder: VintageFolder) -> None:
+        self._folder = folder
+        self.path = self._folder.path
+        self.created = self._folder.manifest.created
+        self.names = list(self._folder.manifest.series)
+        self.totals = list(self._folder.manifest.totals)
+        self.withdrawn = withdrawal(self.path)
+
+    def __repr__(self) -> str:
+        return f"<Vintage {self.path}: {len(self.names)} series>"
+
+    def results(self, name: str) -> pd.DataFrame:
+        """The published components of one series or total."""
+        return self._folder.published(name).to_frame()
+
+    @property
+    def adjusted(self) -> pd.DataFrame:
+        """Every adjusted series and total, side by side."""
+        return side_by_side(self._published())
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every series, total and component: ``series``, ``date``, ``component`` and ``value``."""
+        return long_frame(self._published())
+
+    def _published(self) -> dict[str, Results]:
+        return {name: self._folder.published(name) for name in (*self.names, *self.totals)}
+
+    def model(self, name: str) -> FrozenModel:
+        return self._folder.model(name)
+
+    def rerun(self, name: str, engine: EngineChoice = None) -> Adjustment:
+        """Run the stored specs of a series' last fit again, by default on the same build."""
+        entry = self._folder.entry(name)
+        try:
+            chosen = find_engine(entry.engine.build if engine is None else engine)
+        except EngineNotFoundError:
+            if engine is not None:
+                raise
+            chosen = find_engine()
+        return Adjustment(replace(self._folder.rerun(name, chosen), published=self.results(name)))
+
+    def verify(
+        self, *, tolerance: float = 1e-10, engine: EngineChoice = None, jobs: int | None = None
+    ) -> Comparison:
+        """Check every file, rerun every series, and compare with the stored results."""
+        find_engine(engine)
+        found = run_tasks(
+            lambda name: list(self._rows(name, tolerance, engine)),
+            {n: n for n in (*self.names, *self.totals)},
+            jobs,
+            progress=True,
+        )
+        rows = {
+            n: [Row(n, "", ERROR, note=str(r))] if isinstance(r, X13Error) else r
+            for n, r in found.items()
+        }
+        for file, checksum in self._folder.manifest.files.items():
+            try:
+                self._folder.checked(file, checksum)
+            except InputError as error:
+                rows[file] = [Row("", "", ERROR, note=str(error))]
+        nothing = {str(self.path): [Row("", "", ERROR, note="It has no results to verify.")]}
+        return Comparison(
+            rows or nothing,
+            f"Vintage {self.path} against a rerun of its specs, at a tolerance of {tolerance:g}",
+        )
+
+    def _rows(self, name: str, tolerance: float, engine: EngineChoice) -> Iterator[Row]:
+        folder, note = self._folder, ""
+        stored = folder.published(name)
+        if name in self.totals:
+            parts = folder.manifest.totals[name].parts
+            modes = {part: entry.mode for part, entry in folder.manifest.series.items()}
+            again = total_of(parts, {part: folder.published(part) for part in parts}, modes)
+        else:
+            entry, fit = folder.entry(name), self.rerun(name, engine)
+            again = self._recomputed(name, fit)
+            if fit.runs[-1].build != entry.engine.build:
+                note = (
+                    f"It was made on build {entry.engine.build}, and rerun on {fit.runs[-1].build}."
+                )
+            if entry.finish:  # the held years have only their checksum
+                again = finished(again, entry.finish, stored)
+        if again.start != stored.start or again.values.shape != stored.values.shape:
+            raise X13Error(f"The rerun does not cover the stored periods of {name}.")
+        for at, column in enumerate(COLUMNS):
+            size, row = gap_between(stored.values[:, [at]], again.values[:, [at]])
+            date = str(stored.start + row) if size else None
+            yield Row(name, column, SAME if size <= tolerance else DIFFERENT, size, date, note)
+
+    def _recomputed(self, name: str, fit: Adjustment) -> Results:
+        entry, plain = self._folder.entry(name), self._folder.plain(name)
+        facts = (fit.mode, fit.arima, str(plain.start), str(plain.index[-1]), len(fit.observed))
+        if facts != (entry.mode, entry.arima, entry.start, entry.end, entry.fitted):
+            raise X13Error(f"{MANIFEST} is damaged: it does not describe the files of {name}.")
+        fitted = fitted_results(fit_record(fit))
+        if entry.action != PROJECTED:
+            return observed_part(fitted)
+        again = projected(fitted, data_of(name, plain), fit.mode)
+        if isinstance(again, str):
+            raise X13Error(f"{name} cannot be had from projected factors: {again}.")
+        return again
+
+
+def vintage_of(folder: VintageFolder) -> Vintage:
+    """Without reading its manifest again."""
+    vintage = Vintage.__new__(Vintage)
+    vintage._open(folder)  # noqa: SLF001
+    return vintage

@@ -1,0 +1,200 @@
+"""``vintage.json``: what a vintage holds, with a checksum for each file."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, is_dataclass
+from functools import cache
+from pathlib import Path
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+from x13kit.errors import InputError
+from x13kit.periods.indexes import period_of
+from x13kit.results.diagnostics import RANKS
+from x13kit.settings import check_version, read_json
+
+FORMAT, VERSION = "x13kit-vintage", 2
+MANIFEST, CHANGES = "vintage.json", "changes.csv"
+# The files of each series.
+FIT, RESULTS, MODEL, SPECS = "fit.csv", "results.csv", "model.json", "spc/"
+PLAIN = "plain.csv"  # the results before benchmarking and holding, where those apply
+
+
+@dataclass(frozen=True)
+class EngineStamp:
+    build: int
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the project asked of a model, by option or amendment, so that it can be taken back.
+
+    ``arima_before`` are the orders that ``arima`` replaced, and ``spec`` names its arguments.
+    """
+
+    add: list[str]
+    drop: list[str]
+    arima: str | None
+    arima_before: str | None
+    spec: list[str]
+    calendar: str
+    amendment: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Finish:
+    """The annual totals that were met, by year, and the first period that was not held."""
+
+    totals: dict[str, float]
+    open_from: str | None
+
+
+@dataclass(frozen=True)
+class SeriesEntry:
+    """One series. ``fitted`` counts the periods of its last fit; ``end`` is the last published.
+
+    ``settings``, ``regressors`` and ``data`` are digests, which tell the next update what changed.
+    """
+
+    folder: str
+    action: str
+    freq: str
+    start: str
+    fitted: int
+    mode: str
+    arima: str | None
+    outliers: list[str]
+    checks: dict[str, str]
+    status: str
+    notes: list[str]
+    stages: list[str]
+    joint_stderr: dict[str, float]
+    engine: EngineStamp
+    settings: str
+    regressors: str
+    end: str
+    data: str
+    files: dict[str, str]
+    # From format 2 on:
+    request: Request | None = None
+    forecast: list[list[float]] | None = None
+    suspect: str = ""
+    finish: Finish | None = None
+    score: int | None = None
+    quality: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class TotalEntry:
+    """``parts`` has the weight of each series or other total."""
+
+    folder: str
+    freq: str
+    parts: dict[str, float]
+    status: str
+    notes: list[str]
+    files: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """``x13kit`` is the version that wrote it, and ``failures`` has each failed series' error."""
+
+    created: str
+    x13kit: str
+    files: dict[str, str]
+    failures: dict[str, str]
+    series: dict[str, SeriesEntry]
+    totals: dict[str, TotalEntry] = field(default_factory=dict)
+
+
+_json = json.JSONEncoder(default=vars).encode
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def manifest_bytes(manifest: Manifest) -> bytes:
+    """A line for each key, and one for each series."""
+    data = {"format": FORMAT, "version": VERSION, **vars(manifest)}
+    texts = {key: _json(value) for key, value in data.items() if key != "series"}
+    series = [f"{_json(name)}: {_json(entry)}" for name, entry in manifest.series.items()]
+
+    def whole(comma: str, line: str, **more: str) -> str:
+        parts = texts | {"series": f"{{{line}{comma.join(series)}{line}}}"} | more
+        return f"{{{comma.join(f'{_json(key)}: {parts[key]}' for key in [*data, *more])}}}"
+
+    return whole(",\n", "\n", seal=_json(_digest(whole(", ", "")))).encode()
+
+
+@cache
+def _reader(kind: Any) -> Callable[[Any], Any]:
+    """What makes a value from JSON a ``kind``. It raises ``TypeError`` if the value is none."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        present = _reader(parts[0])
+        return lambda value: None if value is None else present(value)
+    is_record = is_dataclass(kind)
+    expected: Any = dict if is_record else (int, float) if kind is float else origin or kind
+    own = {key: _reader(hint) for key, hint in get_type_hints(kind).items()} if is_record else {}
+    item = _reader(parts[-1]) if parts else None
+    plain = {parts[-1]} if parts and parts[-1] in (str, float) else set()
+
+    def read(value: Any) -> Any:
+        if not isinstance(value, expected):
+            raise TypeError(f"{str(value)[:40]} is not usable")
+        if is_record:
+            return kind(**{key: own[key](part) for key, part in value.items()})
+        if item is None or {*map(type, value.values() if origin is dict else value)} <= plain:
+            return value
+        return {k: item(v) for k, v in value.items()} if origin is dict else [*map(item, value)]
+
+    return read
+
+
+def read_manifest(folder: Path) -> Manifest:
+    data = read_json(folder / MANIFEST)
+    if data.get("format") != FORMAT:
+        raise InputError(f"{folder} is not a vintage. Name a folder that an update wrote.")
+    check_version(data, VERSION, f"{folder}: ")
+    try:
+        seal = data.pop("seal", None)
+        if (seal or data.get("version", 1) > 1 or "totals" in data) and seal != _digest(
+            _json(data)
+        ):
+            raise ValueError("it was changed after it was stored")
+        fields = {key: value for key, value in data.items() if key not in ("format", "version")}
+        manifest = _reader(Manifest)(fields)
+        for entry in manifest.series.values():
+            _check_entry(entry)
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{folder / MANIFEST} is damaged ({error}). Restore it from a copy."
+        ) from error
+    return manifest
+
+
+def _check_entry(entry: SeriesEntry) -> None:
+    """Format 1 has no seal, so what it says must at least make sense."""
+    if not re.fullmatch(r"M|Q-[A-Z]{3}", entry.freq) or not entry.stages:
+        raise ValueError("a series has no frequency or no spec")
+    start, end = (period_of(date, entry.freq) for date in (entry.start, entry.end))
+    needed = {FIT, RESULTS, MODEL, *(f"{SPECS}{stage}.spc" for stage in entry.stages)}
+    verdicts = {entry.status, *entry.checks.values()}
+    if not (
+        start <= end
+        and 0 < entry.fitted < 10_000
+        and needed <= {*entry.files}
+        and verdicts <= {*RANKS}
+    ):
+        raise ValueError("a series' dates, files or verdicts do not fit")
+
+
+def known_terms(entry: SeriesEntry) -> list[str]:
+    """What the project named for a series, as far as the vintage tells."""
+    return entry.request.add if entry.request else []

@@ -1,0 +1,201 @@
+"""A series' published numbers: as stored in a vintage, and as extended with projected factors."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from x13kit.model.data import Data
+from x13kit.periods.indexes import period_of
+from x13kit.results.record import COLUMNS, FitRecord
+from x13kit.writing.floats import read_rows, text_rows
+from x13kit.writing.formats import csv_line, csv_text
+
+OBSERVED, ADJUSTED, CALENDAR_ADJUSTED, TREND, SEASONAL, CALENDAR, IRREGULAR = range(len(COLUMNS))
+
+
+class Results(NamedTuple):
+    """``values`` has a row for each period from ``start`` on, and the columns of an adjustment."""
+
+    start: pd.Period
+    values: np.ndarray
+
+    @property
+    def index(self) -> pd.PeriodIndex:
+        return pd.period_range(self.start, periods=len(self.values), name="date")
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, self.index, list(COLUMNS), copy=True)
+
+
+@lru_cache(maxsize=256)
+def _dates(start: pd.Period, count: int) -> tuple[bytes, ...]:
+    """Each as it starts a line."""
+    return tuple(
+        f"\n{date},".encode() for date in pd.period_range(start, periods=count).astype(str)
+    )
+
+
+def _with_dates(header: str, start: pd.Period, values: np.ndarray) -> bytes:
+    lines = map(bytes.__add__, _dates(start, len(values)), text_rows(values))
+    return header.encode() + b"".join(lines) + b"\n"
+
+
+def csv_bytes(results: Results) -> bytes:
+    """Every digit."""
+    return _with_dates(",".join(["date", *COLUMNS]), *results)
+
+
+def read_results(content: bytes, freq: str) -> Results:
+    lines = content.partition(b"\n")[2]
+    return Results(period_of(lines[:12].partition(b",")[0].decode(), freq), read_rows(lines))
+
+
+class ResultsFile(NamedTuple):
+    """A fit's file as it is stored and as it reads. What is published starts with the same rows."""
+
+    content: bytes
+    results: Results
+
+    def _first(self, rows: int) -> int:
+        """How many bytes the header and so many rows take."""
+        end = len(self.content)
+        for _ in range(len(self.results.values) - rows):
+            end = self.content.rindex(b"\n", 0, end - 1) + 1
+        return end
+
+    def read_alike(self, content: bytes) -> Results:
+        """`read_results` of ``content``."""
+        start, known = observed_part(self.results)
+        end = self._first(len(known))
+        if content[:end] != self.content[:end]:
+            return read_results(content, start.freqstr)
+        return Results(
+            start, np.vstack([known, read_rows(content[end:])]) if content[end:] else known
+        )
+
+    def write_alike(self, results: Results) -> bytes:
+        """`csv_bytes` of ``results``."""
+        start, known = observed_part(self.results)
+        same, rest = results.values[: len(known)], results.values[len(known) :]
+        if results.start != start or same.tobytes() != known.tobytes():
+            return csv_bytes(results)
+        head = self.content[: self._first(len(known))]
+        return head[:-1] + _with_dates("", start + len(known), rest) if len(rest) else head
+
+
+def fitted_results(fit: FitRecord) -> Results:
+    """The results, followed by the year ahead, whose rows hold only the projected factors."""
+    parts, count = fit.parts, len(fit.data.values)
+    ahead = min(len(parts.seasonal), len(parts.calendar), count + fit.data.period)
+    values = np.full((ahead, len(COLUMNS)), np.nan)
+    for at, name in enumerate(COLUMNS):
+        column = (fit.data.values if at == OBSERVED else getattr(parts, name))[:ahead]
+        values[: len(column), at] = column
+    return Results(fit.data.start, values)
+
+
+def observed_part(fitted: Results) -> Results:
+    return Results(fitted.start, fitted.values[: (~np.isnan(fitted.values[:, ADJUSTED])).sum()])
+
+
+def _applied(values: np.ndarray, trend: np.ndarray, mode: str) -> tuple[np.ndarray, np.ndarray]:
+    observed, seasonal, calendar = values[:, OBSERVED], values[:, SEASONAL], values[:, CALENDAR]
+    free = observed - calendar if mode == "additive" else observed / calendar
+    if mode == "pseudo-additive":
+        return free, free - trend * (seasonal - 1)
+    return free, free - seasonal if mode in ("additive", "mixed") else free / seasonal
+
+
+def projected(fitted: Results, data: Data, mode: str) -> Results | str:
+    """``data`` adjusted with the factors of an earlier fit, or the reason why it cannot be.
+
+    Periods whose observation has not changed keep their numbers to the last digit.
+    """
+    known = len(observed_part(fitted).values)
+    if data.start != fitted.start or len(data.values) < known:
+        return "its span is no longer that of the last fit"
+    if len(data.values) > len(fitted.values):
+        return "its projected factors have run out"
+    ahead = fitted.values[known:, CALENDAR]
+    if len(ahead) == data.period and np.ptp(ahead) == 0 < np.ptp(
+        fitted.values[:known, CALENDAR][-data.period :]
+    ):
+        return "its last fit projected no calendar factors"  # release 0.1 stored X-13's padding
+    values = fitted.values[: len(data.values)].copy()
+    trend = np.where(np.isnan(values[:, TREND]), values[known - 1, TREND], values[:, TREND])
+    gaps = np.abs(_applied(values, trend, mode)[1] - values[:, ADJUSTED])
+    if np.nanmax(gaps) > 1e-6 * np.nanmax(np.abs(values[:, ADJUSTED])):
+        return "its adjusted series is more than the factors give, as under force or a prior"
+    before = values[:, OBSERVED].copy()
+    changed = (data.values != before) & ~(np.isnan(data.values) & np.isnan(before))
+    changed[known:] = True
+    if np.isnan(data.values[changed]).any():
+        return "a missing value needs the model"
+    if mode != "additive" and (data.values[changed] <= 0).any():
+        return "a new value is not positive"
+    values[:, OBSERVED] = data.values
+    free, adjusted = _applied(values, trend, mode)
+    irregular = (
+        adjusted - values[:, TREND]
+        if mode in ("additive", "mixed")
+        else adjusted / values[:, TREND]
+    )
+    for at, column in ((CALENDAR_ADJUSTED, free), (ADJUSTED, adjusted), (IRREGULAR, irregular)):
+        values[changed, at] = column[changed]
+    return Results(fitted.start, values)
+
+
+def data_of(name: str, results: Results) -> Data:
+    return Data(name, results.index, results.index, results.values[:, OBSERVED])
+
+
+def side_by_side(results: dict[str, Results]) -> pd.DataFrame:
+    """The adjusted series. Where frequencies differ, the index is the dates as text."""
+    mixed = len({part.start.freqstr for part in results.values()}) > 1
+    columns = {
+        name: pd.Series(part.values[:, ADJUSTED], part.index.astype(str) if mixed else part.index)
+        for name, part in results.items()
+    }
+    return (
+        pd.concat(columns, axis=1).sort_index().rename_axis("date") if columns else pd.DataFrame()
+    )
+
+
+def side_by_side_bytes(results: dict[str, Results]) -> bytes:
+    """`side_by_side` as CSV."""
+    parts = list(results.values())
+    if len({part.start.freqstr for part in parts}) != 1:
+        return csv_text(side_by_side(results)).encode()
+    start = min(part.start for part in parts)
+    spans = [(part.start.ordinal - start.ordinal, len(part.values)) for part in parts]
+    table = np.full((max(map(sum, spans)), len(parts)), np.nan)
+    for at, (part, (first, count)) in enumerate(zip(parts, spans, strict=True)):
+        table[first : first + count, at] = part.values[:, ADJUSTED]
+    return _with_dates(csv_line(["date", *results]), start, table)
+
+
+def long_frame(results: Mapping[str, Results]) -> pd.DataFrame:
+    """A row for each series, component and date. With several frequencies, dates are text."""
+    mixed = len({part.start.freqstr for part in results.values()}) > 1
+    frames = [
+        (part.to_frame().set_axis(part.index.astype(str)) if mixed else part.to_frame())
+        .reset_index()
+        .melt("date", var_name="component")
+        .assign(series=name)
+        for name, part in results.items()
+    ]
+    columns = ["series", "date", "component", "value"]
+    return (
+        pd.concat(frames, ignore_index=True)[columns] if frames else pd.DataFrame(columns=columns)
+    )
+
+
+def filled_values(results: Results, mode: str) -> np.ndarray:
+    """The observations, with their estimates in the gaps."""
+    observed, free, calendar = results.values[:, [OBSERVED, CALENDAR_ADJUSTED, CALENDAR]].T
+    return np.where(
+        np.isnan(observed), free + calendar if mode == "additive" else free * calendar, observed
+    )

@@ -1,0 +1,128 @@
+"""``store.json``: which folders are a store's vintages, in order, and which were withdrawn."""
+
+import hashlib
+import json
+import re
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from x13kit.errors import InputError
+from x13kit.settings import check_version
+from x13kit.store.manifest import MANIFEST
+
+FORMAT, VERSION = "x13kit-store", 2  # a store of format 1 has no record
+RECORD, MARK = "store.json", "WITHDRAWN.txt"
+_NAME = re.compile(r"(?!0000)[0-9]{4}|[1-9][0-9]{4,8}")
+_WIDEST_GAP = 1000  # clearing out old vintages leaves a smaller gap than a year's number does
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A vintage, with the checksum of its manifest and the note of its withdrawal.
+
+    A ``pending`` one is about to be renamed into place, and counts only once it is there.
+    """
+
+    name: str
+    checksum: str | None
+    withdrawn: str | None = None
+    pending: bool = False
+
+
+def record_bytes(entries: list[Entry]) -> bytes:
+    vintages = [asdict(entry) for entry in entries]
+    record = {"format": FORMAT, "version": VERSION, "vintages": vintages}
+    return json.dumps(record, indent=1).encode() + b"\n"
+
+
+def read_sequence(store: Path) -> list[Entry]:
+    """Every vintage that was ever published, oldest first."""
+    entries = recorded(store) if (store / RECORD).exists() else _inferred(store)
+    return [replace(e, withdrawn=e.withdrawn or read_mark(store / e.name)) for e in entries]
+
+
+def recorded(store: Path) -> list[Entry]:
+    """The vintages in the record; none if the store has no record."""
+    path = store / RECORD
+    if not path.exists():
+        return []
+    damaged = InputError(
+        f"{path} is damaged. Restore it from a copy, or delete it to go by the folders' numbers."
+    )
+    try:
+        data = json.loads(path.read_bytes())
+        if data["format"] != FORMAT or type(data["version"]) is not int:
+            raise damaged
+    except (OSError, ValueError, KeyError, TypeError):
+        raise damaged from None
+    check_version(data, VERSION, f"{path}: ")
+    try:
+        entries = [Entry(**entry) for entry in data["vintages"]]
+    except (KeyError, TypeError):
+        raise damaged from None
+    if not entries or not all(map(_is_sound, entries)):
+        raise damaged
+    numbers = [int(entry.name) for entry in entries]
+    if numbers != sorted(set(numbers)):
+        raise damaged
+    return [
+        replace(entry, pending=False)
+        for entry in entries
+        if not entry.pending or found_checksum(store / entry.name) == entry.checksum
+    ]
+
+
+def _is_sound(entry: Entry) -> bool:
+    return (
+        isinstance(entry.name, str)
+        and _NAME.fullmatch(entry.name) is not None
+        and isinstance(entry.checksum, str | None)
+        and isinstance(entry.withdrawn, str | None)
+        and isinstance(entry.pending, bool)
+    )
+
+
+def found_checksum(folder: Path) -> str | None:
+    """The checksum of the manifest as it is now."""
+    try:
+        return hashlib.sha256((folder / MANIFEST).read_bytes()).hexdigest()
+    except OSError:
+        return None
+
+
+def read_mark(folder: Path) -> str | None:
+    try:
+        return (folder / MARK).read_bytes().decode(errors="replace").strip() or "Withdrawn."
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise InputError(f"Cannot read {folder}: {error.strerror}. Check its rights.") from None
+
+
+def _created(folder: Path) -> str:
+    try:
+        return str(json.loads((folder / MANIFEST).read_bytes())["created"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return ""
+
+
+def _inferred(store: Path) -> list[Entry]:
+    """The sequence of a store without a record: its numbered folders, less the stray copies."""
+    paths = store.iterdir() if store.is_dir() else ()
+    folders = [path for path in paths if _NAME.fullmatch(path.name) and path.is_dir()]
+    entries: list[Entry] = []
+    copies: set[int] = set()
+    seen: set[str | None] = set()
+    for folder in sorted(folders, key=lambda path: int(path.name)):
+        number, checksum = int(folder.name), found_checksum(folder)
+        if checksum and checksum in seen:
+            copies.add(number)
+            continue
+        if entries and (gap := number - int(entries[-1].name)) > 1:
+            older = _created(folder) < _created(store / entries[-1].name)
+            # Earlier releases numbered on from a copy, so 2018 after a copy named 2017 is real.
+            if older or (gap > _WIDEST_GAP and number - 1 not in copies):
+                continue
+        entries.append(Entry(folder.name, checksum))
+        seen.add(checksum)
+    return entries

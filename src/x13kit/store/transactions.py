@@ -1,0 +1,135 @@
+"""The folder of vintages. A vintage appears whole, by one rename, and is never changed.
+
+Withdrawing one adds a mark to its folder. Each change takes effect by a single rename, and the
+record follows it, so a process may die at any point.
+"""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from x13kit.disk.atomic import reporting_write_errors, write_new
+from x13kit.disk.syncing import sync_file, sync_folder, sync_tree
+from x13kit.errors import InputError
+from x13kit.store.sequence import (
+    MARK,
+    RECORD,
+    Entry,
+    found_checksum,
+    read_mark,
+    read_sequence,
+    record_bytes,
+    recorded,
+)
+
+_PARTIAL, _PARTIAL_FILE = ".partial", ".partial-file"
+
+
+def current_names(store: Path) -> list[str]:
+    """The vintages that are not withdrawn, oldest first, even if their folders are gone."""
+    return [entry.name for entry in read_sequence(store) if not entry.withdrawn]
+
+
+def vintage_folders(store: Path) -> list[Path]:
+    """The vintages that are not withdrawn, oldest first. Earlier ones may have been moved away."""
+    folders = [store / name for name in current_names(store)]
+    if folders and not folders[-1].is_dir():
+        raise InputError(
+            f"The latest vintage, {folders[-1]}, is missing. Restore it from a copy, or take it "
+            "back with x13kit withdraw."
+        )
+    return [folder for folder in folders if folder.is_dir()]
+
+
+def _recorded_entry(folder: Path) -> Entry | None:
+    folder = folder.resolve()
+    return next((entry for entry in recorded(folder.parent) if entry.name == folder.name), None)
+
+
+def withdrawal(folder: Path) -> str | None:
+    """When and why a vintage was withdrawn, as a sentence; None if it was not."""
+    entry = _recorded_entry(folder)
+    return entry.withdrawn if entry and entry.withdrawn else read_mark(folder)
+
+
+def manifest_checksum(folder: Path) -> str | None:
+    """The `digest` that the store recorded for a vintage's manifest, if it has one."""
+    entry = _recorded_entry(folder)
+    return entry.checksum if entry else None
+
+
+@contextmanager
+def locked(store: Path) -> Iterator[None]:
+    """One update at a time. The system frees the lock of a process that dies."""
+    lock = FileLock(store / ".lock")
+    with reporting_write_errors(store):
+        store.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            print(f"Waiting for another update of {store} to finish.", file=sys.stderr)
+            lock.acquire()
+    try:
+        shutil.rmtree(store / _PARTIAL, ignore_errors=True)  # what a killed update left
+        yield
+    finally:
+        shutil.rmtree(store / _PARTIAL, ignore_errors=True)
+        lock.release()
+
+
+def write_draft(store: Path, files: Mapping[str, bytes]) -> None:
+    """Add files to the vintage in the making. The caller holds the lock."""
+    with reporting_write_errors(store):
+        for folder in sorted({name.rpartition("/")[0] for name in files}):
+            Path(store, _PARTIAL, folder).mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            write_new(f"{store}/{_PARTIAL}/{name}", content)
+
+
+def publish_draft(store: Path) -> Path:
+    """Make the draft the latest vintage, under a number never used. The caller holds the lock."""
+    entries = read_sequence(store)
+    number = int(entries[-1].name) + 1 if entries else 1
+    while os.path.lexists(target := store / f"{number:04d}"):
+        print(f"{target} is not a recorded vintage. Its number is skipped.", file=sys.stderr)
+        number += 1
+    new = Entry(target.name, found_checksum(store / _PARTIAL))
+    with reporting_write_errors(store):
+        sync_tree(store / _PARTIAL)  # or a power cut could leave the renamed files hollow
+        _put(store, RECORD, record_bytes([*entries, replace(new, pending=True)]))
+        (store / _PARTIAL).rename(target)
+    sync_folder(store)
+    with suppress(OSError):  # it is published, and the pending entry says so
+        _put(store, RECORD, record_bytes([*entries, new]))
+    return target
+
+
+def mark_withdrawn(store: Path, name: str, note: str) -> None:
+    """Take a vintage out of the current sequence. The caller holds the lock."""
+    entries = read_sequence(store)
+    after = record_bytes([replace(e, withdrawn=note) if e.name == name else e for e in entries])
+    with reporting_write_errors(store):
+        if not (store / name).is_dir():
+            _put(store, RECORD, after)
+            return
+        _put(store, f"{name}/{MARK}", f"{note}\n".encode())
+    with suppress(OSError):  # it is withdrawn, and the next change records the mark
+        _put(store, RECORD, after)
+
+
+def _put(store: Path, name: str, content: bytes) -> None:
+    """Replace one file, atomically and so that it outlasts a power cut."""
+    partial = store / _PARTIAL_FILE
+    try:
+        write_new(str(partial), content)
+        sync_file(partial)
+        partial.replace(store / name)
+    finally:
+        partial.unlink(missing_ok=True)
+    sync_folder((store / name).parent)

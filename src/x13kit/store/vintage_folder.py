@@ -1,0 +1,121 @@
+"""Reading the files of a vintage, each checked against its checksum."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from x13kit.disk.atomic import read_file
+from x13kit.disk.checksums import digest
+from x13kit.engine.builds import Engine
+from x13kit.engine.process import DEFAULT_TIMEOUT
+from x13kit.engine.run import Run, raw_table, run_spec
+from x13kit.errors import InputError, did_you_mean
+from x13kit.model.frozen import FrozenModel, read_model_data
+from x13kit.model.options import Options, with_model
+from x13kit.results.components import read_components, with_chart_tables, with_main_tables
+from x13kit.results.record import FitRecord
+from x13kit.spec.document import Spec
+from x13kit.store.manifest import (
+    FIT,
+    MANIFEST,
+    MODEL,
+    PLAIN,
+    RESULTS,
+    SPECS,
+    Manifest,
+    SeriesEntry,
+    TotalEntry,
+    read_manifest,
+)
+from x13kit.store.results_files import Results, ResultsFile, data_of, observed_part, read_results
+from x13kit.store.transactions import manifest_checksum, vintage_folders, withdrawal
+
+_LEADS_OUTSIDE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
+
+
+@dataclass(frozen=True)
+class VintageFolder:
+    path: Path
+    manifest: Manifest
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.manifest.series
+
+    def entry(self, name: str) -> SeriesEntry:
+        if name not in self.manifest.series:
+            if name in self.manifest.totals:
+                raise InputError(f"{name!r} is a total, and has no model. Name one of its parts.")
+            hint = did_you_mean(str(name), self.manifest.series)
+            raise InputError(f"The vintage has no series {name!r}.{hint}")
+        return self.manifest.series[name]
+
+    def checked(self, file: str, checksum: str) -> bytes:
+        if not _LEADS_OUTSIDE.search(file):
+            with suppress(OSError):
+                if digest(content := read_file(f"{self.path}/{file}")) == checksum:
+                    return content
+        raise InputError(
+            f"{self.path / file} is missing, or has changed since it was stored. Restore it from a "
+            "copy."
+        )
+
+    def stored(self, name: str) -> SeriesEntry | TotalEntry:
+        return self.manifest.totals.get(name) or self.entry(name)
+
+    def file(self, name: str, file: str) -> bytes:
+        entry = self.stored(name)
+        return self.checked(f"{entry.folder}/{file}", entry.files[file])
+
+    def files(self, name: str) -> dict[str, bytes]:
+        return {file: self.file(name, file) for file in self.entry(name).files}
+
+    def fit_file(self, name: str) -> ResultsFile:
+        content = self.file(name, FIT)
+        return ResultsFile(content, read_results(content, self.entry(name).freq))
+
+    def published(self, name: str) -> Results:
+        return read_results(self.file(name, RESULTS), self.stored(name).freq)
+
+    def plain(self, name: str) -> Results:
+        """What was published, before benchmarking and holding."""
+        entry = self.entry(name)
+        return read_results(self.file(name, PLAIN if entry.finish else RESULTS), entry.freq)
+
+    def rerun(self, name: str, engine: Engine) -> FitRecord:
+        """The stored specs of a series' last fit, run again."""
+        entry, files = self.entry(name), self.files(name)
+        inputs = {f.removeprefix(SPECS): text for f, text in files.items() if f.startswith(SPECS)}
+        runs: list[Run] = []
+        for stem in entry.stages:
+            if runs:
+                inputs[f"{runs[0].name}.b1"] = raw_table(runs[0], "b1") or b""
+            spec = Spec.parse(inputs[f"{stem}.spc"].decode().partition("\n")[2])
+            data_files = {f: c for f, c in inputs.items() if not f.endswith((".spc", ".mta"))}
+            if stem == entry.stages[-1]:  # an update saves only the tables that it needs
+                spec = with_chart_tables(with_main_tables(spec, gaps=False))
+            runs.append(run_spec(stem, spec, data_files, engine, DEFAULT_TIMEOUT))
+        model, data = self.model(name), data_of(name, observed_part(self.fit_file(name).results))
+        parts = read_components(tuple(runs), data, model.mode, keep_season=model.method == "none")
+        options = with_model(Options(engine=engine.choice), model)
+        return FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)
+
+    def model(self, name: str) -> FrozenModel:
+        return read_model_data(json.loads(self.file(name, MODEL)), f"The model of {name}")
+
+
+def open_vintage(path: Path) -> VintageFolder:
+    """The vintage in ``path``, or the latest one if that is a store."""
+    if not (path / MANIFEST).is_file():
+        folders = vintage_folders(path)
+        if not folders and any(withdrawal(folder) is not None for folder in path.glob("[0-9]*")):
+            raise InputError(f"Every vintage of {path} is withdrawn. Name the folder of one.")
+        path = folders[-1] if folders else path
+    manifest = read_manifest(path)
+    if manifest_checksum(path) not in (None, digest((path / MANIFEST).read_bytes())):
+        raise InputError(
+            f"{path / MANIFEST} is damaged: it is not the one that the store recorded. Restore it "
+            "from a copy."
+        )
+    return VintageFolder(path, manifest)

@@ -1,0 +1,1 @@
+"""Results as CSV, JSON, workbooks and terminal tables."""

@@ -1,0 +1,133 @@
+"""Results as CSV, JSON and workbooks. Text stays text: no cell becomes a formula."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from x13kit.writing.floats import text_rows
+
+# Text that already has apostrophes there gets one more, so that reading can always drop one.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+
+
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """``frame`` with a named index as columns, and dates as text."""
+    table = frame.copy()  # which joins its blocks, lest pandas warn of fragments
+    table = table.reset_index() if any(frame.index.names) else table
+    for at, kind in enumerate(table.dtypes):
+        if isinstance(kind, pd.PeriodDtype) or kind.kind == "M":
+            places, dates = pd.factorize(column := table.iloc[:, at], use_na_sentinel=False)
+            texts = pd.Series(dates.astype(str).take(places), column.index)
+            table.isetitem(at, texts.where(column.notna()))
+    return table
+
+
+def _as_text(cell: Any) -> Any:
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """A cell of a CSV file without the apostrophe that `csv_text` put in front."""
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    """A line of text as `csv_text` writes it, without its end."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_as_text, cells))
+    return line.getvalue()[:-1]
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """CSV with every digit. Text that a spreadsheet would run gets an apostrophe in front."""
+    table = flat(frame)
+    if lines := _texts_then_floats(table):
+        return "\n".join([csv_line(table.columns), *lines, ""])
+    for at, kind in enumerate(table.dtypes):
+        if kind.kind not in "fiub":
+            table.isetitem(at, table.iloc[:, at].map(_as_text))
+    return str(table.rename(columns=_as_text).to_csv(index=False, lineterminator="\n"))
+
+
+def _texts_then_floats(table: pd.DataFrame) -> list[str]:
+    """The rows of a table in the shape of a release, for which pandas is slow; or none."""
+    is_float = [kind == np.float64 for kind in table.dtypes]
+    count = is_float.count(False)
+    if not 0 < count < len(is_float) or any(is_float[:count]):
+        return []
+    texts = [table.iloc[:, at].tolist() for at in range(count)]
+    if any({*map(type, cells)} != {str} for cells in (*texts, table.columns)):
+        return []
+    quoted = cache(lambda text: text and csv_line([text]))
+    numbers = map(bytes.decode, text_rows(table.iloc[:, count:].to_numpy()))
+    return list(map(",".join, zip(*(map(quoted, cells) for cells in texts), numbers, strict=True)))
+
+
+def plain(value: Any) -> Any:
+    """``value`` in JSON's types. A frame becomes a list of objects, and NaN becomes null."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, pd.DataFrame):
+        return plain(flat(value).to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is pd.NA or value is pd.NaT:
+        return None
+    return value if isinstance(value, str | int) else str(value)
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(plain(value), indent=2, ensure_ascii=False) + "\n"
+
+
+def _within_row_limit(sheets: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    parts = {}
+    for title, frame in sheets.items():
+        for number, start in enumerate(range(0, max(len(frame), 1), _SHEET_ROWS), 1):
+            parts[f"{title} {number}" if start else title] = frame.iloc[start : start + _SHEET_ROWS]
+    return parts
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """An xlsx workbook with a sheet for each frame."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for title, frame in _within_row_limit(sheets).items():
+        sheet = book.create_sheet(re.sub(r"[][\\/*?:']", "_", title)[:31])
+        sheet.freeze_panes = "B2"
+        table = flat(frame)
+        for at, label in enumerate(table.columns, 1):
+            sheet.column_dimensions[get_column_letter(at)].width = min(
+                max(len(str(label)) + 2, 14), 40
+            )
+        for number, row in enumerate([[*map(str, table.columns)], *table.itertuples(index=False)]):
+            cells = [plain(value) for value in row]
+            for at, value in enumerate(cells):
+                if isinstance(value, str):
+                    cells[at] = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+                    cells[at].data_type = "s"  # openpyxl takes a leading = for a formula
+                    cells[at].font = Font(bold=number == 0)
+            sheet.append(cells)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
