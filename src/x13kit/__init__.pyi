@@ -11,6 +11,7 @@ from .analysis.stability import revision_history as revision_history
 from .analysis.stability import sliding_spans as sliding_spans
 from .analysis.survey import monthly_coefficients as monthly_coefficients
 from .analysis.survey import survey_modes as survey_modes
+from .calendars.bridge_days import BridgeDays as BridgeDays
 from .calendars.calendar import Calendar as Calendar
 from .calendars.days import HolidayCount as HolidayCount
 from .calendars.days import LeapYear as LeapYear
@@ -18,10 +19,9 @@ from .calendars.days import StockWeekday as StockWeekday
 from .calendars.days import TradingDays as TradingDays
 from .calendars.days import WorkingDayBalance as WorkingDayBalance
 from .calendars.days import WorkingDays as WorkingDays
+from .calendars.measured import Measured as Measured
 from .calendars.rules import Holiday as Holiday
-from .calendars.special import BridgeDays as BridgeDays
-from .calendars.special import Measured as Measured
-from .calendars.special import SchoolHolidays as SchoolHolidays
+from .calendars.school_holidays import SchoolHolidays as SchoolHolidays
 from .calendars.table import regressor_table as regressor_table
 from .calendars.windows import Easter as Easter
 from .calendars.windows import MovingHoliday as MovingHoliday

@@ -11,7 +11,8 @@ from x13kit.errors import InputError, did_you_mean
 _SIZE_LIMIT = 50_000_000
 
 
-def _read(path: Path) -> str:
+def _read_text(path: Path) -> str:
+    """The text of a UTF-8 or UTF-16 settings file. Raises `InputError` if it is unreadable."""
     try:
         if "\0" in str(path):
             raise InputError(f"{str(path)!r} is not the name of a file. Correct it.")
@@ -26,15 +27,17 @@ def _read(path: Path) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file. Raises `InputError` if it is unreadable or invalid."""
     try:
-        return tomllib.loads(_read(path))
+        return tomllib.loads(_read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """Parse a file that holds a JSON object. Raises `InputError` for anything else."""
     try:
-        data = json.loads(_read(path))
+        data = json.loads(_read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(f"{path} is damaged: {error}. Restore it from a copy.") from None
     if not isinstance(data, dict):
@@ -43,6 +46,7 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def check_keys(table: Mapping[str, Any], known: Iterable[Any], place: str = "") -> None:
+    """Raise `InputError`, with a hint, if ``table`` has a key that is not among ``known``."""
     names = list(known)
     for key in table:
         if key not in names:

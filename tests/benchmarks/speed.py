@@ -141,7 +141,8 @@ def startup():
 
 def regressors():
     def uncached(name):
-        for cached in (regressor._masked, dates._easter, dates.easter_chances):  # noqa: SLF001
+        caches = regressor._centred_in_active_months, dates._easter_sunday  # noqa: SLF001
+        for cached in (*caches, dates.easter_chances):
             cached.cache_clear()
         return timed(x13.regressor_table, name, "2000", "2099")[0]
 

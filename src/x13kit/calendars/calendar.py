@@ -70,6 +70,7 @@ class Calendar:
     edition: int = 1  # how `code` is read: 1 as the package lists it, 2 as `national_days` has it
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         fields.text("name", self.name)
         fields.weekdays("workweek", self.workweek)
         fields.whole("edition", self.edition, 1, 2)
@@ -96,7 +97,9 @@ class Calendar:
 
         ``code`` is an ISO code, such as ``"HR"``, or ``"DE-BY"`` with a subdivision.
         """
-        listed = _listed(fields.text("country", code) + f"-{subdivision or ''}".rstrip("-"))
+        listed = _country_as_listed(
+            fields.text("country", code) + f"-{subdivision or ''}".rstrip("-")
+        )
         if listed.name in SHIPPED:
             found = replace(load_calendar(SHIPPED[listed.name]), name=listed.name)
         else:
@@ -141,8 +144,11 @@ class Calendar:
         return f"<Calendar {self.name}, {self.first_year} to {self.last_year}>"
 
 
-def _listed(code: str) -> Calendar:
-    """A country just as the package lists it. Stored models of format 1 depend on this."""
+def _country_as_listed(code: str) -> Calendar:
+    """A country's calendar with just the days that the ``holidays`` package lists.
+
+    Stored models of format 1 depend on this.
+    """
     found = find_country(code)
     name = found.code + (f"-{found.subdivision}" if found.subdivision else "")
     week = ",".join(n for at, n in enumerate(fields.WEEKDAYS) if at not in found.weekend)
@@ -152,7 +158,7 @@ def _listed(code: str) -> Calendar:
 
 
 def as_calendar(value: object) -> Calendar:
-    """A calendar, a name or path for `Calendar.load`, an ISO code in capitals, or None."""
+    """The `Calendar` for a calendar, a name, a path or an ISO code; None gives plain weekdays."""
     if value is None:
         return Calendar()
     if isinstance(value, Calendar):
@@ -163,7 +169,7 @@ def as_calendar(value: object) -> Calendar:
 
 
 def parts(calendar: Calendar) -> list[tuple[Calendar, float]]:
-    """The plain calendars within ``calendar``, with shares that sum to one."""
+    """The regional calendars that ``calendar`` combines, or itself, with shares that sum to one."""
     total = sum(weight for _, weight in calendar.regions)
     return [
         (part, share * weight / total)
@@ -173,6 +179,7 @@ def parts(calendar: Calendar) -> list[tuple[Calendar, float]]:
 
 
 def check_years(calendar: Calendar, first: int, last: int) -> None:
+    """Raise `InputError` unless the calendar covers the years ``first`` to ``last``."""
     if first < calendar.first_year or last > calendar.last_year:
         year = first if first < calendar.first_year else last
         raise InputError(
@@ -182,7 +189,7 @@ def check_years(calendar: Calendar, first: int, last: int) -> None:
 
 
 def named_days(calendar: Calendar, first: int, last: int) -> list[tuple[str, float, np.ndarray]]:
-    """Name, weight and days of each holiday of a plain calendar."""
+    """The name, weight and day numbers of each holiday in those years, for a single region."""
     found = [(h.name, h.weight, days_of(h, first - 1, last + 1)) for h in calendar.holidays]
     if calendar.code and calendar.edition == 2:
         found += national_days(calendar.code, first, last)
@@ -214,13 +221,13 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
         with suppress(TypeError):  # TOML's dates are no JSON
             text = json.dumps(source)
             if ".toml" not in text.lower() and json.loads(text) == source:
-                return _self_contained(text, depth)
-        return _calendar(source, "calendar", folder, depth)
+                return _calendar_from_json(text, depth)
+        return _calendar_from_table(source, "calendar", folder, depth)
     if is_path(source):
         path = folder / source
         data = read_toml(path)
         with within(str(path)):
-            calendar = _calendar(data, path.stem, path.parent, depth)
+            calendar = _calendar_from_table(data, path.stem, path.parent, depth)
             if not any(data.get(key) for key in _CONTENT_KEYS):
                 raise InputError(
                     "the calendar is empty. Add a [[holiday]] or a base; or, for a calendar "
@@ -229,7 +236,7 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
             return calendar
     known = [name for name in shipped_files() if name not in shipped_sets()]
     if fields.text("calendar", source) in known:
-        return _calendar(shipped_files()[source], source, folder, depth)
+        return _calendar_from_table(shipped_files()[source], source, folder, depth)
     if re.fullmatch(r"[A-Z]{2,3}(-.+)?", source):
         return Calendar.country(source)
     raise InputError(
@@ -239,12 +246,16 @@ def load_calendar(source: Any, folder: Path = Path(), depth: int = 0) -> Calenda
 
 
 @lru_cache(maxsize=64)
-def _self_contained(text: str, depth: int) -> Calendar:
-    """Each stored model spells its calendar out, and a project's models mostly share one."""
-    return _calendar(json.loads(text), "calendar", Path(), depth)
+def _calendar_from_json(text: str, depth: int) -> Calendar:
+    """The calendar that JSON text defines without naming a file.
+
+    Cached, since each stored model spells its calendar out and most of a project's share one.
+    """
+    return _calendar_from_table(json.loads(text), "calendar", Path(), depth)
 
 
-def _calendar(data: Mapping[str, Any], name: str, folder: Path, depth: int) -> Calendar:
+def _calendar_from_table(data: Mapping[str, Any], name: str, folder: Path, depth: int) -> Calendar:
+    """Check a TOML table's keys, and build the calendar from its base, regions and holidays."""
     check_version(data, TOML_VERSION)
     check_keys(data, [*_CALENDAR_KEYS, "edition", "holiday", "region", *NOTE_KEYS])
     if len({"base", "country", "region"} & data.keys()) > 1 or {"region", "holiday"} <= data.keys():
@@ -259,7 +270,7 @@ def _calendar(data: Mapping[str, Any], name: str, folder: Path, depth: int) -> C
     elif "country" in data:
         code = fields.text("country", data["country"])
         edition = fields.whole("edition", data.get("edition", 1), 1, 2)
-        base = _listed(code) if edition == 1 else Calendar.country(code)
+        base = _country_as_listed(code) if edition == 1 else Calendar.country(code)
     elif "region" in data:
         weights: dict[Calendar | str, float] = {}
         for place, table in listed_tables("region", data):

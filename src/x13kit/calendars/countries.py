@@ -15,6 +15,8 @@ _QUIET = threading.Lock()
 
 
 class Country(NamedTuple):
+    """A country or subdivision, with the years for which its holidays are known."""
+
     code: str
     subdivision: str | None
     first_year: int
@@ -30,7 +32,8 @@ class Year(NamedTuple):
     rested: tuple[int, ...]
 
 
-def _holidays(code: str, subdivision: str | None, years: list[int]) -> Any:
+def _holiday_table(code: str, subdivision: str | None, years: list[int]) -> Any:
+    """The ``holidays`` package's table for a country and years, with its warnings silenced."""
     import holidays
 
     # Years outside a table are refused before anyone uses them; the package only warns.
@@ -62,7 +65,7 @@ def find_country(name: str) -> Country:
             f"It has: {', '.join(known.values()) or 'none'}."
         )
     part = known.get(subdivision.upper())
-    table = _holidays(code, part, [2025])
+    table = _holiday_table(code, part, [2025])
     first, last = table.start_year, table.end_year
     if _loses_holidays_with_hindu_tables(code, part):
         first, last = max(first, _HINDU_TABLES[0]), min(last, _HINDU_TABLES[1])
@@ -70,7 +73,8 @@ def find_country(name: str) -> Country:
 
 
 def _loses_holidays_with_hindu_tables(code: str, subdivision: str | None) -> bool:
-    if "Hindu" not in str(type(_holidays(code, subdivision, [])).__mro__):
+    """Whether some of the country's holidays vanish where the tables of Hindu dates end."""
+    if "Hindu" not in str(type(_holiday_table(code, subdivision, [])).__mro__):
         return False
     end = _HINDU_TABLES[1]
     names = [
@@ -83,13 +87,13 @@ def _loses_holidays_with_hindu_tables(code: str, subdivision: str | None) -> boo
 @cache
 def listed_from(code: str) -> int:
     """The first year for which the package lists any holiday."""
-    return int(_holidays(code, None, []).start_year)
+    return int(_holiday_table(code, None, []).start_year)
 
 
 @lru_cache(maxsize=8192)
 def listed_days(code: str, subdivision: str | None, year: int) -> tuple[tuple[int, str], ...]:
     """A year's holidays as (day, name). Much cheaper than `country_year`."""
-    table = _holidays(code, subdivision, [year])
+    table = _holiday_table(code, subdivision, [year])
     return tuple(
         sorted((day_number(d), name) for d in table if d.year == year for name in table.get_list(d))
     )
@@ -97,16 +101,18 @@ def listed_days(code: str, subdivision: str | None, year: int) -> tuple[tuple[in
 
 @cache
 def has_regional_days(code: str) -> bool:
+    """Whether any subdivision has a holiday that the whole country does not share."""
     shared = dict(listed_days(code, None, 2021))
-    regions = _holidays(code, None, []).subdivisions
+    regions = _holiday_table(code, None, []).subdivisions
     return any(day not in shared for part in regions for day, _ in listed_days(code, part, 2021))
 
 
 @lru_cache(maxsize=4096)
 def country_year(code: str, subdivision: str | None, year: int) -> Year:
+    """A country's holidays in one year, with its worked weekend days and free weekdays."""
     # The neighbours can move a substitute day or a working weekend into this year.
-    table = _holidays(code, subdivision, [year - 1, year, year + 1])
-    weekend = _holidays(code, subdivision, [2025]).weekend
+    table = _holiday_table(code, subdivision, [year - 1, year, year + 1])
+    weekend = _holiday_table(code, subdivision, [2025]).weekend
     first = datetime.date(year, 1, 1)
     worked: list[int] = []
     rested: list[int] = []

@@ -27,6 +27,7 @@ class Counts(NamedTuple):
 
 
 def workweek(calendar: Calendar) -> list[int]:
+    """The weekdays that the calendar works, with Monday as 0."""
     return list(fields.weekdays("workweek", calendar.workweek))
 
 
@@ -60,18 +61,22 @@ def _swapped_days(calendar: Calendar, first: int, last: int) -> tuple[np.ndarray
     return np.array(worked, "int64"), np.array(rested, "int64")
 
 
-def _by_weekday(days: np.ndarray, weights: np.ndarray, months: np.ndarray) -> np.ndarray:
+def _sum_by_month_and_weekday(
+    days: np.ndarray, weights: np.ndarray, months: np.ndarray
+) -> np.ndarray:
+    """The sum of the days' weights in each month (rows) and on each weekday (columns)."""
     cells = (dates.month_of(days) - months[0]) * 7 + dates.weekday_of(days)
     return np.bincount(cells, weights, len(months) * 7).reshape(-1, 7).astype(float)
 
 
-def _plain_counts(calendar: Calendar, first: int, last: int) -> Counts:
+def _region_counts(calendar: Calendar, first: int, last: int) -> Counts:
+    """The monthly counts of working days and holidays in those years, for a single region."""
     months = dates.months_of_years(first, last)
     every = dates.weekday_counts(months)
-    holidays = _by_weekday(*_days_off(calendar, first, last), months)
+    holidays = _sum_by_month_and_weekday(*_days_off(calendar, first, last), months)
     free, week = every - holidays, workweek(calendar)
     worked, rested = (
-        _by_weekday(days, np.ones(len(days)), months)
+        _sum_by_month_and_weekday(days, np.ones(len(days)), months)
         for days in _swapped_days(calendar, first, last)
     )
     free -= worked + rested
@@ -80,11 +85,12 @@ def _plain_counts(calendar: Calendar, first: int, last: int) -> Counts:
     return Counts(free, holidays, free[:, week].sum(axis=1), every.sum(axis=1), dated)
 
 
-def _plain_long_run(calendar: Calendar, first: int, last: int) -> Counts:
+def _region_long_run_counts(calendar: Calendar, first: int, last: int) -> Counts:
+    """The long-run mean of the monthly counts of days, for a single region."""
     months = dates.months_of_years(first, last)
     if calendar.code:
         # The package lists days, not rules, so one full cycle of weekdays stands for the long run.
-        seen = _plain_counts(calendar, *long_run_years(calendar))
+        seen = _region_counts(calendar, *long_run_years(calendar))
         means = (part.reshape(-1, 12, *part.shape[1:]).mean(axis=0) for part in seen)
         return Counts(*(mean[months % 12] for mean in means))
     years = np.arange(first, last + 1)[:, None, None]
@@ -100,26 +106,27 @@ def _plain_long_run(calendar: Calendar, first: int, last: int) -> Counts:
     return Counts(free, holidays, free[:, workweek(calendar)].sum(axis=1), length, free)
 
 
-def _weighted(
+def _weighted_over_regions(
     count: Callable[[Calendar, int, int], Counts], calendar: Calendar, first: int, last: int
 ) -> Counts:
+    """Apply ``count`` to each region of the calendar, and average by the regions' shares."""
     check_years(calendar, first, last)
     each = [[share * c for c in count(part, first, last)] for part, share in parts(calendar)]
     return Counts(*(np.sum(field, axis=0) for field in zip(*each, strict=True)))
 
 
 def counts(calendar: Calendar, first: int, last: int) -> Counts:
-    """The counts for each month of the years ``first`` to ``last``."""
-    return _weighted(_plain_counts, calendar, first, last)
+    """The counts of working days and holidays in each month of the years ``first`` to ``last``."""
+    return _weighted_over_regions(_region_counts, calendar, first, last)
 
 
 def long_run_counts(calendar: Calendar, first: int, last: int) -> Counts:
-    """Their expectation, with each holiday in the years when it is in force."""
-    return _weighted(_plain_long_run, calendar, first, last)
+    """The long-run mean of each month's counts of days, with the holidays in force that year."""
+    return _weighted_over_regions(_region_long_run_counts, calendar, first, last)
 
 
 def working_shares(calendar: Calendar, first: int, last: int) -> tuple[np.ndarray, ...]:
-    """For a plain calendar: every day, the share who work on it, and its holiday weight."""
+    """For a single region: each day of those years, the share who work, its holiday weight."""
     check_years(calendar, first, last)
     months = dates.months_of_years(first, last)
     days = np.arange(dates.first_day(months)[0], dates.first_day(months + 1)[-1])

@@ -14,34 +14,38 @@ _REMEDY = "Start the series later, or define the holidays in a TOML calendar."
 
 
 def calendar_notes(regressors: Iterable[Regressor], periods: pd.PeriodIndex) -> list[str]:
-    """What the regressors' calendars lack over these periods."""
+    """Warnings about holidays that the regressors' calendars lack or guess in these periods."""
     used = dict.fromkeys(r.calendar for r in regressors if isinstance(r, OnCalendar))
     if not used:
         return []
     first, last = periods[0].asfreq("M", "start").year, periods[-1].asfreq("M", "end").year
-    notes = (note for c in used for part, _ in parts(c) for note in _notes(part, first, last))
+    notes = (
+        note for c in used for part, _ in parts(c) for note in _coverage_warnings(part, first, last)
+    )
     return list(dict.fromkeys(notes))
 
 
-def _carried_back(name: str, start: int) -> str:
+def _carried_back_warning(name: str, start: int) -> str:
+    """The warning that a country's holidays before the year ``start`` are inferred."""
     return (
         f"The holidays of {name} are listed from {start}. For earlier years they are carried "
         f"back, and may be wrong. {_REMEDY}"
     )
 
 
-def _notes(calendar: Calendar, first: int, last: int) -> Iterator[str]:
+def _coverage_warnings(calendar: Calendar, first: int, last: int) -> Iterator[str]:
+    """Warnings about missing or inferred holidays of one calendar in those years."""
     name = calendar.name
     if not calendar.code:
         if name in SHIPPED and first < (start := Calendar.load(SHIPPED[name]).first_year):
-            yield _carried_back(name, start)
+            yield _carried_back_warning(name, start)
         return
     if calendar.edition == 1:
         return
     code, subdivision, complete_from, *_ = find_country(calendar.code)
     start = listed_from(code)
     if first < start:
-        yield _carried_back(name, start)
+        yield _carried_back_warning(name, start)
     if start < complete_from and first < complete_from:
         yield f"The calendar of {name} lacks the Hindu holidays before {complete_from}. {_REMEDY}"
     years = range(max(first, start), last + 1)
@@ -50,8 +54,8 @@ def _notes(calendar: Calendar, first: int, last: int) -> Iterator[str]:
             f"No holidays are listed for {name} in {', '.join(map(str, empty))}, so every weekday "
             "counts as worked. If that is wrong, add them in a TOML calendar."
         )
-    settled = subdivision or code in POPULATION or code in MOSTLY_NATIONAL
-    if not settled and has_regional_days(code):
+    regions_are_covered = subdivision or code in POPULATION or code in MOSTLY_NATIONAL
+    if not regions_are_covered and has_regional_days(code):
         yield (
             f"The calendar of {name} has only the holidays that all its regions share. Name a "
             "subdivision, or weight several with Calendar.combine."

@@ -14,22 +14,27 @@ _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
 def day_number(date: datetime.date) -> int:
+    """The number of days from 1 January 1970 to ``date``."""
     return date.toordinal() - _EPOCH
 
 
 def first_day(months: np.ndarray) -> np.ndarray:
+    """The day number of the first day of each month."""
     return months.astype("datetime64[M]").astype("datetime64[D]").astype("int64")
 
 
 def month_of(days: np.ndarray) -> np.ndarray:
+    """The month, counted from January 1970, in which each day number falls."""
     return days.astype("datetime64[D]").astype("datetime64[M]").astype("int64")
 
 
 def weekday_of(days: np.ndarray) -> np.ndarray:
+    """The weekday of each day number, with Monday as 0."""
     return (days + 3) % 7
 
 
 def months_of_years(first: int, last: int) -> np.ndarray:
+    """Every month of the years ``first`` to ``last``, counted from January 1970."""
     return np.arange((first - 1970) * 12, (last + 1 - 1970) * 12)
 
 
@@ -41,6 +46,7 @@ def weekday_counts(months: np.ndarray) -> np.ndarray:
 
 
 def mean_lengths(months: np.ndarray) -> np.ndarray:
+    """The long-run mean number of days in each month; February has 28.25."""
     lengths: np.ndarray = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])[months % 12]
     return lengths
 
@@ -53,13 +59,15 @@ def sum_by_month(days: np.ndarray, weights: np.ndarray, months: np.ndarray) -> n
 
 
 @cache
-def _easter(year: int, orthodox: bool) -> int:
+def _easter_sunday(year: int, orthodox: bool) -> int:
+    """The day number of the western or Orthodox Easter Sunday in ``year``."""
     known = min(max(year, FIRST_YEAR - 1), LAST_YEAR + 1)
     return day_number(easter(known, EASTER_ORTHODOX if orthodox else EASTER_WESTERN))
 
 
 def easter_sundays(years: np.ndarray, orthodox: bool = False) -> np.ndarray:
-    return np.array([_easter(year, orthodox) for year in years.tolist()], dtype="int64")
+    """The day number of Easter Sunday in each of ``years``."""
+    return np.array([_easter_sunday(year, orthodox) for year in years.tolist()], dtype="int64")
 
 
 @cache

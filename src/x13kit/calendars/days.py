@@ -21,29 +21,36 @@ class OnCalendar(Regressor):
     calendar: Calendar = Calendar()  # noqa: RUF009
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         fields.settle(self, calendar=as_calendar(self.calendar))
 
 
 @dataclass(frozen=True)
-class _Counted(OnCalendar):
-    """Linear in the counts of days, so its expectation follows from theirs."""
+class _FromDayCounts(OnCalendar):
+    """A regressor that is linear in the counts of days, so its long-run mean follows from
+    theirs.
+    """
 
     @abstractmethod
-    def _from(self, counted: Counts) -> np.ndarray: ...
+    def _from_counts(self, counted: Counts) -> np.ndarray:
+        """The regressor's uncentred monthly values, computed from the monthly counts of days."""
 
     def _counted_calendar(self) -> Calendar:
+        """The calendar whose days this regressor counts."""
         return self.calendar
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
-        return self._from(counts(self._counted_calendar(), first, last))
+        """The uncentred values in each month of the years ``first`` to ``last``."""
+        return self._from_counts(counts(self._counted_calendar(), first, last))
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
-        return self._from(long_run_counts(self._counted_calendar(), first, last))
+        """The long-run mean of the values in each month of the years ``first`` to ``last``."""
+        return self._from_counts(long_run_counts(self._counted_calendar(), first, last))
 
 
 @dataclass(frozen=True)
-class WorkingDays(_Counted):
+class WorkingDays(_FromDayCounts):
     """The number of working days, less the weight of each holiday among them.
 
     Parameters
@@ -66,21 +73,24 @@ class WorkingDays(_Counted):
     weekdays: str | None = None
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         if self.weekdays is not None:
             fields.weekdays("weekdays", self.weekdays)
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         return [Column(self.name, "trading-day", self.remove, {self.name: 1}, 1, self.months)]
 
-    def _from(self, counted: Counts) -> np.ndarray:
+    def _from_counts(self, counted: Counts) -> np.ndarray:
+        """The regressor's uncentred monthly values, computed from the monthly counts of days."""
         if self.weekdays is None:
             return counted.working
         return counted.dated[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)
 
 
 @dataclass(frozen=True)
-class TradingDays(_Counted):
+class TradingDays(_FromDayCounts):
     """Contrasts between groups of weekdays (Čobanov 2018, Table 10).
 
     Holidays count as Sundays, and Sunday's group is the reference. Where Sunday is worked, the
@@ -107,10 +117,12 @@ class TradingDays(_Counted):
     name: str = "working_days"
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         self._contrasts()
 
     def _contrasts(self) -> tuple[list[tuple[int, ...]], tuple[int, ...]]:
+        """The groups of weekdays that get a column, and the reference group, with Monday as 0."""
         groups = [
             fields.weekdays("groups", g) for g in fields.text("groups", self.groups).split("/")
         ]
@@ -121,6 +133,7 @@ class TradingDays(_Counted):
         return [group for group in groups if group != reference], reference
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         groups, reference = self._contrasts()
         names = [_group_name(group) for group in groups]
         if len(groups) == 1:
@@ -146,7 +159,8 @@ class TradingDays(_Counted):
             for name, swap, change in zip(names, swaps, step, strict=True)
         ]
 
-    def _from(self, counted: Counts) -> np.ndarray:
+    def _from_counts(self, counted: Counts) -> np.ndarray:
+        """The regressor's uncentred monthly values, computed from the monthly counts of days."""
         groups, reference = self._contrasts()
         days = np.column_stack([counted.open[:, group].sum(axis=1) for group in groups])
         rest = counted.length - days.sum(axis=1)
@@ -180,6 +194,7 @@ class WorkingDayBalance(OnCalendar):
     ratio: float | str = "constant"
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         if not isinstance(self.ratio, str):
             fields.share("ratio", self.ratio, 366)
@@ -187,22 +202,27 @@ class WorkingDayBalance(OnCalendar):
             fields.refuse("ratio", self.ratio, "a number, 'constant' or 'yearly'")
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         if isinstance(self.ratio, str):
             return [Column(self.name, "trading-day", self.remove)]
         day = 1 + self.ratio
         return [Column(self.name, "trading-day", self.remove, {self.name: day}, day, self.months)]
 
     @staticmethod
-    def _both(counted: Counts) -> np.ndarray:
+    def _working_and_other_days(counted: Counts) -> np.ndarray:
+        """Two columns by month: the number of working days, and of all other days."""
         return np.column_stack([counted.working, counted.length - counted.working])
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
-        return self._both(counts(self.calendar, first, last))
+        """The numbers of working and of other days in each month of those years."""
+        return self._working_and_other_days(counts(self.calendar, first, last))
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
-        return self._both(long_run_counts(self.calendar, first, last))
+        """The long-run mean numbers of working and of other days in each month of those years."""
+        return self._working_and_other_days(long_run_counts(self.calendar, first, last))
 
     def _centred(self, first: int, last: int) -> np.ndarray:
+        """Centred working days less ``ratio`` times centred other days, for each month."""
         days = self._monthly(first, last)
         ratio: float | np.ndarray
         if isinstance(self.ratio, str):
@@ -226,7 +246,7 @@ class WorkingDayBalance(OnCalendar):
 
 
 @dataclass(frozen=True)
-class HolidayCount(_Counted):
+class HolidayCount(_FromDayCounts):
     """The weighted number of holidays. With the defaults it is Arnerić's ``phe``.
 
     Parameters
@@ -250,6 +270,7 @@ class HolidayCount(_Counted):
     holidays: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         fields.weekdays("weekdays", self.weekdays)
         if self.holidays is not None:
@@ -263,15 +284,18 @@ class HolidayCount(_Counted):
                     )
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         return [Column(self.name, "holiday", self.remove, {self.name: 1}, 0, self.months)]
 
     def _counted_calendar(self) -> Calendar:
+        """The calendar, reduced to the holidays named in ``holidays`` if any are."""
         if self.holidays is None:
             return self.calendar
         chosen = tuple(h for h in self.calendar.holidays if h.name in self.holidays)
         return replace(self.calendar, holidays=chosen, code=None)
 
-    def _from(self, counted: Counts) -> np.ndarray:
+    def _from_counts(self, counted: Counts) -> np.ndarray:
+        """The regressor's uncentred monthly values, computed from the monthly counts of days."""
         return counted.holidays[:, fields.weekdays("weekdays", self.weekdays)].sum(axis=1)
 
 
@@ -296,6 +320,7 @@ class LeapYear(Regressor):
     prior: bool = False
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         plain = (self.months, self.centre, self.remove) == (
             fields.ALL_MONTHS,
@@ -306,17 +331,21 @@ class LeapYear(Regressor):
             raise InputError("prior = true takes no months, centre or remove. Leave them out.")
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         kind: Kind = "leap-year-prior" if self.prior else "leap-year"
         return [Column(self.name, kind, self.remove, {self.name: 1})]
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
+        """For each month of those years, 1 in a February of 29 days and otherwise 0."""
         months = dates.months_of_years(first, last)
         return (dates.first_day(months + 1) - dates.first_day(months) == 29).astype(float)
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
+        """The long-run mean of the values in each month of the years ``first`` to ``last``."""
         return np.where(dates.months_of_years(first, last) % 12 == 1, 0.25, 0.0)
 
     def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
+        """The leap-year value of each period; with ``prior``, its length over its mean length."""
         values = super()._values(index, known)
         if not self.prior:
             return values
@@ -346,23 +375,28 @@ class StockWeekday(Regressor):
     name: str = "stock"
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         fields.whole("day", self.day, 1, 31)
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         names = [f"{self.name}_{day[:3]}" for day in fields.DAY_NAMES[:6]]
         return [Column(name, "trading-day", self.remove) for name in names]
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
+        """For each month, six contrasts with Sunday for the weekday when the stock is observed."""
         months = dates.months_of_years(first, last)
         days = np.minimum(dates.first_day(months) + self.day, dates.first_day(months + 1)) - 1
         observed = np.eye(7)[dates.weekday_of(days)]
         return observed[:, :6] - observed[:, 6:]
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
+        """The long-run mean of the values in each month of the years ``first`` to ``last``."""
         return np.zeros((12 * (last - first + 1), 6))
 
     def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
+        """The weekday contrasts of each period, taken from its last month."""
         return super()._values(index.asfreq("M", "end"), known)
 
 
@@ -386,4 +420,5 @@ def reference_days(regressor: Regressor) -> tuple[str, dict[str, float]] | None:
 
 
 def _group_name(days: tuple[int, ...]) -> str:
+    """A column name for a group of weekdays, such as ``mon_thu`` or ``fri``."""
     return "_".join(dict.fromkeys(fields.DAY_NAMES[day][:3] for day in (days[0], days[-1])))

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from x13kit.calendars.bridge_days import BridgeDays
 from x13kit.calendars.calendar import Calendar, load_calendar
 from x13kit.calendars.days import (
     HolidayCount,
@@ -20,9 +21,10 @@ from x13kit.calendars.days import (
     WorkingDayBalance,
     WorkingDays,
 )
+from x13kit.calendars.measured import Measured
 from x13kit.calendars.regressor import Regressor
 from x13kit.calendars.rules import Holiday
-from x13kit.calendars.special import BridgeDays, Measured, SchoolHolidays
+from x13kit.calendars.school_holidays import SchoolHolidays
 from x13kit.calendars.toml_files import (
     NOTE_KEYS,
     TOML_VERSION,
@@ -59,21 +61,23 @@ def load_set(source: str | os.PathLike[str]) -> tuple[Regressor, ...]:
         path = Path(source)
         data = read_toml(path)
         with within(str(path)):
-            return _set(data, path.parent)
+            return _regressors_from_toml(data, path.parent)
     return _shipped_set(str(source))
 
 
 @cache
 def _shipped_set(name: str) -> tuple[Regressor, ...]:
+    """The regressors of the set ``name`` that ships with x13kit. Raises if there is none."""
     if name not in shipped_sets():
         raise InputError(
             f"There is no regressor set {name!r}.{did_you_mean(name, shipped_sets())} "
             "'x13kit regressors --list' shows them all."
         )
-    return _set(shipped_files()[name], Path())
+    return _regressors_from_toml(shipped_files()[name], Path())
 
 
-def _set(data: Mapping[str, Any], folder: Path) -> tuple[Regressor, ...]:
+def _regressors_from_toml(data: Mapping[str, Any], folder: Path) -> tuple[Regressor, ...]:
+    """The regressors that the ``[[regressor]]`` tables of parsed TOML define."""
     check_version(data, TOML_VERSION)
     if not data.get("regressor"):
         raise InputError("there is no [[regressor]] table. Add one, or use the file as a calendar.")

@@ -20,6 +20,7 @@ Centre: TypeAlias = str | tuple[int, int] | None
 
 
 def refuse(key: str, value: object, expected: str) -> NoReturn:
+    """Raise `InputError`, saying that the field's value is unusable and what is expected."""
     raise InputError(f"{key} = {str(value)[:60]!r} is not usable. Give {expected}.")
 
 
@@ -30,36 +31,42 @@ def settle(instance: object, **fields: object) -> None:
 
 
 def whole(key: str, value: Any, low: int, high: int) -> int:
+    """``value`` as an int. Raises unless it is a whole number from ``low`` to ``high``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         refuse(key, value, f"a whole number from {low} to {high}")
     return int(value)
 
 
 def share(key: str, value: Any, high: float = 1) -> float:
+    """``value`` as a float. Raises unless it is a number from 0 to ``high``."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= high:
         refuse(key, value, f"a number from 0 to {high}" if high < math.inf else "a positive number")
     return float(value)
 
 
 def text(key: str, value: Any) -> str:
+    """Return ``value`` if it is text and not empty; otherwise raise `InputError`."""
     if not isinstance(value, str) or not value:
         refuse(key, value, "text")
     return value
 
 
 def flag(key: str, value: Any) -> bool:
+    """Return ``value`` if it is a bool; otherwise raise `InputError`."""
     if not isinstance(value, bool):
         refuse(key, value, "true or false")
     return value
 
 
 def items(key: str, value: Any, expected: str = "a list") -> tuple[Any, ...]:
+    """``value`` as a tuple. Raises unless it is a list or the like."""
     if isinstance(value, str | dict) or not isinstance(value, Iterable):
         refuse(key, value, expected)
     return tuple(value)
 
 
 def pair(key: str, value: Any, low: int, high: int) -> tuple[int, int]:
+    """``value`` as a first and a last whole number, in order and within the bounds, or raise."""
     ends = [whole(key, end, low, high) for end in items(key, value, "a first and a last number")]
     if len(ends) != 2 or ends[0] > ends[1]:
         refuse(key, value, "a first and a last number, in that order")
@@ -67,6 +74,7 @@ def pair(key: str, value: Any, low: int, high: int) -> tuple[int, int]:
 
 
 def day(key: str, value: Any) -> datetime.date:
+    """``value``, an ISO string or a date-like object, as a date. Raises if it is neither."""
     try:
         if isinstance(value, str):
             return datetime.date.fromisoformat(value)
@@ -77,6 +85,7 @@ def day(key: str, value: Any) -> datetime.date:
 
 
 def months(value: Any) -> tuple[int, ...]:
+    """Check a list of month numbers, and return them sorted. None means all twelve."""
     if value is None:
         return ALL_MONTHS
     found = items("months", value, "a list of month numbers")
@@ -86,6 +95,7 @@ def months(value: Any) -> tuple[int, ...]:
 
 
 def centre(value: Any) -> Centre:
+    """Check a ``centre`` option, and return ``"long-run"``, a pair of years, or None."""
     if value is None or value is False or (isinstance(value, str) and value == "none"):
         return None
     if not isinstance(value, str):

@@ -22,7 +22,7 @@ def national_days(name: str, first: int, last: int) -> list[tuple[str, float, np
     country = find_country(name)
     grouped: dict[tuple[str, float], list[int]] = defaultdict(list)
     for year in range(first, last + 1):
-        for day, holiday, weight in _weighted_year(country.code, country.subdivision, year):
+        for day, holiday, weight in _weighted_holidays(country.code, country.subdivision, year):
             grouped[holiday, weight].append(day)
     listed = [(holiday, weight, np.array(days)) for (holiday, weight), days in grouped.items()]
     custom = CUSTOM.get(country.code, ())
@@ -30,28 +30,37 @@ def national_days(name: str, first: int, last: int) -> list[tuple[str, float, np
 
 
 @lru_cache(maxsize=4096)
-def _weighted_year(
+def _weighted_holidays(
     code: str, subdivision: str | None, year: int
 ) -> tuple[tuple[int, str, float], ...]:
-    """A day's weight is the share of residents who have it off, under whatever name."""
+    """A year's holidays in a country, as (day number, name, weight).
+
+    A day's weight is the share of residents who have it off, under whatever name.
+    """
     carried = year < listed_from(code)
     if subdivision or code not in POPULATION:
         if carried:
-            days = _carried_back(code, subdivision, year)
+            days = _holidays_before_listing(code, subdivision, year)
         else:
             days = country_year(code, subdivision, year).holidays
         return tuple((day, name, 1.0) for day, name in days)
     people: Counter[int] = Counter()
     names: dict[int, str] = {}
     for region, residents in sorted(POPULATION[code].items(), key=lambda item: item[1]):
-        off = dict((_carried_back if carried else listed_days)(code, region, year))
+        off = dict((_holidays_before_listing if carried else listed_days)(code, region, year))
         people.update(dict.fromkeys(off, residents))
         names |= off
     total = sum(POPULATION[code].values())
     return tuple((day, names[day], people[day] / total) for day in sorted(people))
 
 
-def _carried_back(code: str, subdivision: str | None, year: int) -> tuple[tuple[int, str], ...]:
+def _holidays_before_listing(
+    code: str, subdivision: str | None, year: int
+) -> tuple[tuple[int, str], ...]:
+    """The (day number, name) of each holiday in a year before the country's list starts.
+
+    They are inferred from the rules of the first listed years.
+    """
     rules = _early_rules(code, subdivision)
     return tuple((int(day), rule.name) for rule in rules for day in days_of(rule, year, year))
 
@@ -70,6 +79,7 @@ def _early_rules(code: str, subdivision: str | None) -> tuple[Holiday, ...]:
 
 
 def _possible_rules(name: str, day: int) -> dict[str, Holiday]:
+    """Every rule that could give a holiday on this day: fixed date, Easter or n-th weekday."""
     date = _EPOCH + datetime.timedelta(day)
     rules = {}
     if (date.month, date.day) != (2, 29):

@@ -59,26 +59,31 @@ class Regressor(ABC):
     remove: bool = True
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         fields.text("name", self.name)
         fields.flag("remove", self.remove)
         fields.settle(self, months=fields.months(self.months), centre=fields.centre(self.centre))
 
     @abstractmethod
-    def _columns(self) -> list[Column]: ...
+    def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
 
     @abstractmethod
     def _monthly(self, first: int, last: int) -> np.ndarray:
         """The uncentred values, with a row for each month of the years ``first`` to ``last``."""
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
+        """The long-run mean in each month of those years. Raises unless a subclass defines it."""
         raise InputError(
             f"{self.name} has no long-run mean. Give centre=(first year, last year), or None."
         )
 
     def _centred(self, first: int, last: int) -> np.ndarray:
+        """The centred values in each month of the years ``first`` to ``last``."""
         return self._less_means(self._monthly(first, last), first, last)
 
     def _less_means(self, values: np.ndarray, first: int, last: int) -> np.ndarray:
+        """Monthly ``values`` less the means that ``centre`` selects for those years."""
         if self.centre is None:
             return values
         if isinstance(self.centre, str):
@@ -91,7 +96,10 @@ class Regressor(ABC):
         return centred
 
     def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
-        """A row for each period. Those from position ``known`` on are forecasts."""
+        """The centred values in each period of ``index``, with months summed into quarters.
+
+        Periods from position ``known`` on are forecasts.
+        """
         starts, length = first_months(index), 12 // periods_a_year(index)
         first, last = 1970 + int(starts[0]) // 12, 1970 + (int(starts[-1]) + length - 1) // 12
         if first < fields.FIRST_YEAR or last > fields.LAST_YEAR:
@@ -99,13 +107,14 @@ class Regressor(ABC):
                 f"Calendar regressors cover {fields.FIRST_YEAR} to {fields.LAST_YEAR}, but the "
                 f"dates run from {first} to {last}. Give the series its real dates."
             )
-        monthly = _masked(self, first, last)
+        monthly = _centred_in_active_months(self, first, last)
         at = starts - (first - 1970) * 12
         return np.sum([monthly[at + step] for step in range(length)], axis=0)
 
 
 @lru_cache(maxsize=256)
-def _masked(regressor: Regressor, first: int, last: int) -> np.ndarray:
+def _centred_in_active_months(regressor: Regressor, first: int, last: int) -> np.ndarray:
+    """The regressor's centred monthly values in those years, zero outside its ``months``."""
     centred = regressor._centred(first, last)  # noqa: SLF001
     values = centred.reshape(12 * (last - first + 1), -1)
     inside = np.tile(np.isin(np.arange(1, 13), regressor.months), last - first + 1)
@@ -114,13 +123,17 @@ def _masked(regressor: Regressor, first: int, last: int) -> np.ndarray:
 
 
 def columns_of(regressors: Iterable[Regressor]) -> list[Column]:
+    """The descriptions of all the regressors' columns, in order."""
     return [column for regressor in regressors for column in regressor._columns()]  # noqa: SLF001
 
 
 def values_of(
     regressors: Sequence[Regressor], index: pd.PeriodIndex, known: int | None = None
 ) -> np.ndarray:
-    """A row for each period of ``index``; those from position ``known`` on are forecasts."""
+    """The values of all the regressors, with a row for each period of ``index``.
+
+    Periods from position ``known`` on are forecasts.
+    """
     observed = len(index) if known is None else known
     values = [regressor._values(index, observed) for regressor in regressors]  # noqa: SLF001
     return np.hstack([np.empty((len(index), 0)), *values])

@@ -58,6 +58,7 @@ class Holiday:
     last_year: int = fields.LAST_YEAR
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         fields.text("name", self.name)
         fields.flag("orthodox", self.orthodox)
         given = {key for key in set().union(*_RULES) if getattr(self, key) is not None}
@@ -91,10 +92,11 @@ def days_of(holiday: Holiday, first: int, last: int) -> np.ndarray:
     if holiday.date:
         days = [dates.day_number(holiday.date)] if holiday.date.year in years else []
         return np.array(days, "int64")
-    return _by_rule(holiday, years)
+    return _days_by_rule(holiday, years)
 
 
-def _by_rule(holiday: Holiday, years: np.ndarray) -> np.ndarray:
+def _days_by_rule(holiday: Holiday, years: np.ndarray) -> np.ndarray:
+    """The day number on which a recurring holiday falls in each of ``years``."""
     if holiday.easter is not None:
         return dates.easter_sundays(years, holiday.orthodox) + holiday.easter
     months = (years - 1970) * 12 + (holiday.month or 1) - 1
@@ -113,7 +115,7 @@ def _by_rule(holiday: Holiday, years: np.ndarray) -> np.ndarray:
 
 
 def chances(holiday: Holiday) -> np.ndarray:
-    """The long-run chance of each calendar month (rows) and weekday (columns).
+    """The long-run chance that the holiday falls in each month (rows) on each weekday.
 
     Čobanov (2018), Tables 4 and 5. A one-off day has no long run, and so gets none.
     """
@@ -121,7 +123,7 @@ def chances(holiday: Holiday) -> np.ndarray:
     if holiday.easter is not None:
         table[:, (6 + holiday.easter) % 7] = dates.easter_chances(holiday.easter, holiday.orthodox)
     elif holiday.weekday:
-        days = _by_rule(holiday, np.arange(2001, 2029))  # weekdays repeat every 28 years
+        days = _days_by_rule(holiday, np.arange(2001, 2029))  # weekdays repeat every 28 years
         np.add.at(table, (dates.month_of(days) % 12, dates.weekday_of(days)), 1 / 28)
     elif holiday.month:
         table[holiday.month - 1] = 1 / 7

@@ -12,9 +12,9 @@ from x13kit.calendars.counts import workweek
 from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.definitions import load_set
 from x13kit.calendars.fields import WEEKDAYS
+from x13kit.calendars.measured import Measured
 from x13kit.calendars.national_facts import ORTHODOX
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
-from x13kit.calendars.special import Measured
 from x13kit.calendars.windows import Easter, MovingHoliday
 from x13kit.errors import InputError
 from x13kit.periods.frames import as_frame
@@ -70,7 +70,7 @@ def calendar_regressors(calendar: Calendar) -> tuple[TradingDays, TradingDays, L
     return six, replace(six, groups=groups), LeapYear(), Easter(orthodox=_is_orthodox(calendar))
 
 
-def _days_of_most(calendar: Calendar) -> pd.DataFrame:
+def _holidays_of_majority(calendar: Calendar) -> pd.DataFrame:
     """The holidays that most people have in a recent year."""
     year = min(max(2021, calendar.first_year), calendar.last_year)
     days = calendar.days(year, year)
@@ -78,8 +78,13 @@ def _days_of_most(calendar: Calendar) -> pd.DataFrame:
 
 
 def december_apart(days: TradingDays) -> tuple[TradingDays, ...]:
-    """Where Christmas is kept, a working day may count for less in December (Bundesbank 2012)."""
-    if "12-25" not in pd.DatetimeIndex(_days_of_most(days.calendar).index).strftime("%m-%d"):
+    """Split the regressor into January to November and December; empty without Christmas.
+
+    Where Christmas is kept, a working day may count for less in December (Bundesbank 2012).
+    """
+    if "12-25" not in pd.DatetimeIndex(_holidays_of_majority(days.calendar).index).strftime(
+        "%m-%d"
+    ):
         return ()
     return (
         replace(days, name="jan_nov", months=tuple(range(1, 12))),
@@ -91,12 +96,13 @@ def moving_holidays(calendar: Calendar) -> list[MovingHoliday]:
     """The windows of the moving holidays, other than Easter, that a country keeps."""
     if not calendar.code:
         return []
-    names = _days_of_most(calendar)["name"].astype(str)
-    kept = (name for name, pattern in _MOVING.items() if names.str.contains(pattern).any())
-    return [r for name in kept for r in load_set(name) if isinstance(r, MovingHoliday)]
+    names = _holidays_of_majority(calendar)["name"].astype(str)
+    observed = (name for name, pattern in _MOVING.items() if names.str.contains(pattern).any())
+    return [r for name in observed for r in load_set(name) if isinstance(r, MovingHoliday)]
 
 
 def with_country(regressors: Any, country: str | None) -> list[Regressor]:
+    """The regressors, plus the country's trading days, leap year and Easter if one is named."""
     if country is None:
         return as_regressors(regressors)
     six, _, leap_year, easter = calendar_regressors(Calendar.country(country))

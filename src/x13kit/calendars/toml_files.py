@@ -19,6 +19,7 @@ NOTE_KEYS = ("version", "description", "source")
 
 @cache
 def shipped_files() -> dict[str, dict[str, Any]]:
+    """The parsed TOML of each calendar and regressor set that ships with x13kit, by name."""
     return {
         file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
         for file in sorted(files("x13kit.regressors").iterdir(), key=lambda file: file.name)
@@ -27,16 +28,18 @@ def shipped_files() -> dict[str, dict[str, Any]]:
 
 
 def shipped_sets() -> dict[str, str]:
-    """The named sets, with their descriptions."""
+    """The description of each regressor set that ships with x13kit, by name."""
     return {name: d["description"] for name, d in shipped_files().items() if "regressor" in d}
 
 
 def is_path(name: object) -> bool:
+    """Whether ``name`` is a path to a TOML file, and not the name of a shipped one."""
     return isinstance(name, os.PathLike) or str(name).lower().endswith(".toml")
 
 
 @contextmanager
 def within(place: str) -> Iterator[None]:
+    """Put ``place`` before the message of any `InputError` raised in the block."""
     try:
         yield
     except InputError as error:
@@ -44,6 +47,7 @@ def within(place: str) -> Iterator[None]:
 
 
 def listed_tables(key: str, data: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each ``[[key]]`` table of TOML data, after a label that locates it in error messages."""
     for number, table in enumerate(fields.items(key, data.get(key, ()), f"[[{key}]] tables"), 1):
         if not isinstance(table, dict):
             fields.refuse(key, table, f"[[{key}]] tables")
@@ -51,6 +55,7 @@ def listed_tables(key: str, data: Mapping[str, Any]) -> Iterator[tuple[str, dict
 
 
 def from_table(kind: Any, table: Mapping[str, Any]) -> Any:
+    """Build the dataclass ``kind`` from a TOML table, refusing unknown and missing keys."""
     known = [f for f in dataclasses.fields(kind) if f.init]
     check_keys(table, [*(f.name for f in known), *NOTE_KEYS[1:]])
     for f in known:

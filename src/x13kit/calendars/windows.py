@@ -12,7 +12,7 @@ from x13kit.calendars.regressor import Column, Regressor
 from x13kit.errors import InputError, did_you_mean
 
 
-def _spread(events: np.ndarray, offsets: list[int], months: np.ndarray) -> np.ndarray:
+def _window_days_by_month(events: np.ndarray, offsets: list[int], months: np.ndarray) -> np.ndarray:
     """How many days of each event's window fall in each month."""
     days = (events[:, None] + np.array(offsets)).ravel()
     return dates.sum_by_month(days, np.ones(len(days)), months)
@@ -53,6 +53,7 @@ class Easter(Regressor):
     count: bool = False
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         super().__post_init__()
         fields.pair("start, end", (self.start, self.end), -80, 200)
         fields.flag("orthodox", self.orthodox)
@@ -67,56 +68,70 @@ class Easter(Regressor):
             raise InputError("A window of Easter holds no day. Check end, skip and closing.")
 
     def _windows(self) -> dict[str, list[int]]:
+        """The days of each column's window, as offsets from the holiday, by column name."""
         windows = {self.name: [d for d in range(self.start, self.end + 1) if d not in self.skip]}
         if self.closing:
             windows[f"{self.name}_closing"] = list(range(self.end + 1, self.closing))
         return windows
 
-    def _unit(self, window: list[int]) -> float:
+    def _weight_of_a_day(self, window: list[int]) -> float:
+        """What one day of the window adds to its column: 1 for a count, or else its share."""
         return 1 if self.count else 1 / len(window)
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         return [
-            Column(name, "holiday", self.remove, {name: self._unit(window)})
+            Column(name, "holiday", self.remove, {name: self._weight_of_a_day(window)})
             for name, window in self._windows().items()
         ]
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
+        """The uncentred values in each month of the years ``first`` to ``last``."""
         sundays = dates.easter_sundays(np.arange(first, last + 1), self.orthodox)
         months = dates.months_of_years(first, last)
         return np.column_stack(
-            [_spread(sundays, w, months) * self._unit(w) for w in self._windows().values()]
+            [
+                _window_days_by_month(sundays, w, months) * self._weight_of_a_day(w)
+                for w in self._windows().values()
+            ]
         )
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
+        """The long-run mean of the values in each month of the years ``first`` to ``last``."""
         means = [
-            sum(dates.easter_chances(day, self.orthodox) for day in window) * self._unit(window)
+            sum(dates.easter_chances(day, self.orthodox) for day in window)
+            * self._weight_of_a_day(window)
             for window in self._windows().values()
         ]
         return np.tile(np.column_stack(means), (last - first + 1, 1))
 
 
-class _Named(NamedTuple):
+class _KnownHoliday(NamedTuple):
+    """Where the ``holidays`` package keeps a moving holiday's dates, and its usual window."""
+
     module: str
     tables: str
     attribute: str
     during: tuple[int, int]
 
 
-_NAMED = {
-    "chinese-new-year": _Named("chinese", "_ChineseLunisolar", "LUNAR_NEW_YEAR_DATES", (0, 6)),
-    "diwali": _Named("hindu", "_HinduLunisolar", "DIWALI_INDIA_DATES", (0, 0)),
-    "ramadan": _Named("islamic", "_IslamicLunar", "RAMADAN_BEGINNING_DATES", (0, 28)),
-    "eid-al-fitr": _Named("islamic", "_IslamicLunar", "EID_AL_FITR_DATES", (0, 2)),
-    "eid-al-adha": _Named("islamic", "_IslamicLunar", "EID_AL_ADHA_DATES", (0, 3)),
+_KNOWN_HOLIDAYS = {
+    "chinese-new-year": _KnownHoliday(
+        "chinese", "_ChineseLunisolar", "LUNAR_NEW_YEAR_DATES", (0, 6)
+    ),
+    "diwali": _KnownHoliday("hindu", "_HinduLunisolar", "DIWALI_INDIA_DATES", (0, 0)),
+    "ramadan": _KnownHoliday("islamic", "_IslamicLunar", "RAMADAN_BEGINNING_DATES", (0, 28)),
+    "eid-al-fitr": _KnownHoliday("islamic", "_IslamicLunar", "EID_AL_FITR_DATES", (0, 2)),
+    "eid-al-adha": _KnownHoliday("islamic", "_IslamicLunar", "EID_AL_ADHA_DATES", (0, 3)),
 }
 
 
 @cache
-def _named_dates(name: str) -> tuple[datetime.date, ...]:
+def _dates_of_known_holiday(name: str) -> tuple[datetime.date, ...]:
+    """Every date of a moving holiday, such as ``diwali``, in the ``holidays`` package."""
     from importlib import import_module
 
-    named = _NAMED[name]
+    named = _KNOWN_HOLIDAYS[name]
     tables = getattr(import_module(f"holidays.calendars.{named.module}"), named.tables)
     return tuple(
         datetime.date(year, month, day)
@@ -157,15 +172,17 @@ class MovingHoliday(Regressor):
     after: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
+        """Check the fields, and bring them into their standard form."""
         usual, stem = (0, 0), "holiday"
         if isinstance(self.holiday, str):
             known = self.holiday.lower().replace("_", "-").replace(" ", "-")
-            if known not in _NAMED:
+            if known not in _KNOWN_HOLIDAYS:
                 raise InputError(
-                    f"holiday = {self.holiday!r} is not known.{did_you_mean(known, _NAMED)} Give "
-                    f"its dates, or one of {', '.join(_NAMED)}."
+                    f"holiday = {self.holiday!r} is not known."
+                    f"{did_you_mean(known, _KNOWN_HOLIDAYS)} Give its dates, or one of "
+                    f"{', '.join(_KNOWN_HOLIDAYS)}."
                 )
-            usual, stem = _NAMED[known].during, known.replace("-", "_")
+            usual, stem = _KNOWN_HOLIDAYS[known].during, known.replace("-", "_")
             fields.settle(self, holiday=known)
         else:
             days = {fields.day("holiday", day) for day in fields.items("holiday", self.holiday)}
@@ -188,6 +205,7 @@ class MovingHoliday(Regressor):
                 fields.settle(self, **{key: fields.pair(key, window, -180, 180)})
 
     def _windows(self) -> dict[str, list[int]]:
+        """The days of each column's window, as offsets from the holiday, by column name."""
         given = {"before": self.before, "during": self.during, "after": self.after}
         windows = {key: list(range(w[0], w[1] + 1)) for key, w in given.items() if w}
         if list(windows) == ["during"]:
@@ -195,16 +213,21 @@ class MovingHoliday(Regressor):
         return {f"{self.name}_{key}": window for key, window in windows.items()}
 
     def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
         return [
             Column(name, "holiday", self.remove, {name: 1 / len(window)})
             for name, window in self._windows().items()
         ]
 
-    def _dates(self) -> tuple[datetime.date, ...]:
-        return _named_dates(self.holiday) if isinstance(self.holiday, str) else self.holiday
+    def _holiday_dates(self) -> tuple[datetime.date, ...]:
+        """The holiday's dates: those given, or those in the ``holidays`` package."""
+        return (
+            _dates_of_known_holiday(self.holiday) if isinstance(self.holiday, str) else self.holiday
+        )
 
-    def _years(self) -> tuple[int, int]:
-        known = self._dates()
+    def _covered_years(self) -> tuple[int, int]:
+        """The first and last year for which the known dates determine the regressor."""
+        known = self._holiday_dates()
         first, last = min(known).year, max(known).year
         offsets = [day for window in self._windows().values() for day in window]
         opens = [(day + datetime.timedelta(min(offsets))).year - day.year for day in known]
@@ -214,14 +237,16 @@ class MovingHoliday(Regressor):
         return first + min(opens[0], 0), last + max(closes[-1], 0)
 
     def _shares(self, first: int, last: int) -> np.ndarray:
-        events = np.array([dates.day_number(day) for day in self._dates()])
+        """The share of each window's days that falls in each month of those years."""
+        events = np.array([dates.day_number(day) for day in self._holiday_dates()])
         months = dates.months_of_years(first, last)
         return np.column_stack(
-            [_spread(events, w, months) / len(w) for w in self._windows().values()]
+            [_window_days_by_month(events, w, months) / len(w) for w in self._windows().values()]
         )
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
-        start, end = self._years()
+        """The uncentred values in each month of the years ``first`` to ``last``."""
+        start, end = self._covered_years()
         if first < start or last > end:
             raise InputError(
                 f"The dates of {self.name} cover {start} to {end}, and "
@@ -231,7 +256,8 @@ class MovingHoliday(Regressor):
         return self._shares(first, last)
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
-        start, end = min(self._dates()).year, max(self._dates()).year
+        """The long-run mean of the values in each month of the years ``first`` to ``last``."""
+        start, end = min(self._holiday_dates()).year, max(self._holiday_dates()).year
         shares = self._shares(start - 1, end + 1)
         means = shares.reshape(-1, 12, shares.shape[1]).sum(axis=0) / (end - start + 1)
         return np.tile(means, (last - first + 1, 1))

@@ -25,13 +25,17 @@ def x13_index(years: Sequence[int], parts: Sequence[int], period: int) -> pd.Ind
 
 
 def x13_positions(index: pd.PeriodIndex) -> np.ndarray:
-    """Periods since year 0. A fiscal quarter counts as the calendar quarter of its last month."""
+    """Each period's number, counted from year 0.
+
+    A fiscal quarter counts as the calendar quarter of its last month.
+    """
     months = first_months(index) + 1970 * 12
     return months if periods_a_year(index) == 12 else (months + 2) // 3
 
 
 @lru_cache(maxsize=64)
-def _dates(first: int, count: int, period: int) -> tuple[bytes, ...]:
+def _date_prefixes(first: int, count: int, period: int) -> tuple[bytes, ...]:
+    """The ``year period`` text that starts each of ``count`` lines of a datevalue file."""
     return tuple(b"%d %d " % (at // period, at % period + 1) for at in range(first, first + count))
 
 
@@ -41,7 +45,7 @@ def write_datevalue(first: int, period: int, values: np.ndarray, missing: float 
     ``first`` counts periods from year 0. X-13 hangs on ``nan``, so it becomes the missing code.
     """
     rows = text_rows(values, nan=repr(float(missing)).encode())
-    lines = map(bytes.__add__, _dates(first, len(rows), period), rows)
+    lines = map(bytes.__add__, _date_prefixes(first, len(rows), period), rows)
     return b"\n".join(lines).replace(b",", b" ") + b"\n"
 
 
@@ -73,4 +77,5 @@ def read_plain(raw: bytes, format: str, period: int) -> tuple[int | None, np.nda
 
 
 def _is_dated(row: list[bytes]) -> bool:
+    """Whether a data line starts with a four-digit year and a period, before its value."""
     return len(row) >= 3 and len(row[0]) == 4 and row[0].isdigit() and row[1].isdigit()

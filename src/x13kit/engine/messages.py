@@ -102,21 +102,29 @@ def failure(
         )
     if complete:
         return None
-    said = [m.text for m in (*console, *messages) if not _ROUTINE.search(m.text)]
-    last_words = said[0] if said else " ".join(finished.stdout.split()[-40:]) or "nothing"
+    remarks = [m.text for m in (*console, *messages) if not _ROUTINE.search(m.text)]
+    last_words = remarks[0] if remarks else " ".join(finished.stdout.split()[-40:]) or "nothing"
     return engine_error(f"X-13 stopped early, saying: {last_words}", spec)
 
 
 def engine_error(reason: str, spec: str) -> EngineError:
+    """An `EngineError` for X-13's message ``reason``, with the remedy that fits its words."""
     if singular := _SINGULAR.search(reason):
-        return _singular_matrix(reason[: singular.end()].strip(" .") + ".", singular[1] or "", spec)
-    said = reason.lower()
-    remedy = next((text for word, text in _REMEDIES.items() if word in said), _GENERAL_REMEDY)
+        return _singular_matrix_error(
+            reason[: singular.end()].strip(" .") + ".", singular[1] or "", spec
+        )
+    message_text = reason.lower()
+    remedy = next(
+        (text for word, text in _REMEDIES.items() if word in message_text), _GENERAL_REMEDY
+    )
     return EngineError(reason if reason.endswith(".") else reason + ".", remedy, spec)
 
 
-def _singular_matrix(reason: str, column: str, spec: str) -> SingularMatrixError:
-    """X-13 blames its outlier search even if none ran, so its own advice is left out."""
+def _singular_matrix_error(reason: str, column: str, spec: str) -> SingularMatrixError:
+    """The error for a singular regression matrix, with a remedy that fits ``column``.
+
+    X-13 blames its outlier search even if none ran, so its own advice is left out.
+    """
     is_outlier = re.fullmatch(r"(?:AO|LS|TC|SO)\d+\.\w+", column)
     found_by_search = is_outlier and column.lower() not in spec.lower()
     searched = re.search(r"(?i)\boutlier\s*{", spec)

@@ -18,6 +18,7 @@ class Outcomes(Mapping[Key, Result], Generic[Key, Result]):
 
     @property
     def failures(self) -> dict[Key, X13Error]:
+        """The error of each task that failed, by name."""
         return dict(self._failures)
 
     def raise_first_failure(self) -> None:
@@ -40,5 +41,6 @@ class Outcomes(Mapping[Key, Result], Generic[Key, Result]):
 
 
 def failure_note(failures: Mapping[Key, X13Error], total: int) -> str:
+    """A sentence that says how many of ``total`` tasks failed, and quotes the first error."""
     name, error = next(iter(failures.items()))
     return f"{len(failures)} of {total} failed; see .failures. The first is {name}: {error}"

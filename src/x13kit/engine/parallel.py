@@ -32,16 +32,16 @@ def run_tasks(
     """
     done: dict[Key, Result | X13Error] = {}
     futures: dict[Future[Result | X13Error], Key] = {}
-    with _pool(jobs, executor) as pool, _progress_bar(len(tasks), progress) as advance:
+    with _open_executor(jobs, executor) as pool, _progress_bar(len(tasks), progress) as advance:
         try:
             for key, task in sorted(tasks.items(), key=lambda t: -effort(t[1]) if effort else 0):
                 try:
-                    futures[pool.submit(_attempt, work, task)] = key
+                    futures[pool.submit(_result_or_error, work, task)] = key
                 except Exception as error:  # each kind of executor has its own for "closed"
-                    done[key] = _lost(error)
+                    done[key] = _executor_error(error)
             for future in as_completed(futures):
                 lost = CancelledError() if future.cancelled() else future.exception()
-                done[futures[future]] = _lost(lost) if lost else future.result()
+                done[futures[future]] = _executor_error(lost) if lost else future.result()
                 advance()
         finally:
             for future in futures:
@@ -50,16 +50,18 @@ def run_tasks(
     return {key: done[key] for key in tasks}
 
 
-def _attempt(work: Callable[[Task], Result], task: Task) -> Result | X13Error:
+def _result_or_error(work: Callable[[Task], Result], task: Task) -> Result | X13Error:
+    """Call ``work`` on the task, and return any exception as an `X13Error` without raising it."""
     try:
         return work(task)
     except X13Error as error:
         return error.with_traceback(None)
     except Exception as error:
-        return _unexpected(error)
+        return _unexpected_error(error)
 
 
-def _lost(error: BaseException) -> X13Error:
+def _executor_error(error: BaseException) -> X13Error:
+    """An `X13Error` that says that the executor gave no result, caused by ``error``."""
     wrapped = X13Error(
         f"The executor or cluster gave no result ({error!r}). Check that it runs, and try again."
     )
@@ -67,19 +69,21 @@ def _lost(error: BaseException) -> X13Error:
     return wrapped
 
 
-def _unexpected(error: BaseException) -> X13Error:
+def _unexpected_error(error: BaseException) -> X13Error:
+    """Wrap an exception that x13kit did not foresee in an `X13Error`."""
     wrapped = X13Error(f"Unexpected {type(error).__name__}: {error}. Rerun this one alone.")
     wrapped.__cause__ = error
     return wrapped
 
 
-def _is_count(value: object) -> bool:
+def _is_positive_whole_number(value: object) -> bool:
     return isinstance(value, Real) and float(value) >= 1 and float(value).is_integer()
 
 
 @contextmanager
-def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
-    if jobs is not None and not _is_count(jobs):
+def _open_executor(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
+    """Yield the user's executor, or a thread pool that runs ``jobs`` X-13 processes at once."""
+    if jobs is not None and not _is_positive_whole_number(jobs):
         raise InputError(f"jobs={jobs!r} is not usable. Give 1 or more, or leave it out.")
     if executor is not None:
         if not hasattr(executor, "submit"):
@@ -92,6 +96,7 @@ def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
     children, slots = CHILDREN.get() or Children(), threading.Semaphore(runs)
 
     def start_thread() -> None:
+        """Give a worker thread the batch's record of processes and its limit on their number."""
         CHILDREN.set(children)
         SLOTS.set(slots)
 
@@ -105,6 +110,7 @@ def _pool(jobs: int | None, executor: Executor | None) -> Iterator[Executor]:
 
 @contextmanager
 def _progress_bar(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+    """Yield a function that advances a progress bar, shown only if wanted and on a terminal."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda: None
         return

@@ -21,6 +21,8 @@ _MEMORY, _ROOM = Path("/dev/shm"), 1_000_000_000
 
 
 class Finished(NamedTuple):
+    """The exit status, console output and duration of a process that has ended."""
+
     status: int
     stdout: str
     stderr: str
@@ -36,16 +38,19 @@ class Children:
         self._stopped = False
 
     def add(self, process: "subprocess.Popen[bytes]") -> None:
+        """Track a running process. Raises `KeyboardInterrupt` if the batch was stopped."""
         with self._lock:
             if self._stopped:
                 raise KeyboardInterrupt
             self._running.add(process)
 
     def discard(self, process: "subprocess.Popen[bytes]") -> None:
+        """Stop tracking a process."""
         with self._lock:
             self._running.discard(process)
 
     def stop(self) -> None:
+        """Kill every tracked process, and refuse new ones."""
         with self._lock:
             self._stopped = True
             for process in self._running:
@@ -58,14 +63,19 @@ SLOTS: ContextVar[threading.Semaphore | None] = ContextVar("slots", default=None
 
 
 def check_timeout(timeout: object) -> float:
+    """``timeout`` as seconds. Raises `InputError` unless it is above 0 and below a million."""
     if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not 0 < timeout < 1e6:
         raise InputError(f"timeout={timeout!r} is not usable. Give seconds, above 0 and below 1e6.")
     return float(timeout)
 
 
 @cache
-def _scratch(temporary: str) -> Path:
-    """Memory, unless the user has named a place: on a disk, a short run takes a tenth longer."""
+def _folder_for_runs(temporary: str) -> Path:
+    """The folder in which runs get their temporary folders: ``/dev/shm`` or ``temporary``.
+
+    Memory is used unless the user has named a place: on a disk, a short run takes a tenth
+    longer.
+    """
     is_named = temporary != "/tmp" or {"TMPDIR", "TEMP", "TMP"} & {*os.environ}
     if not is_named and os.access(_MEMORY, os.W_OK) and shutil.disk_usage(_MEMORY).free > _ROOM:
         return _MEMORY
@@ -75,7 +85,7 @@ def _scratch(temporary: str) -> Path:
 @contextmanager
 def fresh_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
     """A new folder that holds ``files``. X-13 never removes stale output, so none is reused."""
-    with reporting_write_errors(place := _scratch(tempfile.gettempdir())):
+    with reporting_write_errors(place := _folder_for_runs(tempfile.gettempdir())):
         temporary = tempfile.TemporaryDirectory(prefix="x13kit-", dir=place)
     with temporary as name:
         folder = Path(name)
@@ -93,12 +103,13 @@ def execute(
 ) -> Finished:
     """Run ``program`` in ``folder``, without a shell. ``spec`` goes into a timeout's error."""
     with SLOTS.get() or nullcontext():
-        return _execute(program, arguments, folder, timeout, spec)
+        return _start_and_wait(program, arguments, folder, timeout, spec)
 
 
-def _execute(
+def _start_and_wait(
     program: Path, arguments: Sequence[str], folder: Path, timeout: float, spec: str
 ) -> Finished:
+    """Start the program, wait for it and return its output; kill it and raise at the timeout."""
     children = CHILDREN.get() or Children()
     started = time.perf_counter()
     try:

@@ -121,6 +121,8 @@ class Run:
 
 
 class _Tables(Mapping[str, Any]):
+    """A run's saved tables as a mapping. Each is parsed when it is asked for."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._names = sorted(files_of(run).outputs.keys() & _SAVABLE - _WRONG_CONTENT.keys())
@@ -144,6 +146,7 @@ class _Tables(Mapping[str, Any]):
 
 
 def _short_name(run: Run, name: str) -> str | None:
+    """The file extension of the run's saved table ``name``; None if the run lacks it."""
     if name in files_of(run).outputs and name in _SAVABLE:
         return name
     found = vocabulary.find_savable(name, [*run.spec, *vocabulary.arguments()])
@@ -156,10 +159,12 @@ def raw_table(run: Run, short: str) -> bytes | None:
 
 
 def files_of(run: Run) -> RunFiles:
+    """The contents of the run's input and output files."""
     return run._files  # noqa: SLF001
 
 
 def period_of(run: Run) -> int:
+    """The number of periods a year of the run's series."""
     return int(run.udg.text("freq") or argument(run.spec, "series", "period", 12))
 
 
@@ -179,7 +184,7 @@ def record_run(
     complete: bool,
     expect: Sequence[str] = (),
 ) -> Run:
-    """The `Run`, or `EngineError` unless every sign of success is there."""
+    """Build the `Run` from a finished process and its files. Raises `EngineError` if it failed."""
     messages = read_messages(outputs.pop("err", b"").decode("latin-1"))
     if error := failure(finished, messages, str(spec), complete):
         if isinstance(error, SingularMatrixError):
@@ -189,8 +194,14 @@ def record_run(
     absent = [short for short in expect if short not in outputs]
     # SEATS gives up without an ERROR, and still prints the completion line.
     if "seats" in spec and "udg" in outputs and run.udg.text("seatsadj") not in ("yes", NO_SEASON):
-        said = [m.text for m in messages if re.match(r"(?!Spectral).*(SEATS|admissible)", m.text)]
-        reason = said[0] if said else "the model has no admissible decomposition, or data are few"
+        seats_messages = [
+            m.text for m in messages if re.match(r"(?!Spectral).*(SEATS|admissible)", m.text)
+        ]
+        reason = (
+            seats_messages[0]
+            if seats_messages
+            else "the model has no admissible decomposition, or data are few"
+        )
         raise EngineError(
             f"SEATS made no adjustment: {reason.rstrip('.')}.",
             "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",
@@ -222,7 +233,7 @@ def run_spec(
 
 
 def printout_of(name: str, spec: Spec, inputs: Mapping[str, bytes], engine: Engine) -> str:
-    """X-13's full printout, which `run_spec` turns off, as text."""
+    """Run the spec again with its default printout, which `run_spec` omits, and return the text."""
     files = {**inputs, f"{name}.spc": engine_text(spec).encode(errors="replace")}
     with fresh_folder(files) as folder:
         execute(engine.path, [name], folder, DEFAULT_TIMEOUT, str(spec))

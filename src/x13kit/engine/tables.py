@@ -44,14 +44,14 @@ def read_table(short: str, raw: bytes, period: int) -> Any:
         return text
     if reader := _READERS.get(short):
         return reader(text, period)
-    frame = _frame(text.splitlines(), split_on_blanks=short == "tdh")
+    frame = _parse_frame(text.splitlines(), split_on_blanks=short == "tdh")
     if frame.columns.empty:
         return frame
     if short in _BLANK:
         frame = frame.mask(frame == _BLANK[short])
     label = str(frame.columns[0]).lower()
     if label in ("date", "span end") and short not in _NOT_DATES:
-        frame = frame.iloc[:, 1:].set_axis(_dates(frame.iloc[:, 0], period))
+        frame = frame.iloc[:, 1:].set_axis(_parse_date_index(frame.iloc[:, 0], period))
     elif label in ("lag", "pos", "index", "freq", "variable"):
         frame = frame.set_index(frame.columns[0]).rename_axis(label)
     if short == "sfr" and frame.shape[1] > 1:  # X-13's last label is junk
@@ -61,13 +61,17 @@ def read_table(short: str, raw: bytes, period: int) -> Any:
     return frame.iloc[:, 0].rename(short) if frame.shape[1] == 1 else frame
 
 
-def _cell(text: str) -> Any:
+def _number_or_text(text: str) -> Any:
+    """A table cell as a number if it is one, and otherwise as its text."""
     number = read_number(text)
     return text if number is None else number
 
 
-def _frame(lines: list[str], split_on_blanks: bool = False) -> pd.DataFrame:
-    """A label line, dashes and rows. The first column stays text if it holds dates."""
+def _parse_frame(lines: list[str], split_on_blanks: bool = False) -> pd.DataFrame:
+    """Parse the lines of a saved table into a DataFrame.
+
+    A label line, dashes and rows. The first column stays text if it holds dates.
+    """
     lines = [line for line in lines if line.strip(" \t-")]
     if not lines:
         return pd.DataFrame()
@@ -76,7 +80,9 @@ def _frame(lines: list[str], split_on_blanks: bool = False) -> pd.DataFrame:
     rows: list[list[Any]] = []
     for line in lines[1:]:
         cells = line.split() if split_on_blanks else [c.strip() for c in line.rstrip().split("\t")]
-        rows.append([cells[0] if dated else _cell(cells[0]), *map(_cell, cells[1:])])
+        rows.append(
+            [cells[0] if dated else _number_or_text(cells[0]), *map(_number_or_text, cells[1:])]
+        )
     width = max([len(labels), *map(len, rows)])
     if labels[0] == "parameter" and width > len(labels):  # acm has no label for the lag
         labels.insert(1, "lag")
@@ -90,12 +96,14 @@ def _frame(lines: list[str], split_on_blanks: bool = False) -> pd.DataFrame:
     return frame
 
 
-def _dates(texts: Any, period: int) -> pd.Index:
-    pairs = [_date(str(text), period) for text in texts]
+def _parse_date_index(texts: Any, period: int) -> pd.Index:
+    """An index from the date texts of a saved table, with ``period`` periods a year."""
+    pairs = [_parse_date(str(text), period) for text in texts]
     return x13_index([year for year, _ in pairs], [part for _, part in pairs], period)
 
 
-def _date(text: str, period: int) -> tuple[int, int]:
+def _parse_date(text: str, period: int) -> tuple[int, int]:
+    """The year and period of a saved table's date, such as ``199001`` or ``1990.jan``."""
     if "." in text:
         return read_date(text)
     if period == 1:  # annual forecasts are dated YYYY00, other annual tables YYYY
@@ -103,11 +111,11 @@ def _date(text: str, period: int) -> tuple[int, int]:
     return int(text[:-2] or 0), int(text[-2:])
 
 
-def _stacked(text: str, _: int) -> pd.DataFrame:
-    """``iac`` and ``ipc``: one block for each order of differencing."""
+def _read_autocorrelation_blocks(text: str, _: int) -> pd.DataFrame:
+    """Parse ``iac`` or ``ipc`` into autocorrelations by order of differencing and lag."""
     parts = re.split(r"\$diff= *(\d+)\s+\$sdiff= *(\d+)", text)[1:]
     blocks = {
-        (int(diff), int(sdiff)): _frame(block.splitlines()).set_index("Lag")
+        (int(diff), int(sdiff)): _parse_frame(block.splitlines()).set_index("Lag")
         for diff, sdiff, block in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
     }
     return pd.concat(blocks, names=["diff", "sdiff", "lag"]) if blocks else pd.DataFrame()
@@ -124,15 +132,18 @@ def read_estimates(text: str) -> list[dict[str, Any]]:
         elif len(cells) < 2 or cells[0] in ("group", "operator") or line.startswith("-"):
             continue
         elif section == "variance":
-            rows.append(_estimate(section, "Variance", cells[0], cells[1:]))
+            rows.append(_estimate_row(section, "Variance", cells[0], cells[1:]))
         elif section == "arima":
-            rows.append(_estimate(section, f"{cells[0]} {cells[1]}", str(int(cells[3])), cells[4:]))
+            rows.append(
+                _estimate_row(section, f"{cells[0]} {cells[1]}", str(int(cells[3])), cells[4:])
+            )
         elif section == "regression":
-            rows.append(_estimate(section, cells[0], cells[1], cells[2:]))
+            rows.append(_estimate_row(section, cells[0], cells[1], cells[2:]))
     return rows
 
 
-def _estimate(section: str, group: str, variable: str, cells: list[str]) -> dict[str, Any]:
+def _estimate_row(section: str, group: str, variable: str, cells: list[str]) -> dict[str, Any]:
+    """One coefficient as a dict: its names, estimate, standard error and whether it is fixed."""
     estimate, stderr = (read_number(cell) for cell in [*cells, ""][:2])
     # X-13 marks only some of the fixed coefficients, but gives them all an error of zero.
     fixed = any("fix" in cell for cell in cells) or stderr == 0
@@ -147,25 +158,28 @@ def _estimate(section: str, group: str, variable: str, cells: list[str]) -> dict
 
 
 def read_likelihood(text: str) -> dict[str, float]:
-    """``lks``, with its keys in lower case."""
+    """Parse the likelihood statistics in the table ``lks``, with their keys in lower case."""
     pairs = (line.split() for line in text.splitlines())
-    return {pair[0].lower(): _cell(pair[-1]) for pair in pairs if len(pair) > 1}
+    return {pair[0].lower(): _number_or_text(pair[-1]) for pair in pairs if len(pair) > 1}
 
 
 def _projected_factors(text: str, period: int) -> pd.DataFrame:
-    """``ssh`` has no header: a line with a date, then the factors projected from that date."""
+    """Parse the history of projected seasonal factors, by date and periods ahead.
+
+    ``ssh`` has no header: a line with a date, then the factors projected from that date.
+    """
     rows: dict[str, list[Any]] = {}
     for words in map(str.split, text.splitlines()):
         if len(words) == 2:
             row = rows.setdefault(".".join(words), [])
         elif words:
-            row.append(_cell(words[0]))
-    frame = pd.DataFrame(rows.values(), index=_dates(rows, period))
+            row.append(_number_or_text(words[0]))
+    frame = pd.DataFrame(rows.values(), index=_parse_date_index(rows, period))
     return frame.rename(columns=lambda ahead: ahead + 1)
 
 
 _READERS: dict[str, Callable[[str, int], Any]] = {
-    **dict.fromkeys(("iac", "ipc"), _stacked),
+    **dict.fromkeys(("iac", "ipc"), _read_autocorrelation_blocks),
     **dict.fromkeys(("est", "b15", "c15"), lambda text, _: pd.DataFrame(read_estimates(text))),
     "lks": lambda text, _: pd.Series(read_likelihood(text), name="lks", dtype=float),
     "mdc": lambda text, _: pd.Series(dict(Udg(text)), name="mdc"),

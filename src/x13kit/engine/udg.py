@@ -22,7 +22,8 @@ def read_number(word: str) -> int | float | None:
     return float(word) if word.lower().lstrip("+-") in ("inf", "infinity") else None
 
 
-def _typed(key: str, text: str) -> Any:
+def _parse_value(key: str, text: str) -> Any:
+    """A diagnostic's text as a number, a boolean, text or a tuple."""
     words = text.split()
     if not words or _TEXT_KEYS.fullmatch(key) or (numbers := [*map(read_number, words)])[0] is None:
         return {"yes": True, "no": False}.get(text.strip(), " ".join(words))
@@ -48,7 +49,8 @@ class Udg(Mapping[str, Any]):
         end = self._text.find("\n", start + 1)
         return self._text[start + len(key) + 2 : end if end > 0 else None].strip()
 
-    def _all(self) -> dict[str, str]:
+    def _raw_entries(self) -> dict[str, str]:
+        """The text of every diagnostic by key, parsed once; a repeated key is numbered."""
         if self._entries is None:
             entries: dict[str, str] = {}
             for line in self._text.splitlines():
@@ -63,13 +65,13 @@ class Udg(Mapping[str, Any]):
         return self._entries
 
     def __getitem__(self, key: str) -> Any:
-        return _typed(key, self.text(key) or self._all()[key])
+        return _parse_value(key, self.text(key) or self._raw_entries()[key])
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._all())
+        return iter(self._raw_entries())
 
     def __len__(self) -> int:
-        return len(self._all())
+        return len(self._raw_entries())
 
     def __repr__(self) -> str:
         return repr(dict(self))

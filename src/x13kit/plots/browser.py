@@ -13,18 +13,19 @@ from x13kit.writing.formats import plain
 _DIGITS = 7
 
 
-def _numbers(values: np.ndarray) -> np.ndarray:
+def _round_for_json(values: np.ndarray) -> np.ndarray:
+    """Round the values to seven significant digits of the largest, to keep pages small."""
     size = np.abs(values[np.isfinite(values)]).max(initial=0) or 1
     return np.ascontiguousarray(np.round(values, _DIGITS - 1 - int(np.floor(np.log10(size)))))
 
 
 def chart_json(chart: Chart) -> str:
-    """Over time, x counts months from year 0."""
+    """The chart as JSON for ``charts.js``. On a time axis, x counts months from year 0."""
     traces: list[dict[str, Any]] = [
         vars(trace)
         | {
-            "x": np.rint(12 * trace.x).astype(int) if chart.time else _numbers(trace.x),
-            "y": _numbers(trace.y),
+            "x": np.rint(12 * trace.x).astype(int) if chart.time else _round_for_json(trace.x),
+            "y": _round_for_json(trace.y),
         }
         for trace in chart.traces
     ]

@@ -46,7 +46,10 @@ def svg_figure(draw: Callable[[Figure], None]) -> str:
 def panels(
     figure: Figure, titles: list[str], height: float, across: bool = False, left: float = 0.08
 ) -> list[Any]:
-    """Axes with these titles. Fixed margins cost half the time of an automatic layout."""
+    """Add one styled set of axes for each title to the figure, and return them.
+
+    Fixed margins cost half the time of an automatic layout.
+    """
     rows, columns = (1, len(titles)) if across else (len(titles), 1)
     total = rows * height
     figure.set_size_inches(WIDTH, total)
@@ -72,6 +75,7 @@ def panels(
 
 
 def draw_charts(figure: Figure, charts: Sequence[Chart]) -> None:
+    """Draw each chart in a panel of its own on the matplotlib figure."""
     grid = panels(figure, [c.title for c in charts], charts[0].height, across=charts[0].narrow)
     for axes, chart in zip(grid, charts, strict=True):
         for trace in chart.traces:
@@ -98,6 +102,7 @@ def draw_charts(figure: Figure, charts: Sequence[Chart]) -> None:
 
 
 def _draw_trace(axes: Any, trace: Trace) -> None:
+    """Draw one trace on matplotlib axes, as a line, bars, a band or markers."""
     look = {"color": trace.colour, "label": trace.name or None}
     if trace.kind == "line":
         axes.plot(trace.x, trace.y, linewidth=trace.size, **look)
@@ -112,7 +117,10 @@ def _draw_trace(axes: Any, trace: Trace) -> None:
 
 
 def legend(axes: Any) -> None:
-    """Above the plot, at the right, where it hides no data."""
+    """Add a legend to the axes.
+
+    Above the plot, at the right, where it hides no data.
+    """
     box = axes.legend(
         loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, fontsize=8.5,
         borderaxespad=0.1, handlelength=1.4, columnspacing=1.2,

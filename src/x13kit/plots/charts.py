@@ -15,7 +15,9 @@ PALETTE = (BLUE, ORANGE, GREEN, RED, "#cc79a7")
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """``size`` is the width of a line or bar, or of a dot. A ``band`` lies between -y and y.
+    """One line, set of bars, band or set of markers in a chart.
+
+    ``size`` is the width of a line or bar, or of a dot. A ``band`` lies between -y and y.
 
     A trace without a name is left out of the legend.
     """
@@ -40,7 +42,9 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Over ``time``, x counts years, so that July 2020 is 2020.5. ``height`` is in inches.
+    """The title, traces and layout of one chart.
+
+    Over ``time``, x counts years, so that July 2020 is 2020.5. ``height`` is in inches.
 
     ``narrow`` charts stand side by side. ``ticks`` label the x values 0, 1, 2 and so on.
     """
@@ -56,4 +60,5 @@ class Chart:
 
 
 def years(index: pd.Index) -> np.ndarray:
+    """The start of each period as a decimal year, so that July 2020 is 2020.5."""
     return 1970 + first_months(as_periods(index)) / 12

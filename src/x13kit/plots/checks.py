@@ -11,7 +11,10 @@ _TRADING_DAY_FREQUENCIES = (0.348, 0.432)
 
 
 def spectra(curves: Mapping[str, pd.Series]) -> list[Chart]:
-    """Decibels by frequency. Grey lines mark seasonal frequencies, dashed ones trading days."""
+    """One chart for each spectrum in ``curves``.
+
+    Decibels by frequency. Grey lines mark seasonal frequencies, dashed ones trading days.
+    """
     rules = (
         *(Rule("x", k / 12) for k in range(1, 7)),
         *(Rule("x", at, RED, dashed=True) for at in _TRADING_DAY_FREQUENCIES),
@@ -26,7 +29,10 @@ def spectra(curves: Mapping[str, pd.Series]) -> list[Chart]:
 
 
 def residuals(values: pd.Series, correlations: np.ndarray) -> list[Chart]:
-    """``correlations`` has each lag's autocorrelation and its standard error."""
+    """Two charts: the residuals over time, and their autocorrelations.
+
+    ``correlations`` has each lag's autocorrelation and its standard error.
+    """
     lags = np.arange(1, len(correlations) + 1)
     band = Trace("", lags, 2 * correlations[:, 1], "#e3e8ec", kind="band")
     bars = Trace("", lags, correlations[:, 0], BLUE, 0.5, "bars")
@@ -45,7 +51,10 @@ def residuals(values: pd.Series, correlations: np.ndarray) -> list[Chart]:
 
 
 def scatter(trend: pd.Series, observed: pd.Series) -> Chart:
-    """Arz (2006), Figure 2: a band of even width speaks for an additive season."""
+    """A scatter chart of the observed series less its trend, against the trend.
+
+    Arz (2006), Figure 2: a band of even width speaks for an additive season.
+    """
     dots = Trace("", trend.to_numpy(), (observed - trend).to_numpy(), BLUE, 4, "dots")
     title = "Observed less trend, against the trend"
     return Chart(title, (dots,), 3.3, time=False, x_label="trend", rules=(Rule("y", 0),))

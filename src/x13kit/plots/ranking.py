@@ -8,6 +8,7 @@ from x13kit.plots.charts import BLUE, GREY, ORANGE
 
 
 def ranking(figure: Figure, values: pd.Series, best: object, title: str) -> None:
+    """Draw each candidate's value as a dot on a horizontal stem, with ``best`` highlighted."""
     (axes,) = panels(figure, [title], 1.1 + 0.24 * len(values), left=0.25)
     colours = [ORANGE if name == best else BLUE for name in values.index]
     axes.hlines(range(len(values)), 0, values, GREY, linewidth=1)

@@ -16,7 +16,10 @@ _ZERO = (Rule("y", 0),)
 def components(
     frame: pd.DataFrame, known: np.ndarray, found: np.ndarray, title: str
 ) -> list[Chart]:
-    """``frame`` has the columns of ``Adjustment.to_frame``; ``known`` and ``found`` are rows."""
+    """Charts of the observed, adjusted and trend series: the whole span and the last years.
+
+    ``frame`` is from ``Adjustment.to_frame``; ``known`` and ``found`` are the rows of outliers.
+    """
     x, adjusted = years(frame.index), frame["adjusted"].to_numpy()
     lines = [
         Trace("Observed", x, frame["observed"].to_numpy(), GREY, 0.9),
@@ -40,7 +43,10 @@ def components(
 
 
 def changes(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Rates as Čobanov (2018) shows them, and their unit. Without a positive level, differences."""
+    """Period-on-period changes of the adjusted series, year-on-year ones, and their unit.
+
+    They are percentages, as in Čobanov (2018), or differences if a value is not positive.
+    """
     period = periods_a_year(as_periods(frame.index))
     lags = {"adjusted": 1, "observed": period, "calendar_adjusted": period}
     columns = {name: frame[name].to_numpy() for name in lags}
@@ -53,14 +59,18 @@ def changes(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 
 def rates(frame: pd.DataFrame) -> list[Chart]:
+    """Two charts of recent growth: period on period (adjusted), and year on year."""
     table, unit = changes(frame)
     period = periods_a_year(as_periods(frame.index))
-    x, (adjusted, observed, free) = (
+    x, (adjusted, observed, calendar_adjusted) = (
         years(table.index)[-_RECENT_YEARS * period :],
         table.to_numpy()[-_RECENT_YEARS * period :].T,
     )
     step = "Month on month" if period == 12 else "Quarter on quarter"
-    annual = (Trace("Observed", x, observed, GREY), Trace("Calendar-adjusted", x, free, GREEN, 1.5))
+    annual = (
+        Trace("Observed", x, observed, GREY),
+        Trace("Calendar-adjusted", x, calendar_adjusted, GREEN, 1.5),
+    )
     return [
         Chart(
             f"{step}, adjusted, {unit}",
@@ -73,7 +83,7 @@ def rates(frame: pd.DataFrame) -> list[Chart]:
 
 
 def seasonal(factors: pd.Series, ratios: np.ndarray | None) -> Chart:
-    """Each month's factors over the years, with the SI ratios from which they were smoothed."""
+    """A chart of each month's seasonal factors over the years, with their SI ratios."""
     index = as_periods(factors.index)
     period = periods_a_year(index)
     part, elapsed = index.asi8 % period, years(index) - years(index)[0]
@@ -90,6 +100,7 @@ def seasonal(factors: pd.Series, ratios: np.ndarray | None) -> Chart:
 
 
 def lines(series: Mapping[str, pd.Series], title: str, bound: float | None = None) -> Chart:
+    """A chart with a line for each series, and a level line at ``bound`` if one is given."""
     traces = [
         Trace(name, years(values.index), values.to_numpy(), colour, 1.2)
         for (name, values), colour in zip(series.items(), PALETTE, strict=False)
@@ -102,6 +113,7 @@ def lines(series: Mapping[str, pd.Series], title: str, bound: float | None = Non
 
 
 def bars(values: pd.Series, title: str) -> Chart:
+    """A bar chart of a series over time."""
     width = 0.75 / periods_a_year(as_periods(values.index))
     return Chart(
         title,

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.measured import Measured
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
-from x13kit.calendars.special import Measured
 from x13kit.disk.checksums import digest
 from x13kit.errors import InputError
 from x13kit.model.data import Data

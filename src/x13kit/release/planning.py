@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.measured import Measured
 from x13kit.calendars.regressor import values_of
-from x13kit.calendars.special import Measured
 from x13kit.disk.checksums import checksums
 from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError, X13Error

@@ -39,6 +39,7 @@ def read_model(text: str) -> tuple[Factor, ...]:
 
 
 def _lags(order: str) -> tuple[int, ...]:
+    """The lags of an AR or MA order: ``2`` gives 1 and 2, and ``[1 3]`` gives 1 and 3."""
     if order.startswith("["):
         return tuple(map(int, order[1:-1].split()))
     return tuple(range(1, int(order) + 1))

@@ -37,6 +37,7 @@ def check_names(spec: Spec) -> None:
 
 
 def _check_table(block: str, use: str, given: str) -> None:
+    """Raise `SpecError` unless the spec ``block`` can save or print (``use``) that table."""
     name = given.lstrip("+-") if use == "print" else given
     known = vocabulary.tables_by_name(block)
     if use == "print" and (name in known or name in _PRINT_WORDS or block == "seats"):
@@ -74,7 +75,7 @@ def engine_text(spec: Spec) -> str:
         # X-13 keeps only the start of a title anyway.
         for block, arguments in spec.items():
             if "title" in arguments:
-                titles = [_shortened(str(title)) for title in as_list(arguments["title"])]
+                titles = [_shorten_title(str(title)) for title in as_list(arguments["title"])]
                 spec = spec.update({block: {"title": titles}})
         if line := next(filter(is_too_long, str(spec).splitlines()), None):
             raise SpecError(
@@ -84,5 +85,6 @@ def engine_text(spec: Spec) -> str:
     return str(spec)
 
 
-def _shortened(title: str) -> str:
+def _shorten_title(title: str) -> str:
+    """The title cut to the 79 bytes that X-13 keeps."""
     return title.encode(errors="replace")[:_TITLE_LENGTH].decode(errors="ignore")

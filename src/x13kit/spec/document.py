@@ -21,11 +21,11 @@ _LEADING = ("series", "composite", "transform")
 
 def read_spec_text(path: Path) -> str:
     """The text of a spec file or metafile, in whichever encoding an editor saved it."""
-    return _decoded(path)[0]
+    return _read_text_and_encoding(path)[0]
 
 
-def _decoded(path: Path) -> tuple[str, str]:
-    """The text, and the encoding in which to measure its lines."""
+def _read_text_and_encoding(path: Path) -> tuple[str, str]:
+    """A spec file's text, and the encoding in which to measure the length of its lines."""
     try:
         with path.open("rb") as file:
             raw = file.read(SIZE_LIMIT + 1)
@@ -65,14 +65,15 @@ class Spec(Mapping[str, Mapping[str, Value]]):
     _encoding = "utf-8"
 
     def __init__(self, specs: Mapping[str, Any] | None = None) -> None:
-        self._blocks: tuple[Block, ...] = _updated((), specs) if specs else ()
+        self._blocks: tuple[Block, ...] = _apply_changes((), specs) if specs else ()
         self._after = "\n" if specs else ""
         self._newline = "\n"
 
     @classmethod
-    def _of(
+    def _from_blocks(
         cls, blocks: tuple[Block, ...], after: str, newline: str, encoding: str = "utf-8"
     ) -> "Spec":
+        """Build a `Spec` from parsed blocks, the text after them, a line ending and an encoding."""
         spec = cls()
         spec._encoding = encoding
         spec._blocks, spec._after, spec._newline = blocks, after, newline
@@ -83,7 +84,9 @@ class Spec(Mapping[str, Mapping[str, Value]]):
         """Parse SPC text. Raises `SpecSyntaxError`, with the line and column."""
         if len(text) > SIZE_LIMIT:
             raise SpecSyntaxError("The text is over the limit of 1 MB for a spec.", 1, 1)
-        return cls._of(*parse(re.sub(r"\r\n?", "\n", text)), "\r\n" if "\r\n" in text else "\n")
+        return cls._from_blocks(
+            *parse(re.sub(r"\r\n?", "\n", text)), "\r\n" if "\r\n" in text else "\n"
+        )
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Spec":
@@ -100,9 +103,9 @@ class Spec(Mapping[str, Mapping[str, Value]]):
         Keywords do the same: ``update(x11={"mode": "add"})``.
         """
         given = Spec.parse(changes) if isinstance(changes, str) else changes or {}
-        blocks = _updated(_updated(self._blocks, given), specs)
+        blocks = _apply_changes(_apply_changes(self._blocks, given), specs)
         after = self._after if self._blocks else self._after or "\n"
-        return self._of(blocks, after, self._newline, self._encoding)
+        return self._from_blocks(blocks, after, self._newline, self._encoding)
 
     def __getitem__(self, name: str) -> Mapping[str, Value]:
         return MappingProxyType(self._values[name.lower()])
@@ -133,14 +136,17 @@ class Spec(Mapping[str, Mapping[str, Value]]):
         return self._text
 
     def _content(self) -> tuple[object, ...]:
+        """The specs' names, arguments and values without their layout, for equality and hashing."""
         return tuple((name, *arguments.items()) for name, arguments in self._values.items())
 
     @cached_property
     def _values(self) -> dict[str, dict[str, Value]]:
+        """The value of each argument, by spec name and argument name."""
         return {b.name: {a.name: a.value for a in b.arguments} for b in self._blocks}
 
     @cached_property
     def _text(self) -> str:
+        """The spec as SPC text, with its comments, and with overlong lines wrapped."""
         pieces: list[str] = []
         for block in self._blocks:
             pieces.append(block.before + block.opening)
@@ -174,7 +180,7 @@ def in_layout_of(layout: Spec, settings: Spec) -> Spec:
 
 def read_spec(path: Path) -> tuple[Spec, list[str]]:
     """A spec file, and notes on the text in it that X-13 never sees."""
-    whole, encoding = _decoded(path)
+    whole, encoding = _read_text_and_encoding(path)
     text, dropped = drop_unread_text(whole, encoding)
     notes = [
         f"X-13 ignores the text past column {LINE_BYTES} on line {line}, and so does x13kit."
@@ -200,12 +206,14 @@ def encoding_of(spec: Spec) -> str:
 
 
 def _checked_name(name: object) -> str:
+    """The name of a spec or argument in lower case. Raises `SpecError` if it is malformed."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise SpecError(f"{name!r} is not the name of a spec or argument. Use the Census names.")
     return name.lower()
 
 
-def _updated(old: tuple[Block, ...], changes: Mapping[str, Any]) -> tuple[Block, ...]:
+def _apply_changes(old: tuple[Block, ...], changes: Mapping[str, Any]) -> tuple[Block, ...]:
+    """The blocks with specs and arguments added, replaced or, where None, removed."""
     blocks = list(old)
     for given, arguments in changes.items():
         name = _checked_name(given)
@@ -215,7 +223,9 @@ def _updated(old: tuple[Block, ...], changes: Mapping[str, Any]) -> tuple[Block,
                 at = names.index(name)
                 removed = blocks.pop(at)
                 if at < len(blocks):
-                    blocks[at] = blocks[at]._replace(before=_carried(removed, blocks[at]))
+                    blocks[at] = blocks[at]._replace(
+                        before=_text_before_after_removal(removed, blocks[at])
+                    )
             continue
         if not isinstance(arguments, Mapping):
             raise SpecError(
@@ -224,16 +234,16 @@ def _updated(old: tuple[Block, ...], changes: Mapping[str, Any]) -> tuple[Block,
         if name in names:
             at = names.index(name)
         else:
-            at = _place(name, names, {block.name for block in old})
+            at = _position_of_new_spec(name, names, {block.name for block in old})
             blocks.insert(at, Block(name, (), "\n" if at else "", name + " {", "}"))
             if at == 0 and names:
                 blocks[1] = blocks[1]._replace(before="\n" + blocks[1].before)
         for key, value in arguments.items():
-            blocks[at] = _with_argument(blocks[at], _checked_name(key), value)
+            blocks[at] = _set_argument(blocks[at], _checked_name(key), value)
     return tuple(blocks)
 
 
-def _place(name: str, names: list[str], old: set[str]) -> int:
+def _position_of_new_spec(name: str, names: list[str], old: set[str]) -> int:
     """Where a new spec goes: last, unless X-13 wants it ahead of the ``old`` ones."""
     if name not in _LEADING:
         return len(names)
@@ -241,14 +251,15 @@ def _place(name: str, names: list[str], old: set[str]) -> int:
     return next((at for at, other in enumerate(names) if other in later), len(names))
 
 
-def _carried(removed: Argument | Block, following: Argument | Block) -> str:
+def _text_before_after_removal(removed: Argument | Block, following: Argument | Block) -> str:
     """The text before ``following``, with the comment lines that stood above ``removed``."""
     if "#" in removed.before:
         return removed.before.rstrip(" \t") + following.before.removeprefix("\n")
     return following.before if "\n" in following.before else removed.before or following.before
 
 
-def _with_argument(block: Block, name: str, value: Any) -> Block:
+def _set_argument(block: Block, name: str, value: Any) -> Block:
+    """A copy of the block with the argument set, or removed if None, keeping its layout."""
     arguments = list(block.arguments)
     names = [a.name for a in arguments]
     closing = block.closing
@@ -257,7 +268,9 @@ def _with_argument(block: Block, name: str, value: Any) -> Block:
             return block
         removed = arguments.pop(at := names.index(name))
         if at < len(arguments):
-            arguments[at] = arguments[at]._replace(before=_carried(removed, arguments[at]))
+            arguments[at] = arguments[at]._replace(
+                before=_text_before_after_removal(removed, arguments[at])
+            )
         elif "\n" in removed.before and ("#" in removed.before or "\n" not in closing):
             closing = removed.before.rstrip(" \t") + closing.removeprefix("\n")
         return block._replace(arguments=tuple(arguments), closing=closing)

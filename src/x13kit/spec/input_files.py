@@ -18,7 +18,10 @@ _MOST_VALUES = 1020
 
 @dataclass(frozen=True)
 class Staged:
-    """``files`` hold the data under the names that ``spec`` now uses."""
+    """A spec that is ready to run, with its data files and notes on what was repaired.
+
+    ``files`` hold the data under the names that ``spec`` now uses.
+    """
 
     spec: Spec
     files: Mapping[str, bytes] = field(default_factory=dict)
@@ -26,6 +29,7 @@ class Staged:
 
 
 def named_files(spec: Spec) -> list[str]:
+    """The names of all the files that the spec's ``file`` and ``umfile`` arguments give."""
     return [
         str(name)
         for arguments in spec.values()
@@ -35,6 +39,7 @@ def named_files(spec: Spec) -> list[str]:
 
 
 def read_data_file(path: Path) -> bytes:
+    """A data file's bytes. Raises if it is unreadable, too large, or holds NaN or infinity."""
     try:
         if path.stat().st_size > SIZE_LIMIT:
             raise InputError(
@@ -62,7 +67,10 @@ def stage(
     made: Mapping[str, tuple[str, bytes]] | None = None,
     tag: str = "",
 ) -> Staged:
-    """``made`` maps names in the spec to the name and content of an earlier entry's output."""
+    """Make a hand-written spec ready to run: update X-12 syntax, check it, and load its files.
+
+    ``made`` maps names in the spec to the name and content of an earlier entry's output.
+    """
     spec, repairs = modernise(spec)
     check_spec(spec)
     files: dict[str, bytes] = {}
@@ -83,7 +91,7 @@ def stage(
                     name if stays_inside(name) and not notes else f"input{tag}_{len(files) + 1}.txt"
                 )
                 files[staged[-1]] = content
-                if block == "series" and _is_cut(spec, content):
+                if block == "series" and _has_more_values_than_x13_reads(spec, content):
                     repairs.append(
                         f"X-13 reads only the first {_MOST_VALUES} values of {parts_of(name)[-1]}."
                     )
@@ -92,11 +100,12 @@ def stage(
     return Staged(spec, files, tuple(repairs))
 
 
-def _is_cut(spec: Spec, content: bytes) -> bool:
+def _has_more_values_than_x13_reads(spec: Spec, content: bytes) -> bool:
     return (
         keyword(spec, "series", "format", "free") == "free" and len(content.split()) > _MOST_VALUES
     )
 
 
 def with_notes(staged: Staged, notes: list[str]) -> Staged:
+    """A copy of ``staged`` with ``notes`` put before its notes on repairs."""
     return replace(staged, repairs=(*notes, *staged.repairs))

@@ -10,10 +10,12 @@ _PIECE = re.compile(r"""#.*|(?:"[^"]*"|'[^']*'|[^ \t#"',=])+[,=]?|[,=]""")
 
 
 def is_too_long(line: str) -> bool:
+    """Whether the line has more bytes than the 132 that X-13 reads."""
     return len(line.encode(errors="replace")) > LINE_BYTES
 
 
 def has_long_line(text: str) -> bool:
+    """Whether any line of the text has more bytes than the 132 that X-13 reads."""
     return max(map(len, text.encode(errors="replace").splitlines()), default=0) > LINE_BYTES
 
 
@@ -21,10 +23,11 @@ def wrap_long_lines(text: str) -> str:
     """``text`` with each overlong line broken between tokens. Other lines stay as they are."""
     if not has_long_line(text):
         return text
-    return "\n".join(_wrap(line) if is_too_long(line) else line for line in text.split("\n"))
+    return "\n".join(_wrap_line(line) if is_too_long(line) else line for line in text.split("\n"))
 
 
-def _wrap(line: str) -> str:
+def _wrap_line(line: str) -> str:
+    """Break one overlong SPC line between tokens, and wrap its comment."""
     lines = ["  "]
     end = 0
     for match in _PIECE.finditer(line):
@@ -47,9 +50,11 @@ def drop_unread_text(text: str, encoding: str) -> tuple[str, list[int]]:
     for number, line in enumerate(parts[::2]):
         raw = line.encode(encoding, "replace")
         if raw[LINE_BYTES : LINE_BYTES + 2].isspace() and raw[LINE_BYTES:].strip():
-            kept = raw[:LINE_BYTES].decode(encoding, "ignore")
-            rest = line[len(kept) :].strip()
-            parts[2 * number] = f"{kept.rstrip()}\n# {rest}"
-            if "#" not in re.sub(r""""[^"]*"|'[^']*'""", "", kept) and not rest.startswith("#"):
+            read_part = raw[:LINE_BYTES].decode(encoding, "ignore")
+            rest = line[len(read_part) :].strip()
+            parts[2 * number] = f"{read_part.rstrip()}\n# {rest}"
+            if "#" not in re.sub(r""""[^"]*"|'[^']*'""", "", read_part) and not rest.startswith(
+                "#"
+            ):
                 dropped.append(number + 1)
     return "".join(parts), dropped

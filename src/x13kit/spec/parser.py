@@ -39,41 +39,50 @@ def parse(source: str) -> tuple[tuple[Block, ...], str]:
     """The specs in ``source``, whose lines end in LF, and the text after the last one."""
     *pieces, rest = _AFTER_A_SPEC.split(source)
     with suppress(SpecSyntaxError):  # the whole text gives the error its line
-        parsed = [*map(_parsed, pieces), _parsed(rest)]
-        blocks = tuple(block for own, _ in parsed for block in own)
+        parsed = [*map(_parse_cached, pieces), _parse_cached(rest)]
+        blocks = tuple(block for piece_blocks, _ in parsed for block in piece_blocks)
         if len({block.name for block in blocks}) == len(blocks):
             return blocks, parsed[-1][1]
-    return _Parser(source).document()
+    return _Parser(source).parse_document()
 
 
 @lru_cache(maxsize=128)  # most specs of a batch differ only in a few parts
-def _parsed(piece: str) -> tuple[tuple[Block, ...], str]:
-    return _Parser(piece).document()
+def _parse_cached(piece: str) -> tuple[tuple[Block, ...], str]:
+    """Parse a piece of SPC text into its specs and the text after them, with a cache."""
+    return _Parser(piece).parse_document()
 
 
 class _Parser:
+    """A cursor over the tokens of SPC text, which hands out the source between them too."""
+
     def __init__(self, source: str) -> None:
         self.source = source
         self.tokens = tokenize(source)
         self.at = 0
         self.consumed = 0
 
-    def document(self) -> tuple[tuple[Block, ...], str]:
+    def parse_document(self) -> tuple[tuple[Block, ...], str]:
+        """Parse the whole source into its specs and the text after the last one."""
         blocks: list[Block] = []
         while self.tokens[self.at].kind != "end":
             blocks.append(self.block([block.name for block in blocks]))
-        return tuple(blocks), self.take(len(self.source))
+        return tuple(blocks), self.consume_to(len(self.source))
 
-    def take(self, end: int) -> str:
+    def consume_to(self, end: int) -> str:
+        """Return the source text not yet consumed, up to position ``end``, and move past it."""
         text = self.source[self.consumed : end]
         self.consumed = end
         return text
 
-    def take_comment(self) -> str:
+    def consume_comment(self) -> str:
+        """Consume and return the comment that follows on the same line, or ''."""
         match = _COMMENT_ON_SAME_LINE.match(self.source, self.consumed)
-        return self.take(match.end()) if match else ""
+        return self.consume_to(match.end()) if match else ""
 
     def name(self, what: str, follower: str, taken: list[str]) -> Token:
+        """Consume a name and the mark ``follower``; raise if it is malformed or already
+        ``taken``.
+        """
         token = self.tokens[self.at]
         if token.kind != "word" or not _NAME.fullmatch(token.text):
             problem = f"expected the name of {what}, found {token.text[:20]!r}."
@@ -87,20 +96,22 @@ class _Parser:
         raise syntax_error(self.source, token.start, problem)
 
     def block(self, taken: list[str]) -> Block:
+        """Parse the next ``name{...}`` spec, whose name must not be among ``taken``."""
         name = self.name("a spec", "{", taken)
-        before = self.take(name.start)
-        opening = self.take(self.tokens[self.at - 1].end) + self.take_comment()
+        before = self.consume_to(name.start)
+        opening = self.consume_to(self.tokens[self.at - 1].end) + self.consume_comment()
         arguments: list[Argument] = []
         while (token := self.tokens[self.at]).kind not in ("}", "end"):
             arguments.append(self.argument([argument.name for argument in arguments]))
         if token.kind == "}":
             self.at += 1
-            closing = self.take(token.end) + self.take_comment()
+            closing = self.consume_to(token.end) + self.consume_comment()
         else:  # X-13 accepts a missing last brace
-            closing = self.take(token.end) + "\n}"
+            closing = self.consume_to(token.end) + "\n}"
         return Block(name.text.lower(), tuple(arguments), before, opening, closing)
 
     def argument(self, taken: list[str]) -> Argument:
+        """Parse the next ``name=value``, whose name must not be among ``taken``."""
         name = self.name("an argument", "=", taken)
         first = self.at
         while (kind := self.tokens[self.at].kind) not in ("}", "end"):
@@ -112,5 +123,7 @@ class _Parser:
             raise syntax_error(self.source, name.start, f"{name.text} has no value.")
         key = name.text.lower()
         value = read_value(key, tokens, self.source)
-        before, label = self.take(name.start), self.take(tokens[0].start)
-        return Argument(key, value, before, label, self.take(tokens[-1].end), self.take_comment())
+        before, label = self.consume_to(name.start), self.consume_to(tokens[0].start)
+        return Argument(
+            key, value, before, label, self.consume_to(tokens[-1].end), self.consume_comment()
+        )

@@ -32,17 +32,19 @@ class Rendered(NamedTuple):
 
 
 def packaged_template(name: str) -> str | None:
+    """The text of the template ``name`` that ships with x13kit, or None."""
     resource = files("x13kit.templates").joinpath(name.removeprefix(PACKAGED))
     return resource.read_text(encoding="utf-8") if resource.is_file() else None
 
 
 @lru_cache(maxsize=32)
-def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
+def _environment(user_templates: tuple[tuple[str, str], ...]) -> jinja2.Environment:
+    """A Jinja environment that prefers the user's templates to ours, sandboxed if there are any."""
     # A stored model carries its templates, so loading one must not be able to run code.
-    kind = SandboxedEnvironment if own else jinja2.Environment
+    kind = SandboxedEnvironment if user_templates else jinja2.Environment
     environment = kind(
         loader=jinja2.ChoiceLoader(
-            [jinja2.DictLoader(dict(own)), jinja2.FunctionLoader(packaged_template)]
+            [jinja2.DictLoader(dict(user_templates)), jinja2.FunctionLoader(packaged_template)]
         ),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -56,10 +58,10 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
     return environment
 
 
-def render(name: str, own: Mapping[str, str], /, **context: Any) -> str:
+def render(name: str, user_templates: Mapping[str, str], /, **context: Any) -> str:
     """Render the template ``name``, the user's own if there is one."""
     try:
-        return _environment(tuple(own.items())).get_template(name).render(context)
+        return _environment(tuple(user_templates.items())).get_template(name).render(context)
     except jinja2.TemplateError as error:
         line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
         raise SpecError(
@@ -72,9 +74,11 @@ def render(name: str, own: Mapping[str, str], /, **context: Any) -> str:
         ) from None
 
 
-def render_spec(name: str, own: Mapping[str, str], context: Mapping[str, Any]) -> Rendered:
+def render_spec(
+    name: str, user_templates: Mapping[str, str], context: Mapping[str, Any]
+) -> Rendered:
     """Render and parse the template ``name``. The comment lines of all blocks stay in the spec."""
-    text = render(name, own, **context)
+    text = render(name, user_templates, **context)
     additions = Spec()
     for spec, arguments in _ADDITION.findall(text):
         additions = additions.update(_parse_block(name, spec, arguments))
@@ -88,6 +92,7 @@ def render_spec(name: str, own: Mapping[str, str], context: Mapping[str, Any]) -
 
 
 def _parse_block(template: str, spec: str, arguments: str) -> Spec:
+    """Parse the arguments that a template block adds to the Census spec ``spec``."""
     code = _COMMENT_LINE.sub("", arguments)
     if not code.strip():
         return Spec()

@@ -70,6 +70,7 @@ def read_value(name: str, tokens: list[Token], source: str) -> Value:
 
 
 def _read_model(tokens: list[Token]) -> str:
+    """Join the tokens of ``model=`` into text with standard spacing, such as ``(0 1 1)``."""
     text = " ".join(
         f'"{t.text}"' if t.kind == "string" else t.text for t in tokens if t.kind != ","
     )
@@ -85,7 +86,7 @@ def _items(name: str, tokens: list[Token], source: str) -> list[Atom | None]:
         last = items[-1] if items and previous != "," else None
         if token.kind in ("(", ")", "{", "}", "=") or (token.kind == "]" and not bracket):
             raise syntax_error(source, token.start, f"unexpected {token.text} in {name}.")
-        if last and (bracket or _continues(name, last, token)):
+        if last and (bracket or _continues_item(name, last, token)):
             gap = " " if bracket and previous == token.kind == "word" else ""
             items[-1] = last._replace(text=last.text + gap + token.text)
             bracket = token if token.kind == "[" else None if token.kind == "]" else bracket
@@ -102,10 +103,11 @@ def _items(name: str, tokens: list[Token], source: str) -> list[Atom | None]:
         raise syntax_error(source, bracket.start, "this [ has no closing ].")
     if previous == ",":
         items.append(None)
-    return [atom for item in items for atom in _atoms(name, item)]
+    return [atom for item in items for atom in _item_values(name, item)]
 
 
-def _continues(name: str, item: Token, token: Token) -> bool:
+def _continues_item(name: str, item: Token, token: Token) -> bool:
+    """Whether ``token`` is part of the list item before it, as ``[`` is in ``easter[8]``."""
     if item.kind != "word" or token.kind not in ("word", "["):
         return False
     if name in _FIXABLE_ARGUMENTS and token.text.lower() in ("f", "e"):
@@ -116,7 +118,8 @@ def _continues(name: str, item: Token, token: Token) -> bool:
     return token.kind == "[" or (name == "variables" and (token.text[0] == "/" or in_regime))
 
 
-def _atoms(name: str, item: Token | None) -> list[Atom | None]:
+def _item_values(name: str, item: Token | None) -> list[Atom | None]:
+    """The numbers or words that one list item of the argument ``name`` stands for."""
     if item is None:
         return [None]
     if item.kind == "string" or name in DATE_ARGUMENTS or name in TEXT_ARGUMENTS:
@@ -125,11 +128,12 @@ def _atoms(name: str, item: Token | None) -> list[Atom | None]:
         # A plus ends a name, but a minus is part of one.
         return list(re.findall(r"\+?[^+]+|\+", item.text))
     if _REALS.fullmatch(item.text):  # 1-2 is two numbers
-        return [_number(part) for part in _REAL.findall(item.text)]
-    return [_number(item.text) if _REAL.fullmatch(item.text) else item.text]
+        return [_parse_number(part) for part in _REAL.findall(item.text)]
+    return [_parse_number(item.text) if _REAL.fullmatch(item.text) else item.text]
 
 
-def _number(text: str) -> int | float:
+def _parse_number(text: str) -> int | float:
+    """SPC number text as an int or float. Its exponent may start with ``d`` or ``^``."""
     return int(text) if _INTEGER.fullmatch(text) else float(re.sub(r"[dD^]", "e", text))
 
 
@@ -153,6 +157,7 @@ def write_value(name: str, value: Any) -> tuple[Value, str]:
 
 @lru_cache(maxsize=256)
 def _read_back(name: str, text: str) -> Value:
+    """Parse the SPC text written for the argument ``name``, giving the value that X-13 reads."""
     tokens = tokenize(text)[:-1]
     if not tokens or any(token.kind in "{}=" for token in tokens):
         raise SpecSyntaxError(text)
@@ -160,6 +165,7 @@ def _read_back(name: str, text: str) -> Value:
 
 
 def _write_atom(name: str, value: Any) -> str:
+    """One number, word, date or path as SPC text for the argument ``name``."""
     if type(value) is str and name not in TEXT_ARGUMENTS and _NAME.fullmatch(value):
         return value
     if isinstance(value, bool):
@@ -189,6 +195,7 @@ def _write_atom(name: str, value: Any) -> str:
 
 
 def _quote(name: str, text: str) -> str:
+    """Put text in quotation marks for SPC. Raises `SpecError` if X-13 could not read it."""
     quote = "'" if '"' in text else '"'
     if not text or quote in text or re.search(r"[\r\n]", text):
         raise SpecError(

@@ -12,7 +12,10 @@ from x13kit.spec.values import as_list
 
 
 class Table(NamedTuple):
-    """``short`` is also the extension of the saved file. It is unique only within a spec."""
+    """An output table of X-13.
+
+    ``short`` is also the extension of the saved file. It is unique only within a spec.
+    """
 
     spec: str
     name: str
@@ -49,15 +52,18 @@ class Treatment(NamedTuple):
     remedy: str
 
 
-def _rows(name: str) -> list[list[str]]:
+def _read_packaged_csv(name: str) -> list[list[str]]:
+    """The rows, without the header, of a CSV file that ships in this package."""
     text = files("x13kit.spec").joinpath(name).read_text(encoding="ascii")
     return list(csv.reader(text.splitlines()))[1:]
 
 
 @cache
 def treatments() -> dict[tuple[str, str], Treatment]:
-    """By spec and argument."""
-    return {(spec, name): Treatment(*rest) for spec, name, *rest in _rows("arguments.csv")}
+    """How `adjust` treats each X-13 argument, by (spec, argument)."""
+    return {
+        (spec, name): Treatment(*rest) for spec, name, *rest in _read_packaged_csv("arguments.csv")
+    }
 
 
 @cache
@@ -69,7 +75,10 @@ def arguments() -> dict[str, frozenset[str]]:
 
 @cache
 def tables() -> tuple[Table, ...]:
-    return tuple(Table(s, n, a, saved == "true") for s, n, a, saved in _rows("tables.csv"))
+    """Every output table that X-13 can print or save."""
+    return tuple(
+        Table(s, n, a, saved == "true") for s, n, a, saved in _read_packaged_csv("tables.csv")
+    )
 
 
 @cache

@@ -33,7 +33,7 @@ def modernise(spec: Spec) -> tuple[Spec, list[str]]:
         raise SpecError("arima{} names no model. Fill one in, such as model=(0 1 1)(0 1 1).")
     notes = []
     # Each rule looks at the spec as the rules before it left it.
-    for rule in (_arguments, _force, _model_file, _tables):
+    for rule in (_spectrum_changes, _force_changes, _pickmdl_changes, _table_changes):
         while found := next(rule(spec), None):
             spec = spec.update(found[0])
             notes.append(f"X-12 syntax: {found[1]}.")
@@ -43,7 +43,8 @@ def modernise(spec: Spec) -> tuple[Spec, list[str]]:
 _Change = tuple[dict[str, Any], str]
 
 
-def _arguments(spec: Spec) -> Iterator[_Change]:
+def _spectrum_changes(spec: Spec) -> Iterator[_Change]:
+    """Yield the changes, with notes, that move X-12's spectrum arguments to ``spectrum{}``."""
     for block in ("series", "composite", "x11"):
         for old, value in spec.get(block, {}).items():
             if new := _TO_SPECTRUM.get(old):
@@ -53,16 +54,17 @@ def _arguments(spec: Spec) -> Iterator[_Change]:
                 )
     for block in ("series", "composite", "x11", "check"):
         logs = [str(name).lower() for name in as_list(spec.get(block, {}).get("savelog"))]
-        if moved := [name for name in logs if name in _PEAK_LOGS]:
-            kept = [name for name in logs if name not in moved] or None
-            joined = [*as_list(spec.get("spectrum", {}).get("savelog")), *moved]
+        if peak_logs := [name for name in logs if name in _PEAK_LOGS]:
+            remaining = [name for name in logs if name not in peak_logs] or None
+            joined = [*as_list(spec.get("spectrum", {}).get("savelog")), *peak_logs]
             yield (
-                {block: {"savelog": kept}, "spectrum": {"savelog": joined}},
-                f"savelog={moved[0]} moved from {block} to spectrum",
+                {block: {"savelog": remaining}, "spectrum": {"savelog": joined}},
+                f"savelog={peak_logs[0]} moved from {block} to spectrum",
             )
 
 
-def _force(spec: Spec) -> Iterator[_Change]:
+def _force_changes(spec: Spec) -> Iterator[_Change]:
+    """Yield the change, with a note, that turns X-12's ``x11.force`` into ``force{}``."""
     if (kind := keyword(spec, "x11", "force")) in ("totals", "round", "both"):
         force = {
             "type": "none" if kind == "round" else "denton",
@@ -75,7 +77,10 @@ def _force(spec: Spec) -> Iterator[_Change]:
         )
 
 
-def _model_file(spec: Spec) -> Iterator[_Change]:
+def _pickmdl_changes(spec: Spec) -> Iterator[_Change]:
+    """Yield the change, with a note, that turns an ``automdl`` with a model list into
+    ``pickmdl``.
+    """
     known = vocabulary.arguments()
     given = spec.get("automdl", {})
     if {*given} & (known["pickmdl"] - known["automdl"]):
@@ -85,7 +90,8 @@ def _model_file(spec: Spec) -> Iterator[_Change]:
         )
 
 
-def _tables(spec: Spec) -> Iterator[_Change]:
+def _table_changes(spec: Spec) -> Iterator[_Change]:
+    """Yield the changes, with notes, that move saved and printed tables to their X-13 spec."""
     for block, heirs in _HEIRS.items():
         for use in ("save", "print"):
             names = as_list(spec.get(block, {}).get(use))
@@ -98,8 +104,8 @@ def _tables(spec: Spec) -> Iterator[_Change]:
                 ]
                 if homes and bare not in vocabulary.tables_by_name(block):
                     joined = [*as_list(spec.get(homes[0], {}).get(use)), name]
-                    kept = [other for other in names if other != name] or None
+                    remaining = [other for other in names if other != name] or None
                     yield (
-                        {block: {use: kept}, homes[0]: {use: joined}},
+                        {block: {use: remaining}, homes[0]: {use: joined}},
                         f"{use}={name} moved from {block} to {homes[0]}",
                     )

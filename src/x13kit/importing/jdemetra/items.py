@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 
 from x13kit.calendars.definitions import as_data
-from x13kit.calendars.special import Measured
+from x13kit.calendars.measured import Measured
 from x13kit.disk.safe_names import file_stem
 from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from x13kit.calendars.days import LeapYear
-from x13kit.calendars.special import Measured
+from x13kit.calendars.measured import Measured
 from x13kit.errors import InputError
 from x13kit.importing.jdemetra import variables
 from x13kit.importing.jdemetra.documents import Parameter, one_line, read_values

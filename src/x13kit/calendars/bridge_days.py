@@ -1,0 +1,57 @@
+"""The regressor for working days between a holiday and the weekend.
+
+Official practice estimates this effect but leaves it in the adjusted series (Bundesbank Monthly
+Report, December 2012).
+"""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from x13kit.calendars import dates, fields
+from x13kit.calendars.calendar import check_years, parts
+from x13kit.calendars.counts import long_run_years, working_shares
+from x13kit.calendars.days import OnCalendar
+from x13kit.calendars.regressor import Column
+
+
+@dataclass(frozen=True)
+class BridgeDays(OnCalendar):
+    """Working days that stand alone between a holiday and the weekend, by the holiday's weight.
+
+    ``"long-run"`` centring takes the mean of the 28 years from 2000, or from the calendar's start.
+
+    Examples
+    --------
+    >>> import x13kit as x13
+    >>> x13.regressor_table(BridgeDays("de", centre=None), "2024-05", "2024-05").iloc[0, 0]
+    np.float64(1.8)
+    """
+
+    _: KW_ONLY
+    name: str = "bridge_days"
+    remove: bool = False
+
+    def _columns(self) -> list[Column]:
+        """The name, kind and unit of each column that the regressor yields."""
+        return [Column(self.name, "holiday", self.remove, {self.name: 1}, 0, self.months)]
+
+    def _monthly(self, first: int, last: int) -> np.ndarray:
+        """The number of bridge days in each month of the years ``first`` to ``last``."""
+        check_years(self.calendar, first, last)
+        months = dates.months_of_years(first, last)
+        total = np.zeros(len(months))
+        for region, share in parts(self.calendar):
+            years = max(first - 1, region.first_year), min(last + 1, region.last_year)
+            days, working, off = working_shares(region, *years)
+            week = fields.weekdays("workweek", region.workweek)
+            weekend = ~np.isin(dates.weekday_of(days), week) & (working == 0)
+            holiday = off * ~weekend
+            between = holiday[:-2] * weekend[2:] + weekend[:-2] * holiday[2:]
+            total += share * dates.sum_by_month(days[1:-1], working[1:-1] * between, months)
+        return total
+
+    def _long_run(self, first: int, last: int) -> np.ndarray:
+        """The long-run mean of the values in each month of the years ``first`` to ``last``."""
+        start, end = long_run_years(self.calendar)
+        return np.tile(self._monthly(start, end).reshape(-1, 12).mean(axis=0), last - first + 1)
