@@ -73,6 +73,7 @@ def command(
 def _adjust_all(
     source: Input, options: dict[str, Any], jobs: int | None, scheduler: str | None, output: Output
 ) -> None:
+    """Adjust every series in the file, output the results, and exit with 1 if any failed."""
     from x13kit.fitting.batch import long_form, run_batch
     from x13kit.writing.release_tables import wide_and_long
 

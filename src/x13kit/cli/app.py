@@ -67,4 +67,5 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the ``x13kit`` command on ``arguments``, by default those of the process."""
     perform(lambda: app(arguments, prog_name="x13kit"))

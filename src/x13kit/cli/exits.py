@@ -16,8 +16,8 @@ def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
-def _flush() -> None:
-    """Meet a full disk or a closed pipe here, and not as Python ends."""
+def _flush_stdout() -> None:
+    """Flush standard output, so that a full disk or closed pipe shows before Python ends."""
     try:
         if sys.stdout:
             sys.stdout.flush()
@@ -28,7 +28,8 @@ def _flush() -> None:
         raise
 
 
-def _sentence(error: Exception) -> str:
+def _describe_error(error: Exception) -> str:
+    """Turn an exception that is not x13kit's own into a message with a remedy."""
     if isinstance(error, OSError):
         place = error.filename or "The output"
         return f"{place}: {error.strerror or error}. Check the place, and the space on its disk."
@@ -55,7 +56,7 @@ def perform(command: Callable[[], object]) -> None:
             try:
                 command()
             finally:
-                _flush()
+                _flush_stdout()
     except X13Error as error:
         print(f"Error: {error}", file=sys.stderr)
         if isinstance(error, EngineError) and error.spec:
@@ -64,13 +65,14 @@ def perform(command: Callable[[], object]) -> None:
     except Exception as error:
         if os.environ.get("X13KIT_TRACEBACK"):
             raise
-        print(f"Error: {_sentence(error)}", file=sys.stderr)
+        print(f"Error: {_describe_error(error)}", file=sys.stderr)
         sys.exit(1)
     finally:
         signal.signal(signal.SIGTERM, previous)
 
 
 def fail_for(failures: Mapping[Any, Exception]) -> None:
+    """Print each failed series' error, and exit with status 1 if there is any."""
     for name, error in failures.items():
         print(f"Error: {name}: {error}", file=sys.stderr)
     if failures:

@@ -38,7 +38,7 @@ identify = "fast"
 """
 
 
-def _toml(value: object) -> str:
+def _toml_literal(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
@@ -62,19 +62,24 @@ def command(
     table = source.table()
     columns = None if source.column is None else [table.choose(source.column)]
     names = columns or list(table.found)
-    data = given(file=_seen_from(project, source.file), columns=columns) | source.reading()
+    data = (
+        given(file=_path_relative_to_project(project, source.file), columns=columns)
+        | source.reading()
+    )
     text = _PROJECT.format(
-        data="\n".join(f"{key} = {_toml(value)}" for key, value in data.items()),
-        country=f"country = {_toml(country)}" if country else '# country = "DE"  # its holidays',
-        name=_toml(names[0]),
-        parts=", ".join(f"{_toml(name)} = 1" for name in names[:2]),
+        data="\n".join(f"{key} = {_toml_literal(value)}" for key, value in data.items()),
+        country=f"country = {_toml_literal(country)}"
+        if country
+        else '# country = "DE"  # its holidays',
+        name=_toml_literal(names[0]),
+        parts=", ".join(f"{_toml_literal(name)} = 1" for name in names[:2]),
     )
     Inputs().refuse([project])
     write_file(project, text)
     print(f"Wrote {project}, with {len(names)} series. Next: x13kit update {project} --dry-run")
 
 
-def _seen_from(project: Path, file: str) -> str:
+def _path_relative_to_project(project: Path, file: str) -> str:
     data = Path(file).expanduser()
     data = data.parent.resolve() / data.name
     try:

@@ -12,7 +12,8 @@ from x13kit.errors import InputError
 _read: set[str] = set()
 
 
-def _note_open(event: str, arguments: tuple[Any, ...]) -> None:
+def _record_file_read(event: str, arguments: tuple[Any, ...]) -> None:
+    """Record the path of a file that Python opens for reading. This is an audit hook."""
     # Without a mode it is os.open, by which shutil walks folders under relative names.
     if event == "open" and isinstance(arguments[0], str) and arguments[1] is not None:
         writing = arguments[2] & (os.O_WRONLY | os.O_RDWR)
@@ -21,35 +22,36 @@ def _note_open(event: str, arguments: tuple[Any, ...]) -> None:
 
 
 @functools.cache
-def _listen() -> None:
+def _install_audit_hook() -> None:
+    """Start recording the files that Python opens for reading, once for each process."""
     # Python reports every file it opens, so no reader, however deep, can be forgotten here.
-    sys.addaudithook(_note_open)
+    sys.addaudithook(_record_file_read)
 
 
 def watch_reads() -> None:
-    """Start a command's list of inputs."""
-    _listen()
+    """Start recording which files the command reads, forgetting any recorded before."""
+    _install_audit_hook()
     _read.clear()
 
 
 def add_inputs(paths: Iterable[str | Path]) -> None:
-    """Protect files that are yet to be read. A folder protects all that is in it."""
+    """Mark files, or whole folders, as inputs that the command must not overwrite."""
     _read.update(os.fspath(path) for path in paths)
 
 
 def place_of(path: str | Path) -> Path:
-    """The same for every spelling of a path. Case is ignored, as on Windows and macOS."""
+    """Return a path in canonical form: absolute, with links resolved and letter case ignored."""
     return Path(os.path.realpath(path).casefold())
 
 
 class Inputs:
-    """What the command has read so far."""
+    """The files that the command has read so far, and so must not overwrite."""
 
     def __init__(self) -> None:
         self._paths = {place_of(name): Path(name) for name in _read.copy()}
 
     def holding(self, target: Path) -> Path | None:
-        """The input that ``target`` is, or lies in."""
+        """Return the input file that ``target`` is, or the input folder it lies in; else None."""
         place = place_of(target)
         for candidate in (place, *place.parents):
             if candidate in self._paths:
@@ -60,6 +62,7 @@ class Inputs:
         return None
 
     def refuse(self, targets: Iterable[Path]) -> None:
+        """Raise if writing any of ``targets`` would change an input or a stored vintage."""
         for target in targets:
             if source := self.holding(target):
                 harm = "go into" if source.is_dir() else "replace"

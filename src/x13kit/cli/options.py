@@ -34,7 +34,8 @@ Mode = Annotated[
 ]
 
 
-def _country_code(code: str | None) -> str | None:
+def _check_country_code(code: str | None) -> str | None:
+    """Return the value of ``--country``, refusing the name of a TOML file."""
     if code and code.lower().endswith(".toml"):
         raise InputError(
             f"--country takes an ISO code, and {code} is a file. To use your own calendar, write "
@@ -47,18 +48,23 @@ def _country_code(code: str | None) -> str | None:
 Country = Annotated[
     str | None,
     Option(
-        metavar="CODE", help="Calendar effects on this country's holidays.", callback=_country_code
+        metavar="CODE",
+        help="Calendar effects on this country's holidays.",
+        callback=_check_country_code,
     ),
 ]
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 
 
 def given(**options: Any) -> dict[str, Any]:
+    """Return the keyword arguments that are not None."""
     return {name: value for name, value in options.items() if value is not None}
 
 
 @dataclass(frozen=True)
 class Input:
+    """The command-line options that name a data file and say how to read it."""
+
     file: Annotated[
         str,
         Argument(
@@ -103,22 +109,28 @@ class Input:
         return given(**{name: getattr(self, name) for name in Reading.__dataclass_fields__})
 
     def table(self) -> "Table":
+        """Read the data file into a table of its series."""
         from x13kit.reading.options import Reading
         from x13kit.reading.tables.table import Table
 
         return Table(self.file, Reading(**self.reading()))
 
     def _within_span(self, y: "pd.Series") -> "pd.Series":
+        """Cut ``y`` to the dates of ``--span``, if that is given."""
         from x13kit.periods.indexes import read_span
 
         return y.loc[slice(*read_span(self.span, y.index.freqstr))] if self.span else y
 
     def series(self) -> "pd.Series":
+        """Read the one series that ``--column`` chooses, cut to ``--span``."""
         table = self.table()
         return self._within_span(table.series(table.choose(self.column)))
 
     def every_series(self, table: "Table | None" = None) -> "dict[str, pd.Series | X13Error]":
-        """A column that cannot be read leaves its error in its place."""
+        """Read all the file's series by name, each cut to ``--span``.
+
+        A column that cannot be read leaves its error in its place.
+        """
         if self.column is not None:
             raise InputError("--all takes every series. Leave out --column.")
         table = table or self.table()
@@ -137,6 +149,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Model:
+    """The command-line options that describe the model to fit."""
+
     regressors: Annotated[
         list[str] | None,
         Option(
@@ -171,7 +185,7 @@ class Model:
     timeout: Timeout = None
 
     def options(self) -> dict[str, Any]:
-        """The keyword arguments of `adjust`."""
+        """Translate these command-line options into keyword arguments of `adjust`."""
         plain = "country method identify arima model_span template engine timeout".split()
         return given(
             regressors=read_regressors(self.regressors) if self.regressors else None,
@@ -182,6 +196,7 @@ class Model:
         )
 
     def _spec(self) -> Any:
+        """Merge the ``--spec`` file and the ``--set`` values into a spec; None if it is empty."""
         from x13kit.spec.document import Spec
         from x13kit.spec.values import TEXT_ARGUMENTS
 
@@ -202,6 +217,7 @@ class Model:
 
 
 def read_regressors(names: list[str]) -> list[Any]:
+    """Split regressor arguments at commas, read those that are data files, and drop "none"."""
     from x13kit.reading.read import read_frame
 
     parts = [
@@ -218,6 +234,7 @@ def read_regressors(names: list[str]) -> list[Any]:
 
 @contextmanager
 def cluster(address: str | None) -> Iterator[Executor | None]:
+    """Connect to the Dask scheduler at ``address`` and yield its executor; None without one."""
     if address is None:
         yield None
         return

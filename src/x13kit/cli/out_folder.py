@@ -15,12 +15,15 @@ from x13kit.settings import read_json
 LEDGER = ".x13kit-files.json"
 
 
-def _digest(path: Path) -> str:
+def _file_checksum(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _read_ledger(folder: Path) -> dict[str, list[str]]:
-    """Each file's checksum and kind of result. Without them, every file counts as the user's."""
+    """Read the list of files that earlier runs wrote here, with checksum and kind of result.
+
+    Without that list, every file counts as the user's.
+    """
     try:
         entries = read_json(folder / LEDGER)
     except InputError:
@@ -33,16 +36,18 @@ def _read_ledger(folder: Path) -> dict[str, list[str]]:
 
 
 def _set_aside(path: Path) -> None:
+    """Rename a user's file to ``NAME.kept-N``, with a warning, so that it is not overwritten."""
     names = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in itertools.count(1))
     kept = path.rename(next(name for name in names if not name.exists()))
     print(f"Warning: {path} was edited, or is your own. It is kept as {kept}.", file=sys.stderr)
 
 
 def _remove_stale(folder: Path, name: str, checksum: str, inputs: Inputs) -> None:
+    """Delete an earlier run's output file and its emptied folders, unless edited or an input."""
     path = folder / name
     if not (path.is_file() and path.resolve().is_relative_to(folder.resolve())):
         return
-    if _digest(path) == checksum and not inputs.holding(path):
+    if _file_checksum(path) == checksum and not inputs.holding(path):
         path.unlink()
         with suppress(OSError):  # a folder goes only once it is empty
             for parent in Path(name).parents[:-1]:
@@ -50,7 +55,10 @@ def _remove_stale(folder: Path, name: str, checksum: str, inputs: Inputs) -> Non
 
 
 def fill(folder: Path, drafts: dict[str, Path], kind: str, inputs: Inputs) -> None:
-    """Copy in ``drafts``, and remove what else the last result of this ``kind`` left unedited."""
+    """Copy the files ``drafts`` into the output folder, setting aside any that the user edited.
+
+    Other files that the last result of this ``kind`` left there are removed, if they are unedited.
+    """
     with reporting_write_errors(folder):
         ledger = _read_ledger(folder)
         for name, (checksum, owner) in list(ledger.items()):
@@ -59,9 +67,9 @@ def fill(folder: Path, drafts: dict[str, Path], kind: str, inputs: Inputs) -> No
                 del ledger[name]
         try:
             for name, draft in drafts.items():
-                target, checksum = folder / name, _digest(draft)
+                target, checksum = folder / name, _file_checksum(draft)
                 ours = [checksum, *ledger.get(name, [])[:1]]
-                if target.is_file() and _digest(target) not in ours:
+                if target.is_file() and _file_checksum(target) not in ours:
                     _set_aside(target)
                 write_file(target, draft.read_bytes())
                 ledger[name] = [checksum, kind]

@@ -27,6 +27,8 @@ class Format(StrEnum):
 
 @dataclass(frozen=True)
 class Output:
+    """The command-line options that say how to print a result and where to write it."""
+
     format: Annotated[Format, Option(help="What goes to standard output.")] = Format.table
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the results and report.html here.")
@@ -37,7 +39,7 @@ class Output:
     ] = None
 
     def protect(self, inputs: Iterable[str | Path], table_name: str) -> None:
-        """Refuse, before any work, what is already known to harm an input or to be impossible."""
+        """Mark ``inputs`` as not to be overwritten, and check the output paths before any work."""
         add_inputs(inputs)
         targets = [self.xlsx] if self.xlsx else []
         targets += [self.out / name for name in (table_name, _SUMMARY)] if self.out else []
@@ -54,10 +56,11 @@ class Output:
         export: Callable[[Path], object] | None = None,
         files: Mapping[Path, str] | None = None,
     ) -> None:
-        """Write what was asked for, then print. ``table`` is what CSV means for this result.
+        """Write a result to ``--out`` and ``--xlsx``, then print it in the chosen format.
 
-        ``release`` has more tables by name, ``export`` writes the specs to a folder, and ``files``
-        has the text of other files to write. Nothing is written unless every place is free.
+        ``table`` is what CSV means for this result. ``release`` has more tables by name, ``export``
+        writes the specs to a folder, and ``files`` has the text of other files to write. Nothing is
+        written unless every place is free.
         """
         from x13kit.cli.out_folder import fill
         from x13kit.disk.atomic import write_file
@@ -100,6 +103,7 @@ class Output:
 
 
 def _check_targets(targets: list[Path], inputs: Inputs) -> None:
+    """Raise if an output path would harm an input or a vintage, is used twice, or is a folder."""
     inputs.refuse(targets)
     taken = set()
     for target in targets:
@@ -111,7 +115,7 @@ def _check_targets(targets: list[Path], inputs: Inputs) -> None:
 
 
 def terminal_width() -> int | None:
-    """None where the output goes to a file or a pipe, whose lines may have any length."""
+    """Return the terminal's width in columns, or None if the output goes to a file or pipe."""
     if sys.stdout.isatty() or "COLUMNS" in os.environ:
         return max(shutil.get_terminal_size().columns, 40)
     return None

@@ -85,7 +85,10 @@ def verify(
 
 
 def _inputs_of_projects_near(vintage: Path) -> list[Path]:
-    """A store does not know its project, which as a rule lies beside it."""
+    """List the input files of the projects in the two folders above ``vintage``.
+
+    A store does not know its project, which as a rule lies beside it.
+    """
     from x13kit.project.project_file import project_inputs
 
     found = []

@@ -1,4 +1,4 @@
-"""``x13kit modes`` and ``x13kit select``."""
+"""``x13kit modes``, ``select`` and ``seasonality``."""
 
 from typing import Annotated
 

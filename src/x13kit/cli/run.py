@@ -19,18 +19,23 @@ def run_command(
     timeout: float | None = None,
     jobs: int | None = None,
 ) -> None:
+    """Run X-13's own command line: write its output files, and print its text and any repairs."""
     call = read_command_line(arguments, Path())
     notes = check_destinations(call)
     seconds = check_timeout(DEFAULT_TIMEOUT if timeout is None else timeout)
-    session = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
-    Inputs().refuse(place for left in session.left.values() for place in (*left.files, *left.logs))
-    sys.stdout.write(publish(session, call))
-    for number, repairs in sorted(session.repairs.items()):
+    outcome = run_invocation(call, find_engine(engine), seconds, jobs, progress=bool(call.metafile))
+    Inputs().refuse(
+        place
+        for produced in outcome.outputs.values()
+        for place in (*produced.files, *produced.logs)
+    )
+    sys.stdout.write(publish(outcome, call))
+    for number, repairs in sorted(outcome.repairs.items()):
         notes += [f"{call.entries[number].output}: {repair}" for repair in repairs]
     for note in notes:
         print(f"Repaired: {note}", file=sys.stderr)
     failures = {
-        call.entries[n].output: r for n, r in session.results.items() if isinstance(r, X13Error)
+        call.entries[n].output: r for n, r in outcome.results.items() if isinstance(r, X13Error)
     }
     if failures and not call.metafile:
         raise next(iter(failures.values()))

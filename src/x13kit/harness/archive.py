@@ -11,19 +11,25 @@ from x13kit.native.entries import Invocation
 def read_archive(
     call: Invocation, archive: Path, within: Path, extensions: frozenset[str]
 ) -> Reference:
-    """Each entry's tables, by its output name. ``within`` is the case's folder in the archive."""
+    """Read each entry's saved tables from an archive of earlier runs, by its output name.
+
+    ``within`` is the case's folder in the archive.
+    """
     found: list[Tables | str] = []
     for entry in call.entries:
         *folders, name = parts_of(entry.output)
         places: list[list[str]] = [[*within.parts, *folders], [*within.parts], []]
         candidates = (find_ignoring_case(archive, parts) for parts in places)
-        saved = (_tables(place, name, extensions) for place in candidates if place)
+        saved = (_read_saved_tables(place, name, extensions) for place in candidates if place)
         found.append(next(filter(None, saved), f"The archive has no saved table of {name}."))
     return Reference(found)
 
 
-def _tables(folder: Path, name: str, extensions: frozenset[str]) -> Tables:
-    """Letter case is ignored, as for data files, unless a table is there under the exact name."""
+def _read_saved_tables(folder: Path, name: str, extensions: frozenset[str]) -> Tables:
+    """Read the tables ``name.EXTENSION`` in ``folder``, keyed by extension.
+
+    Letter case is ignored, as for data files, unless a table is there under the exact name.
+    """
     alike: dict[str, list[Path]] = {}
     for path in sorted(folder.iterdir()) if folder.is_dir() else ():
         table = path.suffix[1:].lower()

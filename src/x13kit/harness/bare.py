@@ -29,14 +29,17 @@ _LABELS = ("date", "span end", "lag", "pos", "$diff=")
 
 
 class Reference(NamedTuple):
-    """For each entry its tables, or the reason for having none. ``whole`` is the metafile run."""
+    """The tables to compare with: for each entry its tables, or the reason for having none.
+
+    ``whole`` has the same from running the whole metafile in one process.
+    """
 
     entries: list[Tables | str]
     whole: list[Tables | str] | None = None
 
 
 def read_rows(path: Path) -> Rows | None:
-    """A table by date or lag: each row's first cell, and its numbers. None for other files."""
+    """Read a saved X-13 table as each row's date or lag and its numbers; None for other files."""
     lines = path.read_text(encoding="latin-1").splitlines()
     if not lines or not lines[0].lower().startswith(_LABELS):
         return None
@@ -46,16 +49,20 @@ def read_rows(path: Path) -> Rows | None:
             numbers = [
                 c for c in cells[1:] if re.fullmatch(r"[-+\d.E]*\d|\*{4,}|NaN|[-+]?Inf\w*", c)
             ]
-            rows.append((cells[0], [_number(cell) for cell in numbers]))
+            rows.append((cells[0], [_parse_fortran_number(cell) for cell in numbers]))
     return rows or None
 
 
-def _number(cell: str) -> float:
+def _parse_fortran_number(cell: str) -> float:
+    """Parse a cell, where asterisks mean NaN and a three-digit exponent lacks its E."""
     return float("nan" if "*" in cell else re.sub(r"(?<=\d)(?=[-+]\d{3}$)", "E", cell))
 
 
 def _tables_written(base: Path, extensions: frozenset[str]) -> Tables:
-    """The tables of the last run. `_run` dates all older files, inputs among them, to 1970."""
+    """Read the tables that the last run saved under the output name ``base``.
+
+    `_run_group` dates all older files, inputs among them, to 1970.
+    """
     if not base.parent.is_dir():
         return {}
     files = (
@@ -66,17 +73,17 @@ def _tables_written(base: Path, extensions: frozenset[str]) -> Tables:
     return {path.suffix[1:]: rows for path in sorted(files) if (rows := read_rows(path))}
 
 
-def _text(path: Path) -> str:
+def _read_text_or_empty(path: Path) -> str:
     return path.read_text(encoding="latin-1") if os.path.isfile(path) else ""  # noqa: PTH113
 
 
 def _spec_text(call: Invocation, entry: Entry) -> str:
     """The spec as X-13 parses it: without comments, and without bytes outside printable ASCII."""
-    text = _text(call.spec_path or call.folder / f"{entry.spec}.spc")
+    text = _read_text_or_empty(call.spec_path or call.folder / f"{entry.spec}.spc")
     return re.sub(rf"({_STRING})|#.*", r"\1", re.sub(r"[^ -~\t\n]", "", text))
 
 
-def _inputs(call: Invocation) -> dict[str, Path]:
+def _input_files(call: Invocation) -> dict[str, Path]:
     """Each file that the executable opens, by the name under which it does."""
     files: dict[str, Path] = {}
     for entry in call.entries:
@@ -90,8 +97,8 @@ def _inputs(call: Invocation) -> dict[str, Path]:
     return files
 
 
-def _processes(call: Invocation) -> list[list[int]]:
-    """The entries of each process, in order: a composite with its components, any other alone."""
+def _process_groups(call: Invocation) -> list[list[int]]:
+    """Group entry numbers by process: a composite with its components, any other entry alone."""
     groups: list[list[int]] = []
     components: list[int] = []
     for number, entry in enumerate(call.entries):
@@ -110,24 +117,31 @@ def _processes(call: Invocation) -> list[list[int]]:
 def run_bare(
     call: Invocation, engine: Engine, timeout: float, extensions: frozenset[str]
 ) -> Reference:
-    """Single runs are the reference; only a composite and its components share a process."""
-    numbers = _processes(call)
+    """Run the executable directly on a copy of the user's files, and read each entry's tables.
+
+    Single runs are the reference; only a composite and its components share a process.
+    """
+    numbers = _process_groups(call)
     groups = [[call.entries[number] for number in group] for group in numbers]
-    results = _mirrored(call, groups, engine, timeout, extensions)
+    results = _run_in_copy(call, groups, engine, timeout, extensions)
     found = dict(zip(itertools.chain(*numbers), results, strict=True))
-    whole = _mirrored(call, [call.entries], engine, timeout, extensions) if call.metafile else None
+    whole = (
+        _run_in_copy(call, [call.entries], engine, timeout, extensions) if call.metafile else None
+    )
     return Reference([found[number] for number in sorted(found)], whole)
 
 
-def _mirrored(
+def _run_in_copy(
     call: Invocation,
     groups: Sequence[Sequence[Entry]],
     engine: Engine,
     timeout: float,
     extensions: frozenset[str],
 ) -> list[Tables | str]:
-    """Run each group in turn, in one copy of the files. The user's folder is only read."""
-    files = {name: path for name, path in _inputs(call).items() if not Path(name).is_absolute()}
+    """Run each group of entries in a temporary copy of the input files, and return their tables."""
+    files = {
+        name: path for name, path in _input_files(call).items() if not Path(name).is_absolute()
+    }
     outputs = [entry.output for entry in call.entries]
     depth = max(Path(os.path.normpath(name)).parts.count("..") for name in [*files, *outputs])
     found: list[Tables | str] = []
@@ -139,11 +153,11 @@ def _mirrored(
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, folder / name)
         for group in groups:
-            found += _run(call, group, folder, engine, timeout * len(group), extensions)
+            found += _run_group(call, group, folder, engine, timeout * len(group), extensions)
     return found
 
 
-def _run(
+def _run_group(
     call: Invocation,
     group: Sequence[Entry],
     folder: Path,
@@ -151,6 +165,7 @@ def _run(
     timeout: float,
     extensions: frozenset[str],
 ) -> list[Tables | str]:
+    """Run entries in one X-13 process, and return each one's tables or its reason for failing."""
     # Output with an absolute name would land among the user's files.
     outputs = [Path(e.output).name if Path(e.output).is_absolute() else e.output for e in group]
     for output in outputs:
@@ -180,22 +195,25 @@ def _run(
     except EngineTimeoutError as error:
         return [error.reason] * len(group)
     return [
-        _fault(finished.stdout, entry, folder / output, graphics, len(group) == 1)
+        _failure_reason(finished.stdout, entry, folder / output, graphics, len(group) == 1)
         or _tables_written(folder / output, extensions)
         | _tables_written(graphics / Path(output).name, extensions)
         for entry, output in zip(group, outputs, strict=True)
     ]
 
 
-def _fault(console: str, entry: Entry, base: Path, graphics: Path, alone: bool) -> str:
-    said = _text(Path(f"{base}.err")) + _text(Path(f"{base}_err.html"))
+def _failure_reason(console: str, entry: Entry, base: Path, graphics: Path, alone: bool) -> str:
+    """Return why X-13 failed on an entry, from its error file and console; empty if it did not."""
+    error_text = _read_text_or_empty(Path(f"{base}.err")) + _read_text_or_empty(
+        Path(f"{base}_err.html")
+    )
     if error := re.search(
         r"ERROR:(?!\W*(?:strong\W*|nbsp\W*)*Spectral plot)(.*?)(?:\n\s*\n|</p>|\Z)",
-        said + (console if alone else ""),
+        error_text + (console if alone else ""),
         re.S,
     ):
         return " ".join(re.sub(r"</?\w+>|&nbsp;", " ", error[1]).split())[:200]
-    if "seatsadj: no" in _text(graphics / f"{base.name}.udg"):
+    if "seatsadj: no" in _read_text_or_empty(graphics / f"{base.name}.udg"):
         return "SEATS made no adjustment."
     finished = f"Execution complete for {'' if alone or entry.data else entry.spec + '.spc'}"
     return "" if finished in console else "It did not finish."

@@ -49,6 +49,8 @@ _COMPARED = frozenset(t.short for t in vocabulary.tables() if t.savable) - {
 
 @dataclass(frozen=True)
 class _Settings:
+    """The checked arguments of `compare`. ``reference`` is the executable that runs directly."""
+
     tolerance: float
     engine: Engine
     reference: Engine
@@ -117,7 +119,9 @@ def compare(
     with _cases_of(path) as cases:
         if spec is not None and all(c.path.suffix.lower() != ".dta" for c in cases.values()):
             raise InputError("Only a data metafile (.dta) takes a spec. Name one, or leave it out.")
-        results = run_tasks(lambda case: list(_rows(case, settings)), cases, jobs, progress=True)
+        results = run_tasks(
+            lambda case: list(_compare_case(case, settings)), cases, jobs, progress=True
+        )
     against = f"the archive {archive}" if archive else f"bare build {theirs.build}"
     return Comparison(
         {
@@ -130,7 +134,10 @@ def compare(
 
 @contextmanager
 def _cases_of(source: Any) -> Iterator[dict[str, Case]]:
-    """A spec that is given as text or as values gets a file for as long as it is compared."""
+    """Yield the cases to compare by name, from paths or from one spec.
+
+    A spec that is given as text or as values gets a file for as long as it is compared.
+    """
     is_text = isinstance(source, str) and "{" in source and not os.path.exists(source)  # noqa: PTH110
     if is_text or isinstance(source, Mapping):
         text = source if isinstance(source, str | Spec) else Spec(source)
@@ -141,8 +148,8 @@ def _cases_of(source: Any) -> Iterator[dict[str, Case]]:
         yield find_cases(paths, any_extension=True)
 
 
-def _rewritten(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
-    """The member as x13kit writes it: the spec from its values, and the data from pandas."""
+def _rewrite_member(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
+    """Regenerate a series' spec text and data file with x13kit's writers, so as to test them."""
     staged = replace(member.staged, spec=Spec(member.staged.spec))
     if member.data is not None:
         spec = staged.spec.update(series={"file": "listed.dat"})
@@ -162,24 +169,26 @@ def _rewritten(member: Member, engine: Engine, tables: Iterable[str]) -> Member:
     return Member(member.entry, with_tables(staged, tables, strict=False))
 
 
-def _results(
+def _run_through_x13kit(
     call: Invocation, settings: _Settings, wanted: Mapping[Entry, list[str]]
 ) -> dict[int, Run | X13Error]:
-    session = run_invocation(
+    """Run a call's entries as x13kit rewrites them; return each run or error by entry number."""
+    outcome = run_invocation(
         call,
         settings.engine,
         settings.timeout,
-        edit=lambda m: _rewritten(m, settings.engine, wanted[m.entry]),
+        edit=lambda m: _rewrite_member(m, settings.engine, wanted[m.entry]),
     )
-    crashed = [number for number, left in session.left.items() if left.crashed]
+    crashed = [number for number, produced in outcome.outputs.items() if produced.crashed]
     if not crashed or not call.graphics:
-        return session.results
+        return outcome.results
     # Some specs crash only while -g writes their diagnostics.
-    plain = _results(replace(call, graphics=None), settings, wanted)
-    return {n: r if isinstance(r, Run) else plain[n] for n, r in session.results.items()}
+    plain = _run_through_x13kit(replace(call, graphics=None), settings, wanted)
+    return {n: r if isinstance(r, Run) else plain[n] for n, r in outcome.results.items()}
 
 
-def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
+def _compare_case(case: Case, settings: _Settings) -> Iterator[Row]:
+    """Run one spec or metafile, compare it with the reference, and yield a row for each table."""
     call = invocation_as_run(case.path, settings.folder, settings.spec)
     if settings.archive:
         reference = read_archive(call, settings.archive, case.within, _COMPARED)
@@ -190,7 +199,7 @@ def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
         for e, t in zip(call.entries, reference.entries, strict=True)
     }
     ours = replace(call, graphics="graphics", metafile=call.metafile and "list.mta")
-    results = _results(ours, settings, wanted)
+    results = _run_through_x13kit(ours, settings, wanted)
     repaired = {}
     if not settings.archive:
         runs = {number: run for number, run in results.items() if isinstance(run, Run)}
@@ -226,6 +235,7 @@ def _rows(case: Case, settings: _Settings) -> Iterator[Row]:
 
 
 def _metafile_note(single: Tables, whole: Tables | str) -> str:
+    """Return a note if an entry's tables differ between its single run and the metafile's run."""
     if repr(single) == repr(whole):
         return ""
     what = (

@@ -20,7 +20,7 @@ _KINDS = (".spc", ".mta", ".dta")
 
 
 class Case(NamedTuple):
-    """``within`` is its folder, counted from the one that the user named."""
+    """A spec file or metafile to compare. ``within`` is its subfolder in the one searched."""
 
     path: Path
     within: Path
@@ -44,7 +44,7 @@ def named_file(path: Path, kinds: Sequence[str] = _KINDS, any_extension: bool = 
 def find_cases(
     paths: Iterable[str | os.PathLike[str]], any_extension: bool = False
 ) -> dict[str, Case]:
-    """Each metafile, and each spec that no metafile runs.
+    """Find each metafile in ``paths``, and each spec file that no metafile runs.
 
     With ``any_extension``, a file that is named outright is a spec, whatever its extension.
     """
@@ -56,7 +56,7 @@ def find_cases(
             continue
         files = sorted(file for file in path.rglob("*") if file.suffix.lower() in _KINDS)
         files = [
-            f for f in files if f.is_file() and (f.suffix.lower() != ".dta" or _lists_files(f))
+            f for f in files if f.is_file() and (f.suffix.lower() != ".dta" or _is_data_metafile(f))
         ]
         covered = {spec.resolve() for file in files for spec in _specs_run_by(file)}
         for file in files:
@@ -67,8 +67,11 @@ def find_cases(
     return cases
 
 
-def _lists_files(path: Path) -> bool:
-    """Data files, and Stata's, have the extension .dta too."""
+def _is_data_metafile(path: Path) -> bool:
+    """Whether a ``.dta`` file starts with a file name, as a data metafile does.
+
+    Data files, and Stata's, have the extension .dta too.
+    """
     with path.open("rb") as file:
         first = re.match(rb'\s*(?:"([^"\n]+)"|(\S+))', file.read(600))
     name = (first[1] or first[2]).decode("latin-1") if first else ""
@@ -78,6 +81,7 @@ def _lists_files(path: Path) -> bool:
 
 
 def _specs_run_by(path: Path) -> list[Path]:
+    """List the existing spec files that the metafile ``path`` runs; none for a spec file."""
     found = []
     with suppress(X13Error):  # the case itself reports the fault
         for entry in invocation_of(path).entries if path.suffix.lower() != ".spc" else ():
@@ -87,7 +91,7 @@ def _specs_run_by(path: Path) -> list[Path]:
 
 
 def invocation_of(path: Path) -> Invocation:
-    """How the executable is run on ``path``, in its folder."""
+    """Return the call of the executable that runs a spec file or metafile in its own folder."""
     if path.suffix.lower() == ".spc":
         return Invocation(path.parent, (Entry(path.stem, path.stem),))
     spec = _spec_without_data(path) if path.suffix.lower() == ".dta" else None
@@ -110,11 +114,11 @@ def invocation_as_run(path: Path, folder: Path | None, spec: Path | None) -> Inv
         call = Invocation(path.parent, (Entry(path.stem, path.stem),), spec_path=path)
     folders = [folder] if folder else dict.fromkeys([path.parent, Path()])
     calls = [replace(call, folder=working, beside=path.parent) for working in folders]
-    return max(calls, key=_files_found) if calls[1:] else calls[0]
+    return max(calls, key=_count_files_found) if calls[1:] else calls[0]
 
 
-def _files_found(call: Invocation) -> tuple[int, int]:
-    """How many of its files x13kit finds, and how many of them the executable would find too."""
+def _count_files_found(call: Invocation) -> tuple[int, int]:
+    """Count the call's input files that x13kit finds, and those that X-13 itself would find."""
     loaded, _ = load_entries(call)
     notes = [entry.notes for entry in loaded.values()]
     for number, entry in loaded.items():
@@ -129,6 +133,7 @@ def _files_found(call: Invocation) -> tuple[int, int]:
 
 
 def _spec_without_data(metafile: Path) -> str:
+    """Return the name of a data metafile's spec: the one beside it whose series names no data."""
     found = []
     for path in sorted(metafile.parent.glob("*.[sS][pP][cC]")):
         with suppress(X13Error):

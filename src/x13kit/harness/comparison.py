@@ -15,6 +15,8 @@ _WORST_FIRST = (DIFFERENT, ERROR, NO_REFERENCE, SAME_AFTER_REPAIR, SAME)
 
 
 class Row(NamedTuple):
+    """The verdict on one table of one series, with its largest difference and that one's date."""
+
     series: str
     table: str
     status: str
@@ -58,6 +60,7 @@ class Comparison(Presentable):
         return all(row.status in agreeing for rows in self._rows.values() for row in rows)
 
     def _json(self) -> list[dict[str, Any]]:
+        """Return a record for each case: its worst status and difference, and all its tables."""
         records = []
         for case, rows in self._rows.items():
             worst = min(rows, key=lambda row: (_WORST_FIRST.index(row.status), -row.max_difference))
@@ -75,6 +78,7 @@ class Comparison(Presentable):
         return records
 
     def _lines(self) -> list[str]:
+        """Return the summary's opening lines: what was compared, and how many cases agree."""
         counts = Counter(self.cases["status"])
         tally = ", ".join(f"{counts[status]} {status}" for status in _WORST_FIRST if counts[status])
         compared = sum(bool(row.table) for rows in self._rows.values() for row in rows)
@@ -90,8 +94,10 @@ class Comparison(Presentable):
         return [self._setting, line]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """Return the summary's tables by title: the cases, and the X-13 tables that differ."""
         table = self.table
         return {"Cases": self.cases, "Tables that differ": table[table["status"] == DIFFERENT]}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """Return the workbook's sheets by name: the cases, and every table compared."""
         return {"Cases": self.cases, "Tables": self.table}

@@ -13,13 +13,15 @@ _BLANKS = (-999.0, 0.0)
 
 
 class Difference(NamedTuple):
+    """The largest difference between two tables and its date, or why they cannot be compared."""
+
     size: float
     date: str | None = None
     note: str = ""
 
 
-def _label(key: Any) -> tuple[int, str]:
-    """A row's label as X-13 writes it, and as a reader wants it."""
+def _row_label(key: Any) -> tuple[int, str]:
+    """Return a row's date or lag as X-13's number (202003) and as readable text (2020-03)."""
     if isinstance(key, pd.Period):
         part = {"M": key.month, "Q": key.quarter}.get(key.freqstr[0])
         return key.year if part is None else key.year * 100 + part, str(key)
@@ -35,9 +37,12 @@ def _label(key: Any) -> tuple[int, str]:
 def difference(
     reference: Rows, ours: pd.Series | pd.DataFrame, gap_fill: float = 1e9
 ) -> Difference:
-    """``gap_fill`` is the spec's ``missingval``, which X-13 writes where a value is missing."""
+    """Find the largest relative difference between a reference table and x13kit's table.
+
+    ``gap_fill`` is the spec's ``missingval``, which X-13 writes where a value is missing.
+    """
     numbers = pd.DataFrame(ours).select_dtypes("number")
-    labels = [_label(key) for key in numbers.index]
+    labels = [_row_label(key) for key in numbers.index]
     codes = [int(label) for label, _ in reference]
     annual = [code // 100 for code in codes if code % 100 == 0]
     if [code for code, _ in labels] not in (codes, annual):
@@ -52,7 +57,7 @@ def difference(
 
 
 def gap_between(expected: np.ndarray, values: np.ndarray) -> tuple[float, int]:
-    """The largest difference and its row.
+    """Return the largest difference between two arrays, and the number of its row.
 
     It is relative to the expected value, but absolute below 1, unless all values are that small.
     """

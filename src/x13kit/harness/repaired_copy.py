@@ -15,7 +15,7 @@ from x13kit.engine.run import Run
 from x13kit.errors import InputError
 from x13kit.harness.bare import Reference, Tables
 from x13kit.native.entries import Entry, Invocation
-from x13kit.native.schedule import Loaded, load_entries
+from x13kit.native.schedule import LoadedEntry, load_entries
 from x13kit.spec.checks import engine_text
 from x13kit.spec.document import encoding_of
 from x13kit.spec.input_files import read_data_file
@@ -36,12 +36,15 @@ def repaired_references(
     runs: Mapping[int, Run],
     run_bare: Callable[[Invocation], Reference],
 ) -> dict[int, Repaired]:
-    """For each entry that x13kit ran (``runs``) and the executable cannot run as it is."""
+    """Get reference tables from a repaired copy, for entries that X-13 cannot run as they are.
+
+    Only the entries that x13kit ran (``runs``) count. The result is keyed by entry number.
+    """
     loaded, _ = load_entries(call)
     reasons: dict[int, str] = {}
     for number in sorted(runs):
-        if isinstance(said := untouched.entries[number], str):
-            reasons[number] = said
+        if isinstance(failure := untouched.entries[number], str):
+            reasons[number] = failure
         for name, (earlier, _) in loaded[number].needs.items():
             # If the executable ran this entry, it read a file that an older run had left.
             if earlier in reasons or is_foreign(name):
@@ -56,22 +59,27 @@ def repaired_references(
     with fresh_folder(files) as folder:
         copied = run_bare(Invocation(folder, entries, metafile)).entries
     tables = dict(zip(sorted(runs), copied, strict=True))
-    return {n: Repaired(tables[n], _note(reason, runs[n])) for n, reason in reasons.items()}
+    return {n: Repaired(tables[n], _repair_note(reason, runs[n])) for n, reason in reasons.items()}
 
 
-def _note(reason: str, run: Run) -> str:
+def _repair_note(reason: str, run: Run) -> str:
+    """Say which repairs the copy had, and why the executable fails without them."""
     repairs = " ".join(run.repairs) or "The files got plain names and a plain encoding."
     return f"The executable ran a repaired copy. {repairs} Without that: {reason}"
 
 
-def _copy_entry(call: Invocation, number: int, loaded: Loaded, files: dict[str, bytes]) -> Entry:
+def _copy_entry(
+    call: Invocation, number: int, loaded: LoadedEntry, files: dict[str, bytes]
+) -> Entry:
     """Put the entry's repaired spec and its data into ``files``, and return its new names."""
 
     def copy(name: str, beside: Path, plain: str) -> str:
+        """Add the data file ``name`` to the copy under the name ``plain``, and return that name."""
         files[plain] = read_data_file(locate(name, call.folder, beside)[0])
         return plain
 
-    def renamed(name: str) -> str:
+    def name_in_copy(name: str) -> str:
+        """Add a file that the spec reads to the copy, and return its name there."""
         if name not in loaded.needs:
             return copy(name, loaded.path.parent, f"input{len(files)}.txt")
         earlier, extension = loaded.needs[name]
@@ -82,7 +90,7 @@ def _copy_entry(call: Invocation, number: int, loaded: Loaded, files: dict[str, 
     spec, _ = modernise(loaded.spec)
     for block, arguments in spec.items():
         for key in sorted(FILE_ARGUMENTS & {*arguments}):
-            names = [renamed(str(name)) for name in as_list(arguments[key])]
+            names = [name_in_copy(str(name)) for name in as_list(arguments[key])]
             spec = spec.update({block: {key: names if names[1:] else names[0]}})
     files[f"spec{number}.spc"] = engine_text(spec).encode(encoding_of(spec), errors="replace")
     data = call.entries[number].data

@@ -41,7 +41,10 @@ class ImportedSeries:
 
 @dataclass(frozen=True, eq=False)
 class ImportedTotal:
-    """``parts`` has the weight of each series or other total. The rest is as for a series."""
+    """A weighted sum of series for the new project.
+
+    ``parts`` has the weight of each series or other total. The rest is as for a series.
+    """
 
     name: str
     parts: Mapping[str, float]
@@ -52,7 +55,10 @@ class ImportedTotal:
 
 @dataclass
 class Imported:
-    """Names are unique. ``failures`` has the reason for each item that could not come over."""
+    """The series and totals that an importer found in its source.
+
+    Names are unique. ``failures`` has the reason for each item that could not come over.
+    """
 
     series: list[ImportedSeries] = field(default_factory=list)
     totals: list[ImportedTotal] = field(default_factory=list)

@@ -56,17 +56,17 @@ def import_project(
     """
     source, target = Path(path), Path(folder)
     project = target / "project.toml"
-    _check_free(target, ["project.toml", "vintages", "import.csv", "import.html"])
-    imported = _read(source, engine, jobs)
+    _require_new_files(target, ["project.toml", "vintages", "import.csv", "import.html"])
+    imported = _import_source(source, engine, jobs)
     files = {name: text for series in imported.series for name, text in series.files.items()}
-    _check_free(target, files)
-    _check_any(imported, source)
+    _require_new_files(target, files)
+    _require_some_series(imported, source)
     with reporting_write_errors(target):
         target.mkdir(parents=True, exist_ok=True)  # paths such as ../a.dat lead through it
     for name, content in files.items():
         write_file(target / name, content)
     _leave_out_unusable(imported, target, engine)
-    _check_any(imported, source)
+    _require_some_series(imported, source)
     write_file(project, _project_text(imported, target, engine))
     with warnings.catch_warnings(action="ignore", category=X13Warning):  # the proof has them
         first = update(project, engine=engine, jobs=jobs)
@@ -75,19 +75,22 @@ def import_project(
     return proof
 
 
-def _read(source: Path, engine: EngineChoice, jobs: int | None) -> Imported:
+def _import_source(source: Path, engine: EngineChoice, jobs: int | None) -> Imported:
+    """Import ``source`` as a JDemetra+ workspace if it is one, and otherwise as spec files."""
     if is_workspace(source):
         return import_workspace(source, engine, jobs)
     return import_specs(source, engine, jobs)
 
 
-def _check_any(imported: Imported, source: Path) -> None:
+def _require_some_series(imported: Imported, source: Path) -> None:
+    """Raise, with the first failure as the reason, if no series could be imported."""
     if not imported.series:
         reason = next(iter(imported.failures.values()), "It holds no adjustment.")
         raise InputError(f"Nothing in {source} could be imported. {reason}")
 
 
-def _check_free(folder: Path, names: Iterable[str]) -> None:
+def _require_new_files(folder: Path, names: Iterable[str]) -> None:
+    """Raise if any of ``names`` already exists in ``folder``, or would lie outside it."""
     for name in names:
         if Path(name).is_absolute() or ".." in Path(name).parts:
             raise InputError(f"The name {name!r} would leave {folder}. Rename it in the source.")
@@ -98,7 +101,10 @@ def _check_free(folder: Path, names: Iterable[str]) -> None:
 
 
 def _leave_out_unusable(imported: Imported, folder: Path, engine: EngineChoice) -> None:
-    """One faulty table would stop the whole project, and a total needs all its parts."""
+    """Move series with invalid project settings, and totals that lack a part, to the failures.
+
+    One faulty series would otherwise stop the whole project.
+    """
     for series in list(imported.series):
         text = _project_text(Imported([series]), folder, engine)
         try:
@@ -114,9 +120,12 @@ def _leave_out_unusable(imported: Imported, folder: Path, engine: EngineChoice) 
 
 
 def _project_text(imported: Imported, folder: Path, engine: EngineChoice) -> str:
+    """Return the text of ``project.toml`` for the imported series and totals."""
     import tomlkit
 
-    tables: dict[str, Any] = {"series": {s.name: _plain(s.table, folder) for s in imported.series}}
+    tables: dict[str, Any] = {
+        "series": {s.name: _with_relative_paths(s.table, folder) for s in imported.series}
+    }
     if engine is not None:
         tables = {"defaults": {"engine": find_engine(engine).choice}, **tables}
     if imported.totals:
@@ -124,12 +133,17 @@ def _project_text(imported: Imported, folder: Path, engine: EngineChoice) -> str
     return f"{_HEAD}\n{tomlkit.dumps(tables)}"
 
 
-def _plain(value: Any, folder: Path) -> Any:
+def _with_relative_paths(value: Any, folder: Path) -> Any:
+    """Copy a nested value for TOML, with each path as text relative to ``folder``."""
     if isinstance(value, Path):
         try:
             return Path(os.path.relpath(value.resolve(), folder.resolve())).as_posix()
         except ValueError:  # on another drive
             return value.resolve().as_posix()
     if isinstance(value, Mapping):
-        return {key: _plain(item, folder) for key, item in value.items()}
-    return [_plain(item, folder) for item in value] if isinstance(value, list | tuple) else value
+        return {key: _with_relative_paths(item, folder) for key, item in value.items()}
+    return (
+        [_with_relative_paths(item, folder) for item in value]
+        if isinstance(value, list | tuple)
+        else value
+    )

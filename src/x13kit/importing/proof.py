@@ -38,7 +38,7 @@ class Proof(Presentable):
             for t in imported.totals
         ]
         rows += [
-            _compared(item, first.vintage.results(item.name)["adjusted"])
+            _compare_with_source(item, first.vintage.results(item.name)["adjusted"])
             for item in (*imported.series, *totals)
             if item.name not in self.failures
         ]
@@ -55,19 +55,25 @@ class Proof(Presentable):
         return not any(row.status in (FAILED, DIFFERENT) for row in self._rows)
 
     def _lines(self) -> list[str]:
+        """Return the summary's first lines: the project file, and the series counted by status."""
         counts = Counter(row.status for row in self._rows)
         tally = ", ".join(f"{counts[status]} {status}" for status in _WORST_FIRST if counts[status])
         return [f"Imported into {self.project}", f"{len(self._rows)} series: {tally}."]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """Return the summary's one table by its title: each series' difference from the source."""
         return {"The adjusted series, against the source": self.table}
 
     def _json(self) -> dict[str, Any]:
+        """Return the project's path, the verdict and the table of series, for JSON output."""
         return {"project": self.project, "passed": self.passed, "series": self.table}
 
 
-def _compared(item: ImportedSeries, ours: pd.Series) -> _Row:
-    """The difference is relative to the mean size of the source's series."""
+def _compare_with_source(item: ImportedSeries, ours: pd.Series) -> _Row:
+    """Grade how closely x13kit's adjusted series matches the one that the source gave.
+
+    The difference is relative to the mean size of the source's series.
+    """
     notes = list(item.notes)
     if item.expected is None:
         status = APPROXIMATE if item.approximate else UNCOMPARED

@@ -19,7 +19,10 @@ _WIDTH = 96
 
 
 def script_for(path: Path, engine: EngineChoice = None) -> str:
-    """The script uses `adjust` if a trial shows that to give the same numbers, and `run` if not."""
+    """Return the text of a Python script that reproduces a spec file.
+
+    The script uses `adjust` if a trial shows that to give the same numbers, and `run` if not.
+    """
     _, written, working, beside, _ = load(path)
     if "composite" in written:
         raise InputError("A composite needs its components. Use run_metafile() on its metafile.")
@@ -27,12 +30,12 @@ def script_for(path: Path, engine: EngineChoice = None) -> str:
     chosen = find_engine(engine)
     original = run(path, engine=chosen)
     lines = ["import x13kit as x13", ""]
-    by_run = _call("run = x13.run", [_literal(specs, 1)])
+    by_run = _call_source("run = x13.run", [_python_literal(specs, 1)])
     try:
         expected = Adjustment.from_run(original).adjusted
     except InputError:
         run(specs, engine=chosen)
-        return _joined([*lines, by_run, "print(run.tables)"])
+        return _join_lines([*lines, by_run, "print(run.tables)"])
     if "file" in specs["series"]:
         reading = reading_of(specs)
         with suppress(X13Error):
@@ -40,37 +43,48 @@ def script_for(path: Path, engine: EngineChoice = None) -> str:
             y = read_x13_data(specs["series"]["file"], engine=chosen, **reading)
             found = fit(y, read_options({**options, "engine": chosen}))
             if agrees(found.adjusted, expected, 1e-12):
-                file = _literal(specs["series"]["file"], 1)
-                lines.append(_call("y = x13.read_x13_data", [file, *_keywords(reading)]))
-                lines.append(_call("fit = x13.adjust", ["y", *_keywords(options)]))
-                return _joined([*lines, *_ending(found)])
+                file = _python_literal(specs["series"]["file"], 1)
+                lines.append(
+                    _call_source("y = x13.read_x13_data", [file, *_keyword_arguments(reading)])
+                )
+                lines.append(_call_source("fit = x13.adjust", ["y", *_keyword_arguments(options)]))
+                return _join_lines([*lines, *_closing_lines(found)])
     found = Adjustment.from_run(run(specs, engine=chosen))
     if not agrees(found.adjusted, expected, 1e-12):
         found = Adjustment.from_run(original)
-        by_run = _call("run = x13.run", [_literal(Path(path).resolve().as_posix(), 1)])
-    return _joined([*lines, by_run, "fit = x13.Adjustment.from_run(run)", *_ending(found)])
+        by_run = _call_source(
+            "run = x13.run", [_python_literal(Path(path).resolve().as_posix(), 1)]
+        )
+    return _join_lines(
+        [*lines, by_run, "fit = x13.Adjustment.from_run(run)", *_closing_lines(found)]
+    )
 
 
-def _ending(found: Adjustment) -> list[str]:
+def _closing_lines(found: Adjustment) -> list[str]:
+    """Return the script's last lines: a comment if the fit cannot be frozen, and the print."""
     try:
         found.freeze()
     except X13Error as error:
-        said = textwrap.wrap(f"This fit cannot be frozen. {error}", _WIDTH - 2)
-        return [*(f"# {line}" for line in said), "print(fit.adjusted)"]
+        comment = textwrap.wrap(f"This fit cannot be frozen. {error}", _WIDTH - 2)
+        return [*(f"# {line}" for line in comment), "print(fit.adjusted)"]
     return ["print(fit.adjusted)"]
 
 
-def _literal(value: Any, depth: int) -> str:
+def _python_literal(value: Any, depth: int) -> str:
+    """Write a value as Python source, wrapping long lists and dicts at indentation ``depth``."""
     indent = "    " * depth
     if isinstance(value, dict):
-        items = [f"{_literal(key, 0)}: {_literal(item, depth + 1)}" for key, item in value.items()]
+        items = [
+            f"{_python_literal(key, 0)}: {_python_literal(item, depth + 1)}"
+            for key, item in value.items()
+        ]
         line = "{" + ", ".join(items) + "}"
         if len(line) + len(indent) < _WIDTH - 16 and "\n" not in line:
             return line
         return "{\n" + "".join(f"{indent}    {item},\n" for item in items) + indent + "}"
     if isinstance(value, tuple | list):
         # The marker keeps the wrapper from breaking a line inside a string.
-        line = ", ".join(_literal(item, 0).replace(" ", "\0") for item in value)
+        line = ", ".join(_python_literal(item, 0).replace(" ", "\0") for item in value)
         if len(line) + len(indent) > _WIDTH - 20:
             inner = indent + "    "
             wrapped = textwrap.fill(
@@ -91,16 +105,18 @@ def _literal(value: Any, depth: int) -> str:
     )
 
 
-def _keywords(options: Mapping[str, Any]) -> list[str]:
-    return [f"{name}={_literal(value, 1)}" for name, value in options.items()]
+def _keyword_arguments(options: Mapping[str, Any]) -> list[str]:
+    """Write each option as the Python source ``name=value``."""
+    return [f"{name}={_python_literal(value, 1)}" for name, value in options.items()]
 
 
-def _call(start: str, arguments: list[str]) -> str:
+def _call_source(start: str, arguments: list[str]) -> str:
+    """Write ``start(arguments)`` as Python source, an argument to a line if it is long."""
     line = f"{start}({', '.join(arguments)})"
     if len(line) <= _WIDTH and "\n" not in line:
         return line
     return f"{start}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
 
 
-def _joined(lines: list[str]) -> str:
+def _join_lines(lines: list[str]) -> str:
     return "\n".join(lines) + "\n"

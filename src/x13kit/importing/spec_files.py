@@ -20,7 +20,7 @@ from x13kit.errors import InputError, X13Error
 from x13kit.harness.bare import Tables, run_bare
 from x13kit.harness.cases import find_cases, invocation_of
 from x13kit.importing.imported import Imported, ImportedSeries, ImportedTotal
-from x13kit.importing.spec_series import Written, pair_from, series_from
+from x13kit.importing.spec_series import HandWrittenSpec, pair_from, series_from
 from x13kit.model.spec_pair import table_read_by
 from x13kit.native.entries import Entry, Invocation
 from x13kit.native.from_python import run, run_metafile
@@ -37,7 +37,10 @@ _REPAIRED = "the executable, through x13kit run"
 def import_specs(
     path: str | Path, engine: EngineChoice = None, jobs: int | None = None
 ) -> Imported:
-    """Every adjustment in ``path``. One that fails costs only itself, and no file is changed."""
+    """Import every adjustment in a spec file, metafile or folder as a project's series or total.
+
+    One that fails costs only itself, and no file is changed.
+    """
     cases = {name: case.path for name, case in find_cases([path]).items()}
     work = partial(_import_case, engine=find_engine(engine))
     everything = Imported()
@@ -47,25 +50,28 @@ def import_specs(
     for name, result in results.items():
         if isinstance(result, X13Error):
             result = Imported(failures={cases[name].stem: str(result)})
-        _join(everything, result)
+        _merge_into(everything, result)
     return everything
 
 
-def _names(imported: Imported) -> list[str]:
+def _names_in_use(imported: Imported) -> list[str]:
+    """List the names of all imported series, totals and failures."""
     series, totals = (s.name for s in imported.series), (t.name for t in imported.totals)
     return [*series, *totals, *imported.failures]
 
 
-def _unique(name: str, taken: Collection[str]) -> str:
+def _unique_name(name: str, taken: Collection[str]) -> str:
+    """Return ``name``, with ``_2``, ``_3`` and so on added if it is taken in any letter case."""
     lower = {other.lower() for other in taken}
     candidates = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
     return next(candidate for candidate in candidates if candidate.lower() not in lower)
 
 
-def _join(everything: Imported, more: Imported) -> None:
-    taken, new = _names(everything), {}
-    for name in _names(more):
-        new[name] = _unique(name, taken)
+def _merge_into(everything: Imported, more: Imported) -> None:
+    """Add the series, totals and failures of ``more`` to ``everything``, under unique names."""
+    taken, new = _names_in_use(everything), {}
+    for name in _names_in_use(more):
+        new[name] = _unique_name(name, taken)
         taken.append(new[name])
     everything.series += [replace(s, name=new[s.name]) for s in more.series]
     everything.totals += [
@@ -76,18 +82,19 @@ def _join(everything: Imported, more: Imported) -> None:
 
 
 def _import_case(path: Path, engine: Engine) -> Imported:
+    """Import one spec file or metafile: its single series, two-stage pairs and composites."""
     call, found = invocation_of(path), Imported()
     bare = run_bare(call, engine, DEFAULT_TIMEOUT, frozenset([*_ADJUSTED, "isa"]))
     repaired = cache(lambda: run_metafile(path, _ADJUSTED, engine=engine))
-    earlier: dict[str, tuple[str, Written]] = {}
-    parts: dict[str, Written] = {}
+    earlier: dict[str, tuple[str, HandWrittenSpec]] = {}
+    parts: dict[str, HandWrittenSpec] = {}
     for number, entry in enumerate(call.entries):
         output = parts_of(entry.output)[-1]
-        name, tables = _unique(output, _names(found)), bare.entries[number]
+        name, tables = _unique_name(output, _names_in_use(found)), bare.entries[number]
         try:
-            written = _written(entry, call)
+            written = _read_entry_spec(entry, call)
             if "composite" in written.spec:
-                found.totals.append(_total(name, parts, tables, found))
+                found.totals.append(_import_total(name, parts, tables, found))
                 continue
             if keyword(written.spec, "series", "comptype", "none") != "none":
                 parts[name] = written
@@ -98,30 +105,34 @@ def _import_case(path: Path, engine: Engine) -> Imported:
             earlier[output] = name, written
             if first:
                 found.failures.pop(first[0], None)  # it adjusts nothing by itself
-                expected, reference = _table(tables, _ADJUSTED, written), _BARE
+                expected, reference = _first_table(tables, _ADJUSTED, written), _BARE
                 if expected is None:  # as with X-12's syntax, or paths of another machine
                     expected, reference = (
-                        Adjustment.from_run(_result(repaired(), entry)).adjusted,
+                        Adjustment.from_run(_run_of_entry(repaired(), entry)).adjusted,
                         _REPAIRED,
                     )
                 found.series.append(pair_from(name, first[1], written, expected, reference, engine))
                 _forget_calendar_stage(found, *first)
             else:
-                found.series.append(_single(name, written, tables, engine))
+                found.series.append(_import_single(name, written, tables, engine))
         except X13Error as error:
             found.failures[name] = str(error)
     return found
 
 
-def _written(entry: Entry, call: Invocation) -> Written:
+def _read_entry_spec(entry: Entry, call: Invocation) -> HandWrittenSpec:
+    """Read an entry's spec file, pointing it at the data file that a data metafile gives."""
     path, _ = locate(f"{entry.spec}.spc", call.folder, call.folder)
     spec, _ = read_spec(path)
     if entry.data:
         spec = spec.update(series={"file": entry.data})
-    return Written(path, spec, call.folder, bool(entry.data))
+    return HandWrittenSpec(path, spec, call.folder, bool(entry.data))
 
 
-def _table(tables: Tables | str, names: Collection[str], written: Written) -> pd.Series | None:
+def _first_table(
+    tables: Tables | str, names: Collection[str], written: HandWrittenSpec
+) -> pd.Series | None:
+    """Return the first of the tables ``names`` that X-13 saved, as a series; None if none."""
     if isinstance(tables, str):
         return None
     rows = next((tables[name] for name in names if name in tables), None)
@@ -132,13 +143,16 @@ def _table(tables: Tables | str, names: Collection[str], written: Written) -> pd
     return pd.Series([values[0] for _, values in rows], x13_index(years, periods, period))
 
 
-def _single(name: str, written: Written, tables: Tables | str, engine: Engine) -> ImportedSeries:
+def _import_single(
+    name: str, written: HandWrittenSpec, tables: Tables | str, engine: Engine
+) -> ImportedSeries:
+    """Import a one-stage spec as a series, with X-13's adjusted series as its reference."""
     spec = written.spec
     if not {"x11", "seats"} & {*spec}:
         raise InputError(f"{written.path.name} adjusts nothing. Use 'x13kit run' for it.")
     stage(spec, written.working, written.path.parent)  # a missing file is named first
     names = ["rnd"] if keyword(spec, "force", "round") == "yes" else _ADJUSTED
-    expected, reference = _table(tables, names, written), _BARE
+    expected, reference = _first_table(tables, names, written), _BARE
     if expected is None or "saveprecision" in spec["series"]:
         whole = spec.update(series={"saveprecision": None, "comptype": None})
         repaired = run(whole, folder=written.working, engine=engine)
@@ -147,22 +161,24 @@ def _single(name: str, written: Written, tables: Tables | str, engine: Engine) -
     return series_from(name, written, expected, reference, engine)
 
 
-def _result(runs: Outcomes[str, Run], entry: Entry) -> Run:
+def _run_of_entry(runs: Outcomes[str, Run], entry: Entry) -> Run:
+    """Return an entry's run; if it failed, raise the first error of its metafile."""
     if entry.output in runs.failures:
         raise next(iter(runs.failures.values()))  # that of stage 1 comes first, and is the cause
     return runs[entry.output]
 
 
-def _forget_calendar_stage(found: Imported, name: str, written: Written) -> None:
-    """Stage 1 is no series of its own, unless it saves an adjusted series too."""
+def _forget_calendar_stage(found: Imported, name: str, written: HandWrittenSpec) -> None:
+    """Remove a pair's first stage from the imported series, unless it saves an adjusted series."""
     saved = {str(t).lower() for t in as_list(written.spec.get("x11", {}).get("save"))}
     if not saved & {"d11", "seasadj"}:
         found.series = [series for series in found.series if series.name != name]
 
 
-def _total(
-    name: str, parts: dict[str, Written], tables: Tables | str, found: Imported
+def _import_total(
+    name: str, parts: dict[str, HandWrittenSpec], tables: Tables | str, found: Imported
 ) -> ImportedTotal:
+    """Turn a composite into a weighted sum of its components, by their comptype and compwt."""
     if not parts:
         raise InputError("A composite needs its components. Import its metafile.")
     weights = {}
@@ -177,6 +193,6 @@ def _total(
             )
         weight = float(argument(written.spec, "series", "compwt", 1))
         weights[part] = weight if kind == "add" else -weight
-    expected = _table(tables, ["isa"], next(iter(parts.values())))
+    expected = _first_table(tables, ["isa"], next(iter(parts.values())))
     note = "The total is the indirect adjustment; the composite's direct one is not carried over."
     return ImportedTotal(name, weights, expected, "" if expected is None else _BARE, (note,))

@@ -28,8 +28,11 @@ from x13kit.spec.values import FILE_ARGUMENTS, as_list
 _SAME = 1e-9
 
 
-class Written(NamedTuple):
-    """``spec`` names its data, even where a data metafile gave them (``by_metafile``)."""
+class HandWrittenSpec(NamedTuple):
+    """A hand-written spec, with its file and the folder that its file names start from.
+
+    ``spec`` names its data, even where a data metafile gave them (``by_metafile``).
+    """
 
     path: Path
     spec: Spec
@@ -38,33 +41,47 @@ class Written(NamedTuple):
 
 
 def series_from(
-    name: str, written: Written, expected: pd.Series, reference: str, engine: Engine
+    name: str, written: HandWrittenSpec, expected: pd.Series, reference: str, engine: Engine
 ) -> ImportedSeries:
+    """Turn a hand-written spec into a project's series.
+
+    It gets options of `adjust` if a trial fit reproduces ``expected``; otherwise it names the spec
+    file.
+    """
     specs = plain_specs(written.spec, written.working, written.path.parent)
-    y, notes = _data(written, engine), _span_notes(specs) + _diagnostic_notes(specs)
+    y, notes = _read_series(written, engine), _span_notes(specs) + _diagnostic_notes(specs)
     if "file" in specs["series"]:  # inline data stay in their spec, where the office adds to them
         with suppress(X13Error):
             keywords = keywords_of(_model_only(specs))
-            if _gives(y, keywords, expected, engine):
-                table = {"data": _source(specs), **_in_toml(keywords)}
+            if _reproduces(y, keywords, expected, engine):
+                table = {"data": _data_setting(specs), **_as_toml_values(keywords)}
                 return ImportedSeries(name, table, {}, expected, reference, notes=notes)
     table = {"spec_file": written.path.resolve()}
     if "file" in specs["series"] and (
         written.by_metafile or written.working != written.path.parent
     ):
-        table["data"] = _source(specs)
+        table["data"] = _data_setting(specs)
     return ImportedSeries(name, table, {}, expected, reference, notes=notes)
 
 
 def pair_from(
-    name: str, first: Written, second: Written, expected: pd.Series, reference: str, engine: Engine
+    name: str,
+    first: HandWrittenSpec,
+    second: HandWrittenSpec,
+    expected: pd.Series,
+    reference: str,
+    engine: Engine,
 ) -> ImportedSeries:
-    """``second`` decomposes what ``first`` left of the series."""
+    """Turn the two specs of a two-stage adjustment into one series of a project.
+
+    ``second`` decomposes what ``first`` left of the series. It is an error if the mixed mode does
+    not reproduce ``expected``.
+    """
     calendar = plain_specs(first.spec, first.working, first.path.parent)
     unread = second.spec.update(series={"file": None})
     season = plain_specs(unread, second.working, second.path.parent)
-    y, paths = _data(first, engine), [first.path.resolve(), second.path.resolve()]
-    if not _gives(y, {"spec_file": paths}, expected, engine):
+    y, paths = _read_series(first, engine), [first.path.resolve(), second.path.resolve()]
+    if not _reproduces(y, {"spec_file": paths}, expected, engine):
         raise InputError(
             f"{first.path.name} and {second.path.name} are two stages that the mixed mode does not "
             "reproduce. "
@@ -76,23 +93,28 @@ def pair_from(
     if "file" in calendar["series"]:
         with suppress(X13Error):
             keywords = keywords_of_pair(read_options({"spec_file": paths}))
-            if _gives(y, keywords, expected, engine):
-                table = _in_toml(keywords)
-        table = {"data": _source(calendar), **table}
+            if _reproduces(y, keywords, expected, engine):
+                table = _as_toml_values(keywords)
+        table = {"data": _data_setting(calendar), **table}
     return ImportedSeries(name, table, {}, expected, reference, notes=notes)
 
 
-def _data(written: Written, engine: Engine) -> pd.Series:
+def _read_series(written: HandWrittenSpec, engine: Engine) -> pd.Series:
+    """Read the data that a hand-written spec names."""
     return series_of(stage(written.spec, written.working, written.path.parent), engine)
 
 
-def _gives(y: pd.Series, keywords: dict[str, Any], expected: pd.Series, engine: Engine) -> bool:
+def _reproduces(
+    y: pd.Series, keywords: dict[str, Any], expected: pd.Series, engine: Engine
+) -> bool:
+    """Whether adjusting ``y`` with these options gives the ``expected`` adjusted series."""
     found = fit(y, read_options({**keywords, "engine": engine})).adjusted
     # The executable's table may go on into the forecasts.
     return agrees(found, expected[: found.index[-1]], _SAME)
 
 
 def _model_only(specs: Specs) -> Specs:
+    """Return the spec without ``save`` arguments, revision history and sliding spans."""
     return {
         block: {key: value for key, value in arguments.items() if key != "save"}
         for block, arguments in specs.items()
@@ -101,27 +123,31 @@ def _model_only(specs: Specs) -> Specs:
 
 
 def _diagnostic_notes(specs: Specs) -> tuple[str, ...]:
+    """Return a note if the spec has diagnostic blocks, such as history, that updates skip."""
     names = " and ".join(block for block in specs if block in RERUNS)
     return (f"Updates do not run {names}; no published number depends on that.",) if names else ()
 
 
 def _span_notes(specs: Specs) -> tuple[str, ...]:
+    """Return a note if the spec's span has a fixed end, which would shut out new data."""
     span = as_list(specs["series"].get("span"))
     if len(span) == 2 and span[1]:
         return (f"series.span ends in {span[1]}, so later data are not used. Open it to go on.",)
     return ()
 
 
-def _source(specs: Specs) -> Any:
+def _data_setting(specs: Specs) -> Any:
+    """Return the project's ``data`` setting for the spec's data file and its format."""
     file, reading = Path(specs["series"]["file"]), reading_of(specs)
     return {"file": file, "format": "free", **reading}
 
 
-def _in_toml(value: Any, key: str = "") -> Any:
+def _as_toml_values(value: Any, key: str = "") -> Any:
+    """Convert nested options for the project file: None to "", and file names to paths."""
     if isinstance(value, dict):
-        return {name: _in_toml(item, name) for name, item in value.items()}
+        return {name: _as_toml_values(item, name) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_in_toml(item, key) for item in value]
+        return [_as_toml_values(item, key) for item in value]
     if value is None:
         return ""
     return Path(value) if key in FILE_ARGUMENTS else value

@@ -65,7 +65,7 @@ def read_x13_data(
 
 
 def series_of(staged: Staged, engine: Engine) -> pd.Series:
-    """All the data that a spec's series names, whatever its span, with NaN where missing."""
+    """Read all the data of a spec's ``series`` block, whatever its span, with NaN where missing."""
     spec = staged.spec
     period = argument(spec, "series", "period", 12)
     stated = argument(spec, "series", "start")
@@ -90,6 +90,7 @@ def series_of(staged: Staged, engine: Engine) -> pd.Series:
 
 
 def _read_by_engine(staged: Staged, engine: Engine) -> pd.Series:
+    """Have X-13 read the spec's data file, and return the series that it saves as table a1."""
     given = {key: value for key, value in staged.spec["series"].items() if key in READING_ARGUMENTS}
     code = given.pop("missingcode", MISSING)
     # With a code that never occurs, X-13 hands missing values back and asks for no model.
@@ -99,7 +100,7 @@ def _read_by_engine(staged: Staged, engine: Engine) -> pd.Series:
 
 
 def with_series(staged: Staged, y: pd.Series, file: str = _FILE) -> Staged:
-    """``staged`` with ``y`` as the data of its series."""
+    """Return a copy of the staged spec that reads its series from a new data file holding ``y``."""
     spec, y = staged.spec, as_series(y, "data")
     if isinstance(y.index, pd.MultiIndex) or (
         getattr(y.index, "freqstr", "") == "Y-DEC" and isinstance(y.index, pd.PeriodIndex)

@@ -15,7 +15,10 @@ _WITH_NAME = frozenset("dgimo")
 
 @dataclass(frozen=True)
 class Entry:
-    """One series. The names have no extension, apart from ``data``, a data metafile's file."""
+    """One series to run: the names of its spec file and of its output.
+
+    One series. The names have no extension, apart from ``data``, a data metafile's file.
+    """
 
     spec: str
     output: str
@@ -24,7 +27,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class Invocation:
-    """``metafile`` is the name of the ``.mta`` or ``.dta`` file, with its extension.
+    """One call of the executable: the working folder, the series to run, and the flags.
+
+    ``metafile`` is the name of the ``.mta`` or ``.dta`` file, with its extension.
 
     ``diagnostics`` asks for the ``.udg`` file for our own use, wherever X-13 can write it.
     ``beside`` is the metafile's folder. ``spec_path`` is the file of the entries' one spec, where
@@ -46,6 +51,7 @@ def without_extension(name: str, extension: str) -> str:
 
 
 def read_command_line(arguments: Sequence[str], folder: Path) -> Invocation:
+    """Parse the X-13 executable's arguments, reading the metafile if they name one."""
     named: dict[str, str] = {}
     flags: list[str] = []
     words = iter(arguments)
@@ -90,17 +96,16 @@ def read_metafile(path: Path, spec: str | None = None) -> tuple[Entry, ...]:
     entries = []
     for names in read_metafile_lines(path):
         if spec:
-            entries.append(
-                Entry(spec, (names[1:] or [re.sub(r"\.[^./\\]*$", "", names[0])])[0], names[0])
-            )
+            output = names[1] if names[1:] else re.sub(r"\.[^./\\]*$", "", names[0])
+            entries.append(Entry(spec, output, names[0]))
         else:
             name = without_extension(names[0], ".spc")
-            entries.append(Entry(name, (names[1:] or [name])[0]))
+            entries.append(Entry(name, names[1] if names[1:] else name))
     return tuple(entries)
 
 
 def destination(name: str, folder: Path) -> Path:
-    """Where output called ``name`` goes. A folder of another machine becomes ``folder``."""
+    """Return the path for the output ``name``. Another machine's folder becomes ``folder``."""
     if not is_foreign(name) or (name.startswith("/") and Path(name).parent.is_dir()):
         return folder / name
     if (folder / name).parent.is_dir() and (folder / name).name == parts_of(name)[-1]:

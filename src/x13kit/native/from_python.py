@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -32,7 +32,10 @@ _ALSO_SAVED = (
 
 
 def with_tables(staged: Staged, save: Iterable[str], strict: bool = True) -> Staged:
-    """``staged``, saving the main tables and those in ``save``. Saving changes no number."""
+    """Return the staged spec with requests to save the main tables and those in ``save``.
+
+    Unless ``strict``, a table that this spec cannot produce is skipped. Saving changes no number.
+    """
     spec = staged.spec
     if {"x11", "seats"} & {*spec} and {"arima", "automdl", "pickmdl"} & {*spec}:
         spec = spec.update(estimate={})
@@ -49,14 +52,23 @@ def with_tables(staged: Staged, save: Iterable[str], strict: bool = True) -> Sta
     )
 
 
-def load(
-    source: Any, folder: str | os.PathLike[str] | None = None
-) -> tuple[str, Spec, Path, Path, list[str]]:
-    """The name, the spec, the working folder, the spec's own folder, and notes on reading it."""
+class SpecSource(NamedTuple):
+    """A spec as read. Its files are sought in ``working``, and then in ``beside``."""
+
+    name: str
+    spec: Spec
+    working: Path
+    beside: Path
+    notes: list[str]
+
+
+def load(source: Any, folder: str | os.PathLike[str] | None = None) -> SpecSource:
+    """Read a spec from a file, SPC text or a mapping, and find the folders of its data files."""
     if isinstance(source, Mapping) or (isinstance(source, str) and "{" in source):
         spec = Spec.parse(source) if isinstance(source, str) else source
         working = Path(folder or ".")
-        return "series", spec if isinstance(spec, Spec) else Spec(spec), working, working, []
+        spec = spec if isinstance(spec, Spec) else Spec(spec)
+        return SpecSource("series", spec, working, working, [])
     if not isinstance(source, str | os.PathLike) or str(source).lower().endswith((".mta", ".dta")):
         raise InputError(
             "Give a spec file, SPC text or a Spec. For a metafile, use run_metafile()."
@@ -68,7 +80,7 @@ def load(
         Path(),
     )
     spec, more = read_spec(path)
-    return (
+    return SpecSource(
         path.stem,
         spec,
         Path(folder or path.parent),
@@ -112,8 +124,8 @@ def run(
     if data is not None:
         given = given.update(series={"file": None, "data": None})
     staged = with_notes(stage(given, working, beside), notes)
-    staged = with_tables(staged if data is None else with_series(staged, data), _names(save))
-    _warn_of(name, staged.repairs)
+    staged = with_tables(staged if data is None else with_series(staged, data), _table_names(save))
+    _warn_of_repairs(name, staged.repairs)
     call = Invocation(working, (Entry(name, name),), diagnostics=True)
     member = Member(call.entries[0], staged)
     (result,) = run_members([member], call, find_engine(engine), check_timeout(timeout)).results
@@ -125,6 +137,7 @@ def run(
 def metafile_invocation(
     path: Path, spec: str | os.PathLike[str] | None, folder: Path
 ) -> Invocation:
+    """Read a metafile into the call that runs its entries. ``spec`` is a data metafile's spec."""
     if (path.suffix.lower() == ".dta") != (spec is not None):
         raise InputError("A data metafile (.dta) needs spec=, and no other takes it.")
     name = None
@@ -172,24 +185,25 @@ def run_metafile(
         name += ".dta" if spec else ".mta"
     found, _ = locate(name, Path(), Path())
     call = metafile_invocation(found, spec, Path(folder or found.parent))
-    tables = _names(save)
+    tables = _table_names(save)
     with_tables(Staged(Spec()), tables, strict=False)  # a misspelt table fails once, and early
-    session = run_invocation(
+    outcome = run_invocation(
         call,
         find_engine(engine),
         check_timeout(timeout),
         jobs,
         lambda member: replace(member, staged=with_tables(member.staged, tables, strict=False)),
     )
-    for number, repairs in sorted(session.repairs.items()):
-        _warn_of(call.entries[number].output, repairs)
-    outcomes = Outcomes[str, Run]({call.entries[n].output: r for n, r in session.results.items()})
+    for number, repairs in sorted(outcome.repairs.items()):
+        _warn_of_repairs(call.entries[number].output, repairs)
+    outcomes = Outcomes[str, Run]({call.entries[n].output: r for n, r in outcome.results.items()})
     if outcomes.failures:
         warnings.warn(failure_note(outcomes.failures, len(call.entries)), X13Warning, stacklevel=2)
     return outcomes
 
 
-def _names(save: str | Iterable[str]) -> list[str]:
+def _table_names(save: str | Iterable[str]) -> list[str]:
+    """Return the tables to save as a list, splitting a string at its spaces."""
     return (
         save.split()
         if isinstance(save, str)
@@ -197,6 +211,6 @@ def _names(save: str | Iterable[str]) -> list[str]:
     )
 
 
-def _warn_of(name: str, repairs: Iterable[str]) -> None:
+def _warn_of_repairs(name: str, repairs: Iterable[str]) -> None:
     for repair in repairs:
         warnings.warn(f"{name}: {repair}", RepairWarning, stacklevel=3)

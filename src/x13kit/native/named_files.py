@@ -11,7 +11,7 @@ from x13kit.spec.input_files import named_files
 
 
 def files_named_by(path: Path) -> list[Path]:
-    """``path``, a metafile's specs, and the data files that those name, even if a fit skips them.
+    """List a spec file or metafile, the metafile's specs, and the data files that they name.
 
     A file that is missing or faulty names nothing. The fit reports it, if it matters.
     """
@@ -20,17 +20,20 @@ def files_named_by(path: Path) -> list[Path]:
         path, _ = locate(str(path), Path(), Path())
         found.append(path)
         if path.suffix.lower() == ".mta":
-            specs = _existing([f"{entry.spec}.spc" for entry in read_metafile(path)], path.parent)
+            specs = _locate_existing(
+                [f"{entry.spec}.spc" for entry in read_metafile(path)], path.parent
+            )
             found += specs
         else:
             specs = [path]
         for spec in specs:
             names = named_files(read_spec(spec)[0])
-            found += _existing(names, path.parent) + _existing(names, spec.parent)
+            found += _locate_existing(names, path.parent) + _locate_existing(names, spec.parent)
     return found
 
 
-def _existing(names: list[str], folder: Path) -> list[Path]:
+def _locate_existing(names: list[str], folder: Path) -> list[Path]:
+    """Return the paths of those ``names`` that are found from ``folder``, skipping the others."""
     found = []
     for name in names:
         with suppress(InputError):

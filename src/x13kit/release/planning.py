@@ -36,6 +36,7 @@ from x13kit.spec.document import argument
 from x13kit.store.manifest import FIT, PLAIN, RESULTS, Request, SeriesEntry
 from x13kit.store.results_files import (
     OBSERVED,
+    NeedsRefitError,
     Results,
     ResultsFile,
     observed_part,
@@ -156,10 +157,14 @@ def _on_stored(
     if action != REVIEW:
         _check_positive(name, data, model)
     if action == PROJECTED:
-        results = (
-            moved or _rewritten(fitted.results, data) or projected(fitted.results, data, model.mode)
-        )
-        if not isinstance(results, str):
+        try:
+            if obstacle := moved or _rewritten(fitted.results, data):
+                raise NeedsRefitError(obstacle)
+            results = projected(fitted.results, data, model.mode)
+        except NeedsRefitError as reason:
+            action = FROZEN
+            notes.append(f"It was re-estimated, because {reason}.")
+        else:
             made = {FIT: fitted.content, RESULTS: fitted.write_alike(results)}
             files = {f: made.get(f) or last.file(name, f) for f in entry.files if f != PLAIN}
             entry = replace(
@@ -171,8 +176,6 @@ def _on_stored(
                 finish=None,
             )
             return Plan(PROJECTED, Stored(entry, files, results))
-        action = FROZEN
-        notes.append(f"It was re-estimated, because {results}.")
     return Plan(action, replace(task, action=action, model=model), " ".join(notes))
 
 

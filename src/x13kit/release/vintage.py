@@ -20,6 +20,7 @@ from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.record import COLUMNS
 from x13kit.store.manifest import MANIFEST
 from x13kit.store.results_files import (
+    NeedsRefitError,
     Results,
     data_of,
     fitted_results,
@@ -160,10 +161,10 @@ class Vintage:
         fitted = fitted_results(fit_record(fit))
         if entry.action != PROJECTED:
             return observed_part(fitted)
-        again = projected(fitted, data_of(name, plain), fit.mode)
-        if isinstance(again, str):
-            raise X13Error(f"{name} cannot be had from projected factors: {again}.")
-        return again
+        try:
+            return projected(fitted, data_of(name, plain), fit.mode)
+        except NeedsRefitError as reason:
+            raise X13Error(f"{name} cannot be had from projected factors: {reason}.") from None
 
 
 def vintage_of(folder: VintageFolder) -> Vintage:

@@ -24,6 +24,8 @@ PLAIN = "plain.csv"  # the results before benchmarking and holding, where those 
 
 @dataclass(frozen=True)
 class EngineStamp:
+    """The build number and checksum of the X-13 executable that made a fit."""
+
     build: int
     sha256: str
 
@@ -47,7 +49,11 @@ class Request:
 
 @dataclass(frozen=True)
 class Finish:
-    """The annual totals that were met, by year, and the first period that was not held."""
+    """How a series was benchmarked, and from which period on it could be revised.
+
+    ``totals`` are the annual totals that were met, by year. Periods before ``open_from`` kept their
+    published values.
+    """
 
     totals: dict[str, float]
     open_from: str | None
@@ -90,7 +96,7 @@ class SeriesEntry:
 
 @dataclass(frozen=True)
 class TotalEntry:
-    """``parts`` has the weight of each series or other total."""
+    """A stored weighted sum. ``parts`` has the weight of each series or other total."""
 
     folder: str
     freq: str
@@ -102,7 +108,10 @@ class TotalEntry:
 
 @dataclass(frozen=True)
 class Manifest:
-    """``x13kit`` is the version that wrote it, and ``failures`` has each failed series' error."""
+    """The contents of a vintage: its series, totals and files.
+
+    ``x13kit`` is the version that wrote it, and ``failures`` has each failed series' error.
+    """
 
     created: str
     x13kit: str
@@ -115,41 +124,47 @@ class Manifest:
 _json = json.JSONEncoder(default=vars).encode
 
 
-def _digest(text: str) -> str:
+def _text_checksum(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:
-    """A line for each key, and one for each series."""
+    """Serialise a manifest as JSON, a line for each key and series, with its own checksum."""
     data = {"format": FORMAT, "version": VERSION, **vars(manifest)}
     texts = {key: _json(value) for key, value in data.items() if key != "series"}
     series = [f"{_json(name)}: {_json(entry)}" for name, entry in manifest.series.items()]
 
-    def whole(comma: str, line: str, **more: str) -> str:
+    def json_object(comma: str, line: str, **more: str) -> str:
+        """Join the manifest's keys and ``more`` into JSON text, with the given separators."""
         parts = texts | {"series": f"{{{line}{comma.join(series)}{line}}}"} | more
         return f"{{{comma.join(f'{_json(key)}: {parts[key]}' for key in [*data, *more])}}}"
 
-    return whole(",\n", "\n", seal=_json(_digest(whole(", ", "")))).encode()
+    return json_object(",\n", "\n", seal=_json(_text_checksum(json_object(", ", "")))).encode()
 
 
 @cache
-def _reader(kind: Any) -> Callable[[Any], Any]:
-    """What makes a value from JSON a ``kind``. It raises ``TypeError`` if the value is none."""
+def _converter_for(kind: Any) -> Callable[[Any], Any]:
+    """Return a function that converts a JSON value to the type ``kind``, or raises TypeError."""
     origin, parts = get_origin(kind), get_args(kind)
     if origin is UnionType:
-        present = _reader(parts[0])
+        present = _converter_for(parts[0])
         return lambda value: None if value is None else present(value)
     is_record = is_dataclass(kind)
     expected: Any = dict if is_record else (int, float) if kind is float else origin or kind
-    own = {key: _reader(hint) for key, hint in get_type_hints(kind).items()} if is_record else {}
-    item = _reader(parts[-1]) if parts else None
+    field_converters = (
+        {key: _converter_for(hint) for key, hint in get_type_hints(kind).items()}
+        if is_record
+        else {}
+    )
+    item = _converter_for(parts[-1]) if parts else None
     plain = {parts[-1]} if parts and parts[-1] in (str, float) else set()
 
     def read(value: Any) -> Any:
+        """Check the type of a JSON value, and convert it and its items."""
         if not isinstance(value, expected):
             raise TypeError(f"{str(value)[:40]} is not usable")
         if is_record:
-            return kind(**{key: own[key](part) for key, part in value.items()})
+            return kind(**{key: field_converters[key](part) for key, part in value.items()})
         if item is None or {*map(type, value.values() if origin is dict else value)} <= plain:
             return value
         return {k: item(v) for k, v in value.items()} if origin is dict else [*map(item, value)]
@@ -158,18 +173,19 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Read a vintage's ``vintage.json``, refusing one that is damaged, edited or too new."""
     data = read_json(folder / MANIFEST)
     if data.get("format") != FORMAT:
         raise InputError(f"{folder} is not a vintage. Name a folder that an update wrote.")
     check_version(data, VERSION, f"{folder}: ")
     try:
         seal = data.pop("seal", None)
-        if (seal or data.get("version", 1) > 1 or "totals" in data) and seal != _digest(
+        if (seal or data.get("version", 1) > 1 or "totals" in data) and seal != _text_checksum(
             _json(data)
         ):
             raise ValueError("it was changed after it was stored")
         fields = {key: value for key, value in data.items() if key not in ("format", "version")}
-        manifest = _reader(Manifest)(fields)
+        manifest = _converter_for(Manifest)(fields)
         for entry in manifest.series.values():
             _check_entry(entry)
     except (KeyError, TypeError, ValueError) as error:
@@ -180,7 +196,10 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _check_entry(entry: SeriesEntry) -> None:
-    """Format 1 has no seal, so what it says must at least make sense."""
+    """Raise ValueError if a series' frequency, dates, files or verdicts are impossible.
+
+    Format 1 has no seal, so what it says must at least make sense.
+    """
     if not re.fullmatch(r"M|Q-[A-Z]{3}", entry.freq) or not entry.stages:
         raise ValueError("a series has no frequency or no spec")
     start, end = (period_of(date, entry.freq) for date in (entry.start, entry.end))
@@ -196,5 +215,5 @@ def _check_entry(entry: SeriesEntry) -> None:
 
 
 def known_terms(entry: SeriesEntry) -> list[str]:
-    """What the project named for a series, as far as the vintage tells."""
+    """List the regressors and outliers that the project asked to add to a stored series' model."""
     return entry.request.add if entry.request else []

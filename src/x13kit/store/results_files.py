@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from x13kit.errors import X13Error
 from x13kit.model.data import Data
 from x13kit.periods.indexes import period_of
 from x13kit.results.record import COLUMNS, FitRecord
@@ -17,13 +18,17 @@ OBSERVED, ADJUSTED, CALENDAR_ADJUSTED, TREND, SEASONAL, CALENDAR, IRREGULAR = ra
 
 
 class Results(NamedTuple):
-    """``values`` has a row for each period from ``start`` on, and the columns of an adjustment."""
+    """A series' observations and components, as one array.
+
+    ``values`` has a row for each period from ``start`` on, and the columns of an adjustment.
+    """
 
     start: pd.Period
     values: np.ndarray
 
     @property
     def index(self) -> pd.PeriodIndex:
+        """The period of each row."""
         return pd.period_range(self.start, periods=len(self.values), name="date")
 
     def to_frame(self) -> pd.DataFrame:
@@ -31,45 +36,50 @@ class Results(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _dates(start: pd.Period, count: int) -> tuple[bytes, ...]:
-    """Each as it starts a line."""
+def _date_cells(start: pd.Period, count: int) -> tuple[bytes, ...]:
+    """Return the start of the CSV line (line break, date, comma) for each of ``count`` periods."""
     return tuple(
         f"\n{date},".encode() for date in pd.period_range(start, periods=count).astype(str)
     )
 
 
-def _with_dates(header: str, start: pd.Period, values: np.ndarray) -> bytes:
-    lines = map(bytes.__add__, _dates(start, len(values)), text_rows(values))
+def _dated_csv(header: str, start: pd.Period, values: np.ndarray) -> bytes:
+    """Write ``values`` as CSV under ``header``, each row led by its date from ``start`` on."""
+    lines = map(bytes.__add__, _date_cells(start, len(values)), text_rows(values))
     return header.encode() + b"".join(lines) + b"\n"
 
 
 def csv_bytes(results: Results) -> bytes:
-    """Every digit."""
-    return _with_dates(",".join(["date", *COLUMNS]), *results)
+    """Write a series' dates and components as CSV, with every digit."""
+    return _dated_csv(",".join(["date", *COLUMNS]), *results)
 
 
 def read_results(content: bytes, freq: str) -> Results:
+    """Parse a stored CSV file of a series' components."""
     lines = content.partition(b"\n")[2]
     return Results(period_of(lines[:12].partition(b",")[0].decode(), freq), read_rows(lines))
 
 
 class ResultsFile(NamedTuple):
-    """A fit's file as it is stored and as it reads. What is published starts with the same rows."""
+    """A fit's stored CSV file and its parsed numbers.
+
+    The published results usually start with the same rows, which need no second conversion.
+    """
 
     content: bytes
     results: Results
 
-    def _first(self, rows: int) -> int:
-        """How many bytes the header and so many rows take."""
+    def _bytes_through_row(self, rows: int) -> int:
+        """Count the bytes that the header and the first ``rows`` rows take in the file."""
         end = len(self.content)
         for _ in range(len(self.results.values) - rows):
             end = self.content.rindex(b"\n", 0, end - 1) + 1
         return end
 
     def read_alike(self, content: bytes) -> Results:
-        """`read_results` of ``content``."""
+        """Parse another results file, reusing these numbers if its first rows are the same."""
         start, known = observed_part(self.results)
-        end = self._first(len(known))
+        end = self._bytes_through_row(len(known))
         if content[:end] != self.content[:end]:
             return read_results(content, start.freqstr)
         return Results(
@@ -77,17 +87,17 @@ class ResultsFile(NamedTuple):
         )
 
     def write_alike(self, results: Results) -> bytes:
-        """`csv_bytes` of ``results``."""
+        """Write ``results`` as CSV, reusing this file's text if they start with the same rows."""
         start, known = observed_part(self.results)
         same, rest = results.values[: len(known)], results.values[len(known) :]
         if results.start != start or same.tobytes() != known.tobytes():
             return csv_bytes(results)
-        head = self.content[: self._first(len(known))]
-        return head[:-1] + _with_dates("", start + len(known), rest) if len(rest) else head
+        head = self.content[: self._bytes_through_row(len(known))]
+        return head[:-1] + _dated_csv("", start + len(known), rest) if len(rest) else head
 
 
 def fitted_results(fit: FitRecord) -> Results:
-    """The results, followed by the year ahead, whose rows hold only the projected factors."""
+    """Return a fit's components, followed by a year of rows with only the projected factors."""
     parts, count = fit.parts, len(fit.data.values)
     ahead = min(len(parts.seasonal), len(parts.calendar), count + fit.data.period)
     values = np.full((ahead, len(COLUMNS)), np.nan)
@@ -98,62 +108,81 @@ def fitted_results(fit: FitRecord) -> Results:
 
 
 def observed_part(fitted: Results) -> Results:
+    """Return a fit's results without the future rows, which hold only projected factors."""
     return Results(fitted.start, fitted.values[: (~np.isnan(fitted.values[:, ADJUSTED])).sum()])
 
 
-def _applied(values: np.ndarray, trend: np.ndarray, mode: str) -> tuple[np.ndarray, np.ndarray]:
+def _apply_factors(
+    values: np.ndarray, trend: np.ndarray, mode: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the calendar-adjusted and the seasonally adjusted series that the factors give."""
     observed, seasonal, calendar = values[:, OBSERVED], values[:, SEASONAL], values[:, CALENDAR]
-    free = observed - calendar if mode == "additive" else observed / calendar
+    calendar_adjusted = observed - calendar if mode == "additive" else observed / calendar
     if mode == "pseudo-additive":
-        return free, free - trend * (seasonal - 1)
-    return free, free - seasonal if mode in ("additive", "mixed") else free / seasonal
+        return calendar_adjusted, calendar_adjusted - trend * (seasonal - 1)
+    return calendar_adjusted, calendar_adjusted - seasonal if mode in (
+        "additive",
+        "mixed",
+    ) else calendar_adjusted / seasonal
 
 
-def projected(fitted: Results, data: Data, mode: str) -> Results | str:
-    """``data`` adjusted with the factors of an earlier fit, or the reason why it cannot be.
+class NeedsRefitError(X13Error):
+    """Projected factors cannot adjust the new data. The message is the reason, as a clause."""
+
+
+def projected(fitted: Results, data: Data, mode: str) -> Results:
+    """Adjust ``data`` with the factors of an earlier fit, or raise `NeedsRefitError`.
 
     Periods whose observation has not changed keep their numbers to the last digit.
     """
     known = len(observed_part(fitted).values)
     if data.start != fitted.start or len(data.values) < known:
-        return "its span is no longer that of the last fit"
+        raise NeedsRefitError("its span is no longer that of the last fit")
     if len(data.values) > len(fitted.values):
-        return "its projected factors have run out"
+        raise NeedsRefitError("its projected factors have run out")
     ahead = fitted.values[known:, CALENDAR]
     if len(ahead) == data.period and np.ptp(ahead) == 0 < np.ptp(
         fitted.values[:known, CALENDAR][-data.period :]
     ):
-        return "its last fit projected no calendar factors"  # release 0.1 stored X-13's padding
+        # Release 0.1 stored X-13's padding.
+        raise NeedsRefitError("its last fit projected no calendar factors")
     values = fitted.values[: len(data.values)].copy()
     trend = np.where(np.isnan(values[:, TREND]), values[known - 1, TREND], values[:, TREND])
-    gaps = np.abs(_applied(values, trend, mode)[1] - values[:, ADJUSTED])
+    gaps = np.abs(_apply_factors(values, trend, mode)[1] - values[:, ADJUSTED])
     if np.nanmax(gaps) > 1e-6 * np.nanmax(np.abs(values[:, ADJUSTED])):
-        return "its adjusted series is more than the factors give, as under force or a prior"
+        raise NeedsRefitError(
+            "its adjusted series is more than the factors give, as under force or a prior"
+        )
     before = values[:, OBSERVED].copy()
     changed = (data.values != before) & ~(np.isnan(data.values) & np.isnan(before))
     changed[known:] = True
     if np.isnan(data.values[changed]).any():
-        return "a missing value needs the model"
+        raise NeedsRefitError("a missing value needs the model")
     if mode != "additive" and (data.values[changed] <= 0).any():
-        return "a new value is not positive"
+        raise NeedsRefitError("a new value is not positive")
     values[:, OBSERVED] = data.values
-    free, adjusted = _applied(values, trend, mode)
+    calendar_adjusted, adjusted = _apply_factors(values, trend, mode)
     irregular = (
         adjusted - values[:, TREND]
         if mode in ("additive", "mixed")
         else adjusted / values[:, TREND]
     )
-    for at, column in ((CALENDAR_ADJUSTED, free), (ADJUSTED, adjusted), (IRREGULAR, irregular)):
+    for at, column in (
+        (CALENDAR_ADJUSTED, calendar_adjusted),
+        (ADJUSTED, adjusted),
+        (IRREGULAR, irregular),
+    ):
         values[changed, at] = column[changed]
     return Results(fitted.start, values)
 
 
 def data_of(name: str, results: Results) -> Data:
+    """Return the observed column of stored results as the input data of a fit."""
     return Data(name, results.index, results.index, results.values[:, OBSERVED])
 
 
 def side_by_side(results: dict[str, Results]) -> pd.DataFrame:
-    """The adjusted series. Where frequencies differ, the index is the dates as text."""
+    """Return a column for each adjusted series. Where frequencies differ, dates are text."""
     mixed = len({part.start.freqstr for part in results.values()}) > 1
     columns = {
         name: pd.Series(part.values[:, ADJUSTED], part.index.astype(str) if mixed else part.index)
@@ -165,7 +194,7 @@ def side_by_side(results: dict[str, Results]) -> pd.DataFrame:
 
 
 def side_by_side_bytes(results: dict[str, Results]) -> bytes:
-    """`side_by_side` as CSV."""
+    """Write CSV with a row for each date and a column for each adjusted series."""
     parts = list(results.values())
     if len({part.start.freqstr for part in parts}) != 1:
         return csv_text(side_by_side(results)).encode()
@@ -174,11 +203,14 @@ def side_by_side_bytes(results: dict[str, Results]) -> bytes:
     table = np.full((max(map(sum, spans)), len(parts)), np.nan)
     for at, (part, (first, count)) in enumerate(zip(parts, spans, strict=True)):
         table[first : first + count, at] = part.values[:, ADJUSTED]
-    return _with_dates(csv_line(["date", *results]), start, table)
+    return _dated_csv(csv_line(["date", *results]), start, table)
 
 
 def long_frame(results: Mapping[str, Results]) -> pd.DataFrame:
-    """A row for each series, component and date. With several frequencies, dates are text."""
+    """Stack results into a row for each series, component and date.
+
+    With several frequencies, dates are text.
+    """
     mixed = len({part.start.freqstr for part in results.values()}) > 1
     frames = [
         (part.to_frame().set_axis(part.index.astype(str)) if mixed else part.to_frame())
@@ -194,8 +226,12 @@ def long_frame(results: Mapping[str, Results]) -> pd.DataFrame:
 
 
 def filled_values(results: Results, mode: str) -> np.ndarray:
-    """The observations, with their estimates in the gaps."""
-    observed, free, calendar = results.values[:, [OBSERVED, CALENDAR_ADJUSTED, CALENDAR]].T
+    """Return the observed series, with missing values replaced by the model's estimates."""
+    observed, calendar_adjusted, calendar = results.values[
+        :, [OBSERVED, CALENDAR_ADJUSTED, CALENDAR]
+    ].T
     return np.where(
-        np.isnan(observed), free + calendar if mode == "additive" else free * calendar, observed
+        np.isnan(observed),
+        calendar_adjusted + calendar if mode == "additive" else calendar_adjusted * calendar,
+        observed,
     )

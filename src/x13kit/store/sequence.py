@@ -30,19 +30,20 @@ class Entry:
 
 
 def record_bytes(entries: list[Entry]) -> bytes:
+    """Serialise the list of vintages as the content of ``store.json``."""
     vintages = [asdict(entry) for entry in entries]
     record = {"format": FORMAT, "version": VERSION, "vintages": vintages}
     return json.dumps(record, indent=1).encode() + b"\n"
 
 
 def read_sequence(store: Path) -> list[Entry]:
-    """Every vintage that was ever published, oldest first."""
-    entries = recorded(store) if (store / RECORD).exists() else _inferred(store)
+    """List every vintage that the store ever published, withdrawn or not, oldest first."""
+    entries = recorded(store) if (store / RECORD).exists() else _infer_sequence(store)
     return [replace(e, withdrawn=e.withdrawn or read_mark(store / e.name)) for e in entries]
 
 
 def recorded(store: Path) -> list[Entry]:
-    """The vintages in the record; none if the store has no record."""
+    """Read and check the vintages listed in ``store.json``; none if there is no such file."""
     path = store / RECORD
     if not path.exists():
         return []
@@ -60,7 +61,7 @@ def recorded(store: Path) -> list[Entry]:
         entries = [Entry(**entry) for entry in data["vintages"]]
     except (KeyError, TypeError):
         raise damaged from None
-    if not entries or not all(map(_is_sound, entries)):
+    if not entries or not all(map(_is_well_formed, entries)):
         raise damaged
     numbers = [int(entry.name) for entry in entries]
     if numbers != sorted(set(numbers)):
@@ -72,7 +73,8 @@ def recorded(store: Path) -> list[Entry]:
     ]
 
 
-def _is_sound(entry: Entry) -> bool:
+def _is_well_formed(entry: Entry) -> bool:
+    """Whether an entry of ``store.json`` has a vintage's number and fields of the right types."""
     return (
         isinstance(entry.name, str)
         and _NAME.fullmatch(entry.name) is not None
@@ -83,7 +85,7 @@ def _is_sound(entry: Entry) -> bool:
 
 
 def found_checksum(folder: Path) -> str | None:
-    """The checksum of the manifest as it is now."""
+    """Compute the checksum of the ``vintage.json`` in ``folder``; None if it cannot be read."""
     try:
         return hashlib.sha256((folder / MANIFEST).read_bytes()).hexdigest()
     except OSError:
@@ -91,6 +93,7 @@ def found_checksum(folder: Path) -> str | None:
 
 
 def read_mark(folder: Path) -> str | None:
+    """Read the note in a vintage's ``WITHDRAWN.txt``; None if it has no such file."""
     try:
         return (folder / MARK).read_bytes().decode(errors="replace").strip() or "Withdrawn."
     except (FileNotFoundError, NotADirectoryError):
@@ -99,15 +102,16 @@ def read_mark(folder: Path) -> str | None:
         raise InputError(f"Cannot read {folder}: {error.strerror}. Check its rights.") from None
 
 
-def _created(folder: Path) -> str:
+def _creation_time(folder: Path) -> str:
+    """Return the time stamp in a vintage's manifest; empty if it cannot be read."""
     try:
         return str(json.loads((folder / MANIFEST).read_bytes())["created"])
     except (OSError, ValueError, KeyError, TypeError):
         return ""
 
 
-def _inferred(store: Path) -> list[Entry]:
-    """The sequence of a store without a record: its numbered folders, less the stray copies."""
+def _infer_sequence(store: Path) -> list[Entry]:
+    """List the vintages of a store without ``store.json``: numbered folders, less stray copies."""
     paths = store.iterdir() if store.is_dir() else ()
     folders = [path for path in paths if _NAME.fullmatch(path.name) and path.is_dir()]
     entries: list[Entry] = []
@@ -119,7 +123,7 @@ def _inferred(store: Path) -> list[Entry]:
             copies.add(number)
             continue
         if entries and (gap := number - int(entries[-1].name)) > 1:
-            older = _created(folder) < _created(store / entries[-1].name)
+            older = _creation_time(folder) < _creation_time(store / entries[-1].name)
             # Earlier releases numbered on from a copy, so 2018 after a copy named 2017 is real.
             if older or (gap > _WIDEST_GAP and number - 1 not in copies):
                 continue

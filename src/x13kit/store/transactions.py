@@ -32,12 +32,12 @@ _PARTIAL, _PARTIAL_FILE = ".partial", ".partial-file"
 
 
 def current_names(store: Path) -> list[str]:
-    """The vintages that are not withdrawn, oldest first, even if their folders are gone."""
+    """Name the vintages not withdrawn, oldest first, even if their folders are gone."""
     return [entry.name for entry in read_sequence(store) if not entry.withdrawn]
 
 
 def vintage_folders(store: Path) -> list[Path]:
-    """The vintages that are not withdrawn, oldest first. Earlier ones may have been moved away."""
+    """List the existing folders of the vintages not withdrawn; raise if the latest is missing."""
     folders = [store / name for name in current_names(store)]
     if folders and not folders[-1].is_dir():
         raise InputError(
@@ -48,6 +48,7 @@ def vintage_folders(store: Path) -> list[Path]:
 
 
 def _recorded_entry(folder: Path) -> Entry | None:
+    """Return what ``store.json`` says about the vintage in ``folder``; None if it is not listed."""
     folder = folder.resolve()
     return next((entry for entry in recorded(folder.parent) if entry.name == folder.name), None)
 
@@ -59,14 +60,17 @@ def withdrawal(folder: Path) -> str | None:
 
 
 def manifest_checksum(folder: Path) -> str | None:
-    """The `digest` that the store recorded for a vintage's manifest, if it has one."""
+    """Return the checksum that ``store.json`` has for a vintage's manifest, if it has one."""
     entry = _recorded_entry(folder)
     return entry.checksum if entry else None
 
 
 @contextmanager
 def locked(store: Path) -> Iterator[None]:
-    """One update at a time. The system frees the lock of a process that dies."""
+    """Hold the store's lock, waiting for any other update, and clear away unfinished drafts.
+
+    The system frees the lock of a process that dies.
+    """
     lock = FileLock(store / ".lock")
     with reporting_write_errors(store):
         store.mkdir(parents=True, exist_ok=True)
@@ -102,11 +106,11 @@ def publish_draft(store: Path) -> Path:
     new = Entry(target.name, found_checksum(store / _PARTIAL))
     with reporting_write_errors(store):
         sync_tree(store / _PARTIAL)  # or a power cut could leave the renamed files hollow
-        _put(store, RECORD, record_bytes([*entries, replace(new, pending=True)]))
+        _replace_durably(store, RECORD, record_bytes([*entries, replace(new, pending=True)]))
         (store / _PARTIAL).rename(target)
     sync_folder(store)
     with suppress(OSError):  # it is published, and the pending entry says so
-        _put(store, RECORD, record_bytes([*entries, new]))
+        _replace_durably(store, RECORD, record_bytes([*entries, new]))
     return target
 
 
@@ -116,14 +120,14 @@ def mark_withdrawn(store: Path, name: str, note: str) -> None:
     after = record_bytes([replace(e, withdrawn=note) if e.name == name else e for e in entries])
     with reporting_write_errors(store):
         if not (store / name).is_dir():
-            _put(store, RECORD, after)
+            _replace_durably(store, RECORD, after)
             return
-        _put(store, f"{name}/{MARK}", f"{note}\n".encode())
+        _replace_durably(store, f"{name}/{MARK}", f"{note}\n".encode())
     with suppress(OSError):  # it is withdrawn, and the next change records the mark
-        _put(store, RECORD, after)
+        _replace_durably(store, RECORD, after)
 
 
-def _put(store: Path, name: str, content: bytes) -> None:
+def _replace_durably(store: Path, name: str, content: bytes) -> None:
     """Replace one file, atomically and so that it outlasts a power cut."""
     partial = store / _PARTIAL_FILE
     try:

@@ -37,13 +37,17 @@ _LEADS_OUTSIDE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
 
 @dataclass(frozen=True)
 class VintageFolder:
+    """A stored vintage: its folder and manifest, with checked access to its files."""
+
     path: Path
     manifest: Manifest
 
     def __contains__(self, name: str) -> bool:
+        """Whether the vintage has a series called ``name``. Totals do not count."""
         return name in self.manifest.series
 
     def entry(self, name: str) -> SeriesEntry:
+        """Return the manifest's entry for a series; raise for a total or an unknown name."""
         if name not in self.manifest.series:
             if name in self.manifest.totals:
                 raise InputError(f"{name!r} is a total, and has no model. Name one of its parts.")
@@ -52,6 +56,7 @@ class VintageFolder:
         return self.manifest.series[name]
 
     def checked(self, file: str, checksum: str) -> bytes:
+        """Read a file of the vintage, and raise if it is missing or does not match ``checksum``."""
         if not _LEADS_OUTSIDE.search(file):
             with suppress(OSError):
                 if digest(content := read_file(f"{self.path}/{file}")) == checksum:
@@ -62,29 +67,34 @@ class VintageFolder:
         )
 
     def stored(self, name: str) -> SeriesEntry | TotalEntry:
+        """Return the manifest's entry for the series or total called ``name``."""
         return self.manifest.totals.get(name) or self.entry(name)
 
     def file(self, name: str, file: str) -> bytes:
+        """Read one stored file of the series or total ``name``, verifying its checksum."""
         entry = self.stored(name)
         return self.checked(f"{entry.folder}/{file}", entry.files[file])
 
     def files(self, name: str) -> dict[str, bytes]:
+        """Read all the stored files of a series, by file name, verifying their checksums."""
         return {file: self.file(name, file) for file in self.entry(name).files}
 
     def fit_file(self, name: str) -> ResultsFile:
+        """Read the components and projected factors of a series' last fit."""
         content = self.file(name, FIT)
         return ResultsFile(content, read_results(content, self.entry(name).freq))
 
     def published(self, name: str) -> Results:
+        """Read the published components of a series or total."""
         return read_results(self.file(name, RESULTS), self.stored(name).freq)
 
     def plain(self, name: str) -> Results:
-        """What was published, before benchmarking and holding."""
+        """Read a series' components before benchmarking and before limits on revisions applied."""
         entry = self.entry(name)
         return read_results(self.file(name, PLAIN if entry.finish else RESULTS), entry.freq)
 
     def rerun(self, name: str, engine: Engine) -> FitRecord:
-        """The stored specs of a series' last fit, run again."""
+        """Run the stored specs of a series' last fit through X-13 again, and return that fit."""
         entry, files = self.entry(name), self.files(name)
         inputs = {f.removeprefix(SPECS): text for f, text in files.items() if f.startswith(SPECS)}
         runs: list[Run] = []
@@ -102,11 +112,12 @@ class VintageFolder:
         return FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)
 
     def model(self, name: str) -> FrozenModel:
+        """Read the frozen model that is stored for a series."""
         return read_model_data(json.loads(self.file(name, MODEL)), f"The model of {name}")
 
 
 def open_vintage(path: Path) -> VintageFolder:
-    """The vintage in ``path``, or the latest one if that is a store."""
+    """Open the vintage in ``path``, or the latest of a store there, and check its manifest."""
     if not (path / MANIFEST).is_file():
         folders = vintage_folders(path)
         if not folders and any(withdrawal(folder) is not None for folder in path.glob("[0-9]*")):

@@ -61,11 +61,12 @@ def withdraw(project: str | os.PathLike[str], *, reason: str | None = None) -> W
                 f"Another command changed {store} meanwhile, and {seen[-1]} is no longer the "
                 "latest vintage. Nothing was withdrawn. Look at the store before you try again."
             )
-        mark_withdrawn(store, names[-1], _note(reason or ""))
+        mark_withdrawn(store, names[-1], _withdrawal_note(reason or ""))
     return Withdrawal(store / names[-1], store / names[-2] if len(names) > 1 else None)
 
 
-def _note(reason: str) -> str:
+def _withdrawal_note(reason: str) -> str:
+    """Return the sentence that records the time of a withdrawal and its reason."""
     when = f"Withdrawn on {datetime.datetime.now(datetime.UTC):%Y-%m-%d at %H:%M:%S} UTC"
     text = reason.strip().encode(errors="replace").decode()  # a console may pass broken bytes
     return f"{when}: {text}" if text else f"{when}."

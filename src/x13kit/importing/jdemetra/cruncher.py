@@ -10,7 +10,10 @@ from x13kit.importing.jdemetra.documents import MOST_BYTES, one_line
 
 
 def stored_output(folder: Path, processing: str) -> dict[str, dict[str, str]]:
-    """The cells of each series by their dates."""
+    """Read the adjusted series that JDemetra+'s cruncher saved, as text by series and date.
+
+    The result is empty if the multi-processing has no usable ``series_sa.csv``.
+    """
     path = folder / "Output" / processing / "series_sa.csv"
     inside = path.resolve().is_relative_to(folder.resolve())
     if not inside or not path.is_file() or path.stat().st_size > MOST_BYTES:
@@ -30,5 +33,6 @@ def stored_output(folder: Path, processing: str) -> dict[str, dict[str, str]]:
 
 
 def as_numbers(cells: dict[str, str], frequency: str) -> pd.Series:
+    """Convert text cells keyed by ISO date, with a decimal point or comma, to a series."""
     index = pd.to_datetime(list(cells), format="ISO8601").to_period(frequency)
     return pd.Series([float(cell.replace(",", ".")) for cell in cells.values()], index)

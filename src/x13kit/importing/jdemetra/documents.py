@@ -16,12 +16,14 @@ FREQUENCIES = {12: "M", 4: "Q"}
 
 
 class Parameter(NamedTuple):
+    """A JDemetra+ coefficient, and whether it is fixed rather than estimated."""
+
     value: float | None
     fixed: bool
 
 
 def read_xml(path: Path, folder: Path) -> Element:
-    """The root of a file that must lie in ``folder``, with the namespaces taken off its tags."""
+    """Parse an XML file that must lie in ``folder``; return its root, with namespaces removed."""
     if not path.resolve().is_relative_to(folder.resolve()):
         raise InputError(f"{path} lies outside the workspace. Copy it there, and name it plainly.")
     if not path.is_file():
@@ -41,18 +43,18 @@ def read_xml(path: Path, folder: Path) -> Element:
 
 
 def children(element: Element | None) -> dict[str, Element]:
-    """The content of each ``<item>`` of a set, by its name."""
+    """Map the name of each ``<item>`` directly under ``element`` to the element inside it."""
     items = [] if element is None else element.findall("item")
     return {item.get("name", ""): item[0] for item in items if len(item)}
 
 
 def flat(element: Element, prefix: str = "") -> dict[str, Any]:
-    """The values of a spec by their paths, as in ``arima/d``. A set itself has the value None."""
+    """Flatten a spec's nested XML into values by path, as in ``arima/d``; a group's is None."""
     found: dict[str, Any] = {}
     for name, child in children(element).items():
         path = prefix + ("estimate" if name == "esimate" else name)
         if child.tag != "subset":
-            found[path] = _value(child)
+            found[path] = _parse_value(child)
         elif path in ("regarima", "tramo"):
             found = flat(child) | found
         else:
@@ -60,7 +62,8 @@ def flat(element: Element, prefix: str = "") -> dict[str, Any]:
     return found
 
 
-def _value(element: Element) -> Any:
+def _parse_value(element: Element) -> Any:
+    """Convert an XML element to the Python value that its tag calls for."""
     text = element.text or ""
     match element.tag:
         case "boolean":
@@ -73,7 +76,7 @@ def _value(element: Element) -> Any:
             value = element.findtext("value")
             return Parameter(float(value) if value else None, element.get("type") == "Fixed")
         case "params":
-            return [_value(child) for child in element]
+            return [_parse_value(child) for child in element]
         case "span":
             return {child.tag: child.text for child in element}
         case "method":
@@ -82,7 +85,7 @@ def _value(element: Element) -> Any:
 
 
 def read_values(element: Element) -> pd.Series:
-    """A ``<ts>`` or ``<tsdata>``, without gaps at its ends."""
+    """Read a ``<ts>`` or ``<tsdata>`` element as a series, without missing values at its ends."""
     values = [float(word) for word in element.findtext("data", "").split()]
     if not values:
         raise InputError("The workspace holds no data for it. Refresh and save it in JDemetra+.")
@@ -96,5 +99,5 @@ def read_values(element: Element) -> pd.Series:
 
 
 def one_line(name: str) -> str:
-    """A name as the cruncher writes it, less the mark of a frozen series."""
+    """Put a series' name on one line, as JDemetra+'s cruncher does, and drop "(frozen)"."""
     return re.sub(r"\s*[(\[]frozen[)\]]", "", re.sub(r"\s*\n\s*", " * ", name.strip()))

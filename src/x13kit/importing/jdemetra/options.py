@@ -30,23 +30,29 @@ _DIRECT = {
 
 
 def options_of(settings: Settings, context: Context) -> dict[str, Any]:
-    """A point spec gets its ARMA values as fixed ones."""
+    """Translate a JDemetra+ spec into keyword arguments of `adjust`.
+
+    A point spec gets its ARMA values as fixed ones.
+    """
     spec: Blocks = defaultdict(dict)
     periods = settings.y.index
     whole = "transform/span" if settings.is_tramo else "basic/span"
     for path, name in ((whole, "span"), ("estimate/span", "modelspan")):
-        if span := _span(settings, path):
-            spec["series"][name] = _dates(settings, span)
+        if span := _read_span(settings, path):
+            spec["series"][name] = _span_text(settings, span)
             periods = settings.y.loc[periods].loc[span[0] : span[1]].index
     regression = read_regression(settings, context, periods)
-    options: dict[str, Any] = {"mode": _mode(settings), "regressors": regression.terms}
+    options: dict[str, Any] = {
+        "mode": _decomposition_mode(settings),
+        "regressors": regression.terms,
+    }
     if settings.is_tramo:
         options["method"] = "seats"
     else:
-        _filters(settings, spec)
-    if arima := _arima(settings, spec):
+        _set_x11_arguments(settings, spec)
+    if arima := _translate_arima(settings, spec):
         options["arima"] = arima
-    options["outliers"] = _search(settings, spec) or False
+    options["outliers"] = _translate_outlier_search(settings, spec) or False
     if regression.tests:
         spec["regression"]["aictest"] = regression.tests
     if regression.fixed:
@@ -69,14 +75,20 @@ def options_of(settings: Settings, context: Context) -> dict[str, Any]:
 
 
 def arma_of(settings: Settings) -> dict[str, list[Parameter]]:
+    """Return the spec's AR and MA coefficients, regular before seasonal, in JDemetra+'s signs."""
+
     def listed(*names: str) -> list[Parameter]:
+        """Join the coefficients of the named ARIMA polynomials into one list."""
         return [value for name in names for value in settings.get(f"arima/{name}", [])]
 
     return {"ar": listed("phi", "bphi"), "ma": listed("theta", "btheta")}
 
 
-def _span(settings: Settings, path: str) -> tuple[pd.Period | None, pd.Period | None] | None:
-    """Only whole periods count."""
+def _read_span(settings: Settings, path: str) -> tuple[pd.Period | None, pd.Period | None] | None:
+    """Return the first and last whole period of the span at ``path``, with None for an open end.
+
+    The result is None if the span cuts nothing, or is not given by dates.
+    """
     span, day = settings.values.get(path) or {}, pd.Timedelta(days=1)
     if span.keys() - {"from", "to", "all"}:
         return None
@@ -90,12 +102,13 @@ def _span(settings: Settings, path: str) -> tuple[pd.Period | None, pd.Period | 
     return (start, end) if start or end else None
 
 
-def _dates(settings: Settings, span: tuple[pd.Period | None, ...]) -> str:
-    """As SPC text, since TOML has no empty slot for an open end."""
+def _span_text(settings: Settings, span: tuple[pd.Period | None, ...]) -> str:
+    """Write a span as SPC text, since TOML has no empty slot for an open end."""
     return "(" + ", ".join(settings.date(end) if end else "" for end in span) + ")"
 
 
-def _mode(settings: Settings) -> str:
+def _decomposition_mode(settings: Settings) -> str:
+    """Return the ``mode`` of `adjust` that matches the spec's transformation and X-11 mode."""
     mode, asked = _MODES[settings.get("transform/function", "None")], settings.get("x11/mode")
     if not _has_model(settings):
         settings.notes.append("X-11 alone gets an airline model, which is not used for forecasts.")
@@ -107,10 +120,12 @@ def _mode(settings: Settings) -> str:
 
 
 def _has_model(settings: Settings) -> bool:
+    """Whether the spec fits a regARIMA model, rather than running X-11 alone."""
     return bool(settings.get("basic/preprocess", True))
 
 
-def _filters(settings: Settings, spec: Blocks) -> None:
+def _set_x11_arguments(settings: Settings, spec: Blocks) -> None:
+    """Copy the seasonal filters, sigma limits and forecast and backcast lengths into ``spec``."""
     filters = settings.get("x11/seasonalma", "Msr").lower().split()
     if set(filters) != {"msr"}:
         spec["x11"]["seasonalma"] = filters if len(set(filters)) > 1 else filters[0]
@@ -129,7 +144,8 @@ def _filters(settings: Settings, spec: Blocks) -> None:
             spec["forecast"][name] = count if count >= 0 else -count * settings.period
 
 
-def _arima(settings: Settings, spec: Blocks) -> str | None:
+def _translate_arima(settings: Settings, spec: Blocks) -> str | None:
+    """Return the ARIMA orders, or None if chosen automatically; put fixed values in ``spec``."""
     automatic = settings.get("automdl/enabled", settings.is_v3 and "automdl" in settings.values)
     if automatic and not settings.fitted:
         settings.skip("arima")
@@ -139,30 +155,31 @@ def _arima(settings: Settings, spec: Blocks) -> str | None:
         return AIRLINE
     for name, values in arma_of(settings).items():
         # JDemetra+ writes its polynomials with plus signs, X-13 with minus signs.
-        kept = [p.value is not None and (p.fixed or settings.fitted) for p in values]
-        if any(kept):
+        is_fixed = [p.value is not None and (p.fixed or settings.fitted) for p in values]
+        if any(is_fixed):
             spec["arima"][name] = [
                 f"{-(p.value or 0.0)!r}f" if keep else FREE_START
-                for p, keep in zip(values, kept, strict=True)
+                for p, keep in zip(values, is_fixed, strict=True)
             ]
     p, q, bp, bq = (len(settings.get(f"arima/{n}", [])) for n in ("phi", "theta", "bphi", "btheta"))
     d, bd = (settings.get(f"arima/{name}", 0 if settings.is_v3 else 1) for name in ("d", "bd"))
     return f"({p} {d} {q})({bp} {bd} {bq})"
 
 
-def _search(settings: Settings, spec: Blocks) -> list[str]:
+def _translate_outlier_search(settings: Settings, spec: Blocks) -> list[str]:
+    """Return the outlier types to search for, and put critical values and span in ``spec``."""
     if settings.fitted:
         settings.skip("outlier")
         return []
     listed = settings.values.get("outlier/types", "").lower().split()
     if set(listed) <= set(OUTLIER_TYPES):
         settings.get("outlier/types")
-    own = {kind: settings.get(f"outlier/{kind}") for kind in OUTLIER_TYPES}
-    types = [kind for kind in OUTLIER_TYPES if kind in listed or own[kind] is not None]
+    critical_by_type = {kind: settings.get(f"outlier/{kind}") for kind in OUTLIER_TYPES}
+    types = [kind for kind in OUTLIER_TYPES if kind in listed or critical_by_type[kind] is not None]
     common = settings.get("outlier/defcv", settings.get("outlier/va", 0))
-    critical = [own[kind] or common for kind in OUTLIER_TYPES]
+    critical = [critical_by_type[kind] or common for kind in OUTLIER_TYPES]
     if types and any(critical):
         spec["outlier"]["critical"] = "(" + ", ".join(str(value or "") for value in critical) + ")"
-    if types and (span := _span(settings, "outlier/span")):
-        spec["outlier"]["span"] = _dates(settings, span)
+    if types and (span := _read_span(settings, "outlier/span")):
+        spec["outlier"]["span"] = _span_text(settings, span)
     return types

@@ -18,14 +18,17 @@ _IDLE = re.compile(
 
 @dataclass(frozen=True)
 class Context:
-    """What the specs of a workspace share. Variables go by ``GROUP.NAME``."""
+    """A workspace's user variables, named ``GROUP.NAME``, and calendars, which its specs share."""
 
     variables: dict[str, Element] = field(default_factory=dict)
     calendars: dict[str, Element] = field(default_factory=dict)
 
 
 class Settings:
-    """``fitted`` marks a point spec, which has nothing left to choose."""
+    """The settings of one JDemetra+ spec by path, with a record of which were carried over.
+
+    ``fitted`` marks a point spec: an estimated model, which has nothing left to choose.
+    """
 
     def __init__(self, element: Element, y: pd.Series, fitted: bool = False) -> None:
         self.values = flat(element)
@@ -37,23 +40,29 @@ class Settings:
         self._read: set[str] = set()
 
     def get(self, path: str, default: Any = None) -> Any:
+        """Return the setting at ``path``, or ``default``, and mark it as carried over."""
         self._read.add(path)
         value = self.values.get(path)
         return default if value is None else value
 
     def numbered(self, stem: str) -> list[str]:
+        """List the paths that are ``stem`` with an optional number, as in ``regression/ramp2``."""
         return [path for path in self.values if re.fullmatch(rf"{stem}\d*", path)]
 
     def skip(self, group: str) -> None:
+        """Mark all settings under ``group`` as dealt with, so that no note reports them."""
         self._read |= {path for path in self.values if path.startswith(f"{group}/")}
 
     def at(self, day: str) -> pd.Period:
+        """Return the month or quarter of the series in which an ISO date falls."""
         return pd.Period(day[:10], self.y.index.freqstr)
 
     def date(self, at: pd.Period) -> str:
+        """Write a period as an X-13 date, such as ``2020.03``."""
         return f"{at.year}.{at.month:02d}" if self.period == 12 else f"{at.year}.{at.quarter}"
 
     def all_notes(self) -> list[str]:
+        """Return the import's notes, with one more for each setting that was not carried over."""
         return self.notes + [
             f"The setting {path.replace('/', '.')} = {value} is not carried over."
             for path, value in self.values.items()

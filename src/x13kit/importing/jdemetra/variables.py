@@ -41,21 +41,21 @@ Days = list[tuple[datetime.date, int, float]]  # a date, its weekday, and a weig
 def trading_days(
     index: pd.PeriodIndex, grouping: str, name: str, calendars: Mapping[str, Element]
 ) -> np.ndarray:
-    """A contrast for each group of weekdays. The holidays of calendar ``name`` are Sundays."""
+    """Compute a trading-day contrast for each group of weekdays, counting holidays as Sundays."""
     days = pd.date_range(index[0].start_time, index[-1].end_time)
     counts = np.zeros((len(index), 7))
     np.add.at(counts, (index.get_indexer(days.to_period(index.freqstr)), days.day_of_week), 1)
-    counts += _correction(index, name, calendars, 0)[:, :7]
+    counts += _holiday_correction(index, name, calendars, 0)[:, :7]
     groups = np.array(GROUPS[grouping])
     contrast = counts[:, groups == 0].mean(axis=1)
     columns = [(counts[:, groups == g].T - contrast).sum(axis=0) for g in range(1, max(groups) + 1)]
     return np.column_stack(columns).round(12)
 
 
-def _correction(
+def _holiday_correction(
     index: pd.PeriodIndex, name: str, calendars: Mapping[str, Element], depth: int
 ) -> np.ndarray:
-    """What the holidays add to the count of each weekday."""
+    """Compute what a calendar's holidays add to the count of each weekday in each period."""
     total = np.zeros((len(index), _NO_WEEKDAY + 1))
     if name == "Default":
         return total
@@ -65,11 +65,11 @@ def _correction(
     if calendar.tag == "compositeCalendar":
         for part in calendar:
             weight = float(_field(part, "weight", "1"))
-            total += weight * _correction(index, _field(part, "item"), calendars, depth + 1)
+            total += weight * _holiday_correction(index, _field(part, "item"), calendars, depth + 1)
         return total
     if calendar.tag == "chainedCalendar":
         before, after = (
-            _correction(index, _field(calendar, key), calendars, depth + 1)
+            _holiday_correction(index, _field(calendar, key), calendars, depth + 1)
             for key in ("startCalendar", "endCalendar")
         )
         switch = pd.Period(_field(calendar, "calendarBreak")[:10], index.freqstr)
@@ -83,7 +83,10 @@ def _correction(
 
 
 def _field(element: Element, key: str, default: str | None = None) -> str:
-    """An attribute or a child, as the versions differ in this and in their capitals."""
+    """Return the text of an XML attribute or child called ``key``, ignoring letter case.
+
+    The versions of JDemetra+ differ in both. Without a ``default``, a missing one is an error.
+    """
     given = {**element.attrib, **{child.tag: child.text or "" for child in element}}
     value = {name.lower(): text for name, text in given.items()}.get(key.lower(), default)
     if value is None:
@@ -94,7 +97,7 @@ def _field(element: Element, key: str, default: str | None = None) -> str:
 def _days_off(
     calendar: Element, index: pd.PeriodIndex
 ) -> Iterator[tuple[datetime.date, int, float]]:
-    """Each holiday, and with a negative weight its long-run expectation."""
+    """Yield each holiday's date, weekday and weight, and its long-run mean with negative weight."""
     taken: dict[datetime.date, float] = {}
     for event in calendar:
         rule = next(child for child in event if child.tag != "validityperiod")
@@ -117,7 +120,7 @@ def _days_off(
 
 
 def _occurrence(rule: Element, year: int) -> tuple[datetime.date, Days]:
-    """The holiday's date, and the chances of its dates and weekdays in the long run."""
+    """Return a holiday's date in ``year``, and the long-run chances of its dates and weekdays."""
     event = _field(rule, "event", "").lower()
     offset = datetime.timedelta(int(_field(rule, "offset", "0")))
     if _field(rule, "julian", "false") == "true":
@@ -144,15 +147,22 @@ def _occurrence(rule: Element, year: int) -> tuple[datetime.date, Days]:
 
 
 def _easter_chance(days_after_22_march: int) -> float:
-    """The full moon is uniform over a lunar month, and Sunday follows within a week."""
+    """Return the long-run probability that Easter falls so many days after 22 March.
+
+    The full moon is uniform over a lunar month, and Sunday follows within a week.
+    """
     at = days_after_22_march
     return (min(at + 1, 7) if at < 28 else _LUNAR_MONTH + 6 - at) / (7 * _LUNAR_MONTH)
 
 
 def julian_easter(index: pd.PeriodIndex, length: int) -> np.ndarray:
-    """The share of the days before the Orthodox Easter, less its mean over the 532-year cycle."""
+    """Compute the Orthodox Easter regressor, centred on its mean over the 532-year cycle.
+
+    It is each period's share of the ``length`` days before Easter.
+    """
 
     def shares(sundays: list[datetime.date]) -> pd.Series:
+        """Sum each period's share of the days before these Easter Sundays."""
         days = [day - datetime.timedelta(back + 1) for day in sundays for back in range(length)]
         return pd.Series([pd.Period(day, index.freqstr) for day in days]).value_counts() / length
 
@@ -167,7 +177,10 @@ def julian_easter(index: pd.PeriodIndex, length: int) -> np.ndarray:
 def intervention(
     index: pd.PeriodIndex, sequences: Sequence[str], delta: float, seasonal_delta: float
 ) -> np.ndarray:
-    """Ones over each ``START.END``, filtered by 1 / ((1 - delta B)(1 - seasonal_delta B^s))."""
+    """Compute a JDemetra+ intervention variable on the periods ``index``.
+
+    Ones over each ``START.END``, filtered by 1 / ((1 - delta B)(1 - seasonal_delta B^s)).
+    """
     from scipy.signal import lfilter
 
     spans = [[pd.Period(day, index.freqstr) for day in text.split(".")] for text in sequences]

@@ -26,10 +26,11 @@ _FOLDERS = {
 
 def is_workspace(path: str | os.PathLike[str]) -> bool:
     """Whether ``path`` is a workspace's XML file, or a folder that holds one."""
-    return bool(_main_files(Path(path)))
+    return bool(_workspace_files(Path(path)))
 
 
-def _main_files(path: Path) -> list[Path]:
+def _workspace_files(path: Path) -> list[Path]:
+    """List the XML files that describe a JDemetra+ workspace: ``path``, or those in that folder."""
     found = []
     for file in sorted(path.iterdir()) if path.is_dir() else [path]:
         if file.suffix.lower() == ".xml" and file.is_file():
@@ -43,19 +44,23 @@ def _main_files(path: Path) -> list[Path]:
 def import_workspace(
     path: str | os.PathLike[str], engine: EngineChoice = None, jobs: int | None = None
 ) -> Imported:
-    """Names are those of the series, after that of their processing where they repeat."""
-    files = _main_files(Path(path))
+    """Translate every adjustment in a JDemetra+ workspace into a series of a project.
+
+    A series keeps its name; where names repeat, that of its multi-processing goes in front.
+    """
+    files = _workspace_files(Path(path))
     if len(files) != 1:
         raise InputError(f"{path} holds {len(files)} workspaces. Name the XML file of one.")
     imported = Imported()
-    items, context = _contents(files[0], imported.failures)
-    named = _named(items, set(imported.failures))
+    items, context = _read_workspace(files[0], imported.failures)
+    named = _by_unique_name(items, set(imported.failures))
 
-    def attempt(name: str) -> ImportedSeries | str:
+    def import_or_error(name: str) -> ImportedSeries | X13Error:
+        """Import the adjustment called ``name``, returning any error in place of raising it."""
         try:
             return import_item(name, named[name], context, engine)
         except X13Error as error:
-            return str(error)
+            return error
         except (
             ValueError,
             LookupError,
@@ -64,21 +69,24 @@ def import_workspace(
             RuntimeError,
             OverflowError,
         ) as error:
-            return f"Its entry is not understood ({error!r}). Save it anew in JDemetra+."
+            return InputError(
+                f"Its entry is not understood ({error!r}). Save it anew in JDemetra+."
+            )
 
     with (
         warnings.catch_warnings(action="ignore", category=X13Warning),  # the update repeats them
         ThreadPoolExecutor(jobs if jobs and jobs > 0 else os.cpu_count()) as pool,
     ):
-        for name, result in zip(named, pool.map(attempt, named), strict=True):
-            if isinstance(result, str):
-                imported.failures[name] = result
+        for name, result in zip(named, pool.map(import_or_error, named), strict=True):
+            if isinstance(result, X13Error):
+                imported.failures[name] = str(result)
             else:
                 imported.series.append(result)
     return imported
 
 
-def _contents(main: Path, failures: dict[str, str]) -> tuple[list[Item], Context]:
+def _read_workspace(main: Path, failures: dict[str, str]) -> tuple[list[Item], Context]:
+    """Read a workspace's adjustments, variables and calendars; bad files go to ``failures``."""
     root, folder = read_xml(main, main.resolve().parent), main.with_suffix("")
     if root.tag != "demetraGenericWorkspace":
         raise InputError(f"{main} has an older layout. Save it in JDemetra+ 2.2 or later.")
@@ -101,7 +109,7 @@ def _contents(main: Path, failures: dict[str, str]) -> tuple[list[Item], Context
                     for data in variable.findall("tsdata"):
                         context.variables[f"{name}.{variable.get('name')}"] = data
             elif kind == "SAProcessing":
-                items += _processing(content, name, stored_output(folder, name))
+                items += _processing_items(content, name, stored_output(folder, name))
             else:
                 parts = children(content)
                 series = children(parts.get("input")).get("series")
@@ -111,7 +119,10 @@ def _contents(main: Path, failures: dict[str, str]) -> tuple[list[Item], Context
     return items, context
 
 
-def _processing(content: Element, group: str, stored: dict[str, dict[str, str]]) -> list[Item]:
+def _processing_items(
+    content: Element, group: str, stored: dict[str, dict[str, str]]
+) -> list[Item]:
+    """List the adjustments of one multi-processing, each with its data, specs and saved output."""
     entries = children(content)
     starts = children(entries.pop("domainspecs", None))
     entries.pop("metadata", None)
@@ -127,7 +138,8 @@ def _processing(content: Element, group: str, stored: dict[str, dict[str, str]])
     return items
 
 
-def _named(items: list[Item], taken: set[str]) -> dict[str, Item]:
+def _by_unique_name(items: list[Item], taken: set[str]) -> dict[str, Item]:
+    """Key items by unique names, adding the multi-processing's name or a number where needed."""
     counts = Counter(item.name for item in items)
     named: dict[str, Item] = {}
     for item in items:
