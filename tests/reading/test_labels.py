@@ -64,8 +64,8 @@ def test_no_two_series_share_a_name():
 def test_choosing_one_series_converts_few_cells_of_the_others(monkeypatch):
     from x13kit.reading import numbers
 
-    seen, convert = [], numbers._read  # noqa: SLF001
+    seen, convert = [], numbers._parse_number  # noqa: SLF001
     rows = [(f"s{s}", p, f"{s}{n}.25") for s in range(1, 401) for n, p in enumerate(MONTHS)]
-    monkeypatch.setattr(numbers, "_read", lambda cell: seen.append(cell) or convert(cell))
+    monkeypatch.setattr(numbers, "_parse_number", lambda cell: seen.append(cell) or convert(cell))
     assert read(lines([["key", "date", "value"], *rows]), "s399").iloc[-1] == 39929.25
     assert len({cell for cell in seen if cell.endswith(".25")}) < len(rows) / 3

@@ -42,7 +42,7 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> Path:
 
 
 def read_file(path: str) -> bytes:
-    """With few calls to the system, since another thread may take the interpreter at each."""
+    """Read a whole file with few system calls, since another thread may take over at each."""
     handle = os.open(path, os.O_RDONLY | _BINARY)
     try:
         parts = [os.read(handle, _CHUNK)]
@@ -54,7 +54,7 @@ def read_file(path: str) -> bytes:
 
 
 def write_new(path: str, content: bytes) -> None:
-    """As `read_file`, for a folder that nobody reads yet."""
+    """Write a file with few system calls and not atomically, in a folder that nobody reads yet."""
     handle = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | _BINARY, 0o666)
     try:
         while content:

@@ -11,6 +11,7 @@ _PORTABLE = re.compile(r"[\w (),.+&@=-]{1,100}", re.ASCII)
 
 
 def parts_of(name: str) -> list[str]:
+    """The folders and file name of a Windows or POSIX path, without its drive letter."""
     return [part for part in re.split(r"[\\/]", re.sub(r"^[A-Za-z]:", "", name.strip())) if part]
 
 
@@ -20,7 +21,7 @@ def is_foreign(name: str) -> bool:
 
 
 def stays_inside(name: str) -> bool:
-    """Whether X-13 can be given ``name`` as it is, without leaving its own folder."""
+    """Whether ``name`` is a short, plain relative path that cannot lead out of X-13's folder."""
     parts = PurePosixPath(name).parts
     plain = all(_PORTABLE.fullmatch(part) and part != ".." for part in parts)
     return plain and 0 < len(name) < 100 and not is_foreign(name)
@@ -44,7 +45,11 @@ def find_ignoring_case(folder: Path, parts: list[str]) -> Path | None:
 
 
 def locate(name: str, working: Path, beside: Path) -> tuple[Path, list[str]]:
-    """The file that ``name`` means, and a note if X-13 itself would not have found it."""
+    """Find a file that a spec names, in the working folder or ``beside`` the spec, ignoring case.
+
+    Returns its path, and a note if X-13 itself would not have found it. Raises `InputError` if it
+    is missing.
+    """
     exact = working / name.strip()
     if os.path.isfile(exact):  # noqa: PTH113
         return exact, []

@@ -8,7 +8,7 @@ _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|index|spc")
 
 
 def file_stem(name: object) -> str:
-    """A name that stays inside its folder and differs from every other, even ignoring case.
+    """A safe file name, without extension, for a series name; distinct even ignoring case.
 
     Plain lower-case names stand as they are. Any other gets a digest of itself after ``--``.
     """

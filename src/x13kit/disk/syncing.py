@@ -13,6 +13,7 @@ _AT_ONCE = 8
 
 
 def _sync(path: str | Path, flags: int) -> None:
+    """Open ``path`` with ``flags`` and flush it to the disk."""
     handle = os.open(path, flags)
     try:
         os.fsync(handle)
@@ -21,19 +22,21 @@ def _sync(path: str | Path, flags: int) -> None:
 
 
 def sync_file(path: str | Path) -> None:
+    """Flush a file's content to the disk."""
     _sync(path, os.O_WRONLY)  # Windows syncs only what is open for writing
 
 
 def sync_folder(path: str | Path) -> None:
+    """Flush a folder's list of files to the disk, where the system allows it."""
     with suppress(OSError):  # Windows cannot open a folder
         _sync(path, os.O_RDONLY)
 
 
 def sync_tree(top: Path) -> None:
-    """Every file and folder in ``top``."""
+    """Flush every file and folder under ``top`` to the disk."""
     found = [(folder, names) for folder, _, names in os.walk(top)]
     files = [f"{folder}/{name}" for folder, names in found for name in names]
-    if len(files) < _MANY or _synced_all_at_once(top):
+    if len(files) < _MANY or _sync_file_system(top):
         for file in files:
             sync_file(file)
     else:
@@ -43,8 +46,11 @@ def sync_tree(top: Path) -> None:
         sync_folder(folder)
 
 
-def _synced_all_at_once(folder: Path) -> bool:
-    """Linux writes a whole file system in one pass. Each file then has little to wait for."""
+def _sync_file_system(folder: Path) -> bool:
+    """On Linux, flush the whole file system that holds ``folder``. Return whether that was done.
+
+    Each file then has little to wait for.
+    """
     if sys.platform != "linux":
         return False
     handle = os.open(folder, os.O_RDONLY)

@@ -20,7 +20,9 @@ def dates_after(dates: pd.DatetimeIndex, step: int, count: int) -> pd.DatetimeIn
     days = local.to_numpy().astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     months = np.concatenate([months, months[-1] + step * np.arange(1, count + 1)])
-    best = max(_rules(months, local), key=lambda rule: int((rule[: len(days)] == days).sum()))
+    best = max(
+        _days_by_each_rule(months, local), key=lambda rule: int((rule[: len(days)] == days).sum())
+    )
     clock = (local - local.normalize()).to_series().mode().iloc[0]
     later = pd.DatetimeIndex(best[len(days) :], name=dates.name).as_unit(dates.unit) + clock
     later = later.tz_localize(
@@ -29,8 +31,11 @@ def dates_after(dates: pd.DatetimeIndex, step: int, count: int) -> pd.DatetimeIn
     return (later if zone is None else later.tz_convert(dates.tz)).as_unit(dates.unit)
 
 
-def _rules(months: np.ndarray, seen: pd.DatetimeIndex) -> Iterator[np.ndarray]:
-    """The day that each usual rule gives in each month, the simplest rule first."""
+def _days_by_each_rule(months: np.ndarray, seen: pd.DatetimeIndex) -> Iterator[np.ndarray]:
+    """Yield for each usual dating rule, such as the last business day, its day in each month.
+
+    The simplest rule comes first.
+    """
     first, last = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
     usual = np.minimum(first + (np.bincount(seen.day).argmax() - 1), last)
     yield last

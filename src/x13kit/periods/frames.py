@@ -14,7 +14,7 @@ def as_frame(table: Any) -> pd.DataFrame | None:
     if isinstance(table, pd.DataFrame):
         if plain_dates(table.index) is not None or not _date_columns(table):
             return table
-        return _indexed(table)
+        return _index_by_date_column(table)
     if isinstance(table, pd.Series | dict | str | None):
         return None
     import narwhals.stable.v2 as nw
@@ -29,16 +29,18 @@ def as_frame(table: Any) -> pd.DataFrame | None:
     if not isinstance(found, nw.DataFrame):
         return None
     # Lists keep time zones and decimals, and spare users of polars the need for pyarrow.
-    return _indexed(pd.DataFrame(found.to_dict(as_series=False)))
+    return _index_by_date_column(pd.DataFrame(found.to_dict(as_series=False)))
 
 
 def _date_columns(frame: pd.DataFrame) -> dict[int, pd.Index]:
+    """The columns of ``frame`` that hold dates, each as an index, by position."""
     others = (at for at, kind in enumerate(frame.dtypes) if kind.kind not in "biufc")
     found = {at: plain_dates(pd.Index(frame.iloc[:, at])) for at in others}
     return {at: dates for at, dates in found.items() if dates is not None}
 
 
-def _indexed(frame: pd.DataFrame) -> pd.DataFrame:
+def _index_by_date_column(frame: pd.DataFrame) -> pd.DataFrame:
+    """Make the one column of dates the index. Raises `InputError` if there is none, or several."""
     found = _date_columns(frame)
     if not found:
         raise InputError(
@@ -55,7 +57,7 @@ def _indexed(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_series(y: Any, what: str = "y") -> pd.Series:
-    """A Series, or the one column of values in a table."""
+    """``y`` as a pandas Series: itself, or the one column of values in a table with dates."""
     if isinstance(y, pd.Series):
         return y
     frame = as_frame(y)

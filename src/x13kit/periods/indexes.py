@@ -26,7 +26,7 @@ def first_months(index: pd.PeriodIndex) -> np.ndarray:
 
 
 def follows_calendar_quarters(index: pd.PeriodIndex) -> bool:
-    """False for quarters such as February to April."""
+    """Whether ``index`` is monthly or has calendar quarters, unlike February to April."""
     return periods_a_year(index) == 12 or MONTH_NAMES.index(index.freqstr[-3:].title()) % 3 == 2
 
 
@@ -74,6 +74,7 @@ def as_periods(index: pd.Index, what: str = "The series") -> pd.PeriodIndex:
 
 
 def _wrong_frequency(what: str, problem: str) -> InputError:
+    """The error, for the caller to raise, that data is neither monthly nor quarterly."""
     return InputError(
         f"{what} {problem}, but must be monthly or quarterly. Aggregate finer data first, "
         "such as with y.resample('MS').sum()."
@@ -82,7 +83,7 @@ def _wrong_frequency(what: str, problem: str) -> InputError:
 
 @lru_cache(maxsize=4096)
 def period_of(text: str, freq: str) -> pd.Period:
-    """A date that x13kit wrote. pandas is slow to read one, and a vintage has few."""
+    """Parse a date that x13kit wrote as a period, with a cache, since pandas is slow at it."""
     return pd.Period(text, freq=freq)
 
 

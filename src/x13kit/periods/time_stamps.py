@@ -24,10 +24,12 @@ def plain_dates(index: pd.Index) -> pd.Index | None:
     if not known:
         return None
     try:
-        if all(isinstance(item, pd.Period) or _spelt(item, _PERIOD_TEXT) for item in known):
+        if all(
+            isinstance(item, pd.Period) or _is_text_matching(item, _PERIOD_TEXT) for item in known
+        ):
             return pd.PeriodIndex([pd.Period(item) for item in items], name=index.name)
         days = datetime.date | np.datetime64
-        if all(isinstance(item, days) or _spelt(item, _DAY_TEXT) for item in known):
+        if all(isinstance(item, days) or _is_text_matching(item, _DAY_TEXT) for item in known):
             stamps = [pd.Timestamp(item) for item in items]
             if len({str(stamp.tz) for stamp in stamps}) > 1:  # such as +01:00 and +02:00
                 stamps = [stamp.tz_localize(None) for stamp in stamps]
@@ -37,12 +39,12 @@ def plain_dates(index: pd.Index) -> pd.Index | None:
     return None
 
 
-def _spelt(item: object, pattern: re.Pattern[str]) -> bool:
+def _is_text_matching(item: object, pattern: re.Pattern[str]) -> bool:
     return isinstance(item, str) and pattern.fullmatch(item) is not None
 
 
 def in_kind_of(index: pd.Index, dates: pd.Index) -> pd.Index:
-    """Periods or time stamps as the kind of thing that ``index`` holds."""
+    """Convert ``dates`` to the type that ``index`` holds, such as text or ``date`` objects."""
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return dates
     if isinstance(index, pd.MultiIndex):
@@ -66,15 +68,17 @@ def home_zone(dates: pd.DatetimeIndex) -> str | None:
     A database turns 1 February in Berlin into 23:00 UTC on 31 January. An hour that moves with
     some zone's summer time shows this. A fixed hour is taken so only in UTC, and not at noon.
     """
-    clock = _clock(dates)
+    clock = _time_of_day(dates)
     if clock.nunique() > 1 or (_is_utc(dates) and clock[0] != pd.Timedelta(hours=12)):
         return _midnight_zone(dates)
     return None
 
 
 def wall_clock(dates: pd.DatetimeIndex, zone: str | None) -> pd.DatetimeIndex:
-    """What a clock in ``zone`` shows. With no zone, the stamps as they are written."""
-    return (dates if zone is None else _aware(dates).tz_convert(zone)).tz_localize(None)
+    """``dates`` as local times in ``zone``, without a zone attached. With None, as they are
+    written.
+    """
+    return (dates if zone is None else _assume_utc(dates).tz_convert(zone)).tz_localize(None)
 
 
 def date_doubt(index: pd.Index, what: str) -> str | None:
@@ -101,31 +105,34 @@ def _is_utc(dates: pd.DatetimeIndex) -> bool:
     return str(dates.tz) in ("UTC", "Etc/UTC", "+00:00", "tzutc()")
 
 
-def _aware(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+def _assume_utc(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """``dates`` with a time zone: their own, or else UTC."""
     return dates.tz_localize("UTC") if dates.tz is None else dates
 
 
-def _clock(dates: pd.DatetimeIndex) -> pd.TimedeltaIndex:
-    """The time of day. A day's last instant, 23:59:59, counts as midnight."""
+def _time_of_day(dates: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+    """The time of day of each stamp. A day's last instant, 23:59:59, counts as midnight."""
     stamps = dates.tz_localize(None).ceil("min")
     return stamps - stamps.normalize()
 
 
 def _midnight_zone(dates: pd.DatetimeIndex) -> str | None:
-    clock = _clock(dates)
+    """Another time zone in which all ``dates`` are midnight, or None."""
+    clock = _time_of_day(dates)
     if not clock.asi8.any() or (clock.seconds % 900).to_numpy().any():
         return None
-    instants = _aware(dates).tz_convert("UTC").ceil("min")
+    instants = _assume_utc(dates).tz_convert("UTC").ceil("min")
     last = instants[-1].to_pydatetime()
     for zone in _zones():
         fits_last = last.astimezone(zone).time() == datetime.time()
-        if fits_last and not _clock(instants.tz_convert(zone)).asi8.any():
+        if fits_last and not _time_of_day(instants.tz_convert(zone)).asi8.any():
             return zone.key
     return None
 
 
 @cache
 def _zones() -> list[zoneinfo.ZoneInfo]:
+    """All regional time zones, in the order in which to try them."""
     # Zones on either side of the date line share a midnight, a day apart, as +13 and -11 do.
     # Those at -11 and -12 have few people, so they come last.
     zones = [zoneinfo.ZoneInfo(key) for key in sorted(zoneinfo.available_timezones()) if "/" in key]

@@ -11,7 +11,11 @@ from x13kit.spec.document import read_spec_text
 
 
 def read_annual(path: Path, name: str) -> dict[int, float]:
-    """The only column of numbers, or the one headed ``name``. Empty cells are left out."""
+    """Read annual totals by year from a text file's only column of numbers, or that headed
+    ``name``.
+
+    Empty cells are left out.
+    """
     text = read_spec_text(path).lstrip("\ufeff")
     delimiter = next((mark for mark in ";\t," if mark in text), " ")
     lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)

@@ -16,10 +16,12 @@ EMPTY = 0  # the code of an empty cell
 
 
 class Grid(NamedTuple):
-    """``codes`` has each cell's position in ``cells``: stripped text, a number or a date.
+    """The cells of one sheet or text file, with what a message needs to name their place.
 
-    A message calls a row by ``word`` and its entry in ``numbers``. ``guessed`` is the encoding,
-    if the file did not say, and ``freq`` the fiscal quarters, if it did.
+    ``codes`` has each cell's position in ``cells``: stripped text, a number or a date.
+
+    A message calls a row by ``word`` and its entry in ``numbers``. ``guessed`` is the encoding, if
+    the file did not say, and ``freq`` the fiscal quarters, if it did.
     """
 
     codes: np.ndarray
@@ -41,66 +43,77 @@ class Grid(NamedTuple):
         return self.codes.shape[1]
 
     def cell(self, row: int, column: int) -> Any:
+        """The content of one cell: text, a number or a date."""
         return self.cells[self.codes[row, column]]
 
     def label(self, row: int, column: int) -> str:
+        """One cell as text, with its spaces normalized."""
         return label_of(self.cell(row, column))
 
     def row_name(self, row: int) -> str:
+        """What a message calls ``row``, such as "line 12", counted as in the user's file."""
         return f"{self.word} {self.numbers[row]}"
 
     def turned(self) -> "Grid":
+        """The grid transposed, so that its rows are the file's columns."""
         numbers = np.arange(self.width) + 1
         return self._replace(codes=self.codes.T, numbers=numbers, word="column", is_turned=True)
 
     def error(self, problem: str, row: int | None = None) -> InputError:
+        """An `InputError`, for the caller to raise, that names the file and perhaps the row."""
         place = "" if row is None else f", {self.row_name(row)}"
         return InputError(f"{self.place}{place}: {problem}")
 
 
 def label_of(cell: Any) -> str:
+    """A cell as text with its spaces normalized, and a float with at most 15 digits."""
     return " ".join((f"{cell:.15g}" if isinstance(cell, float) else str(cell)).split())
 
 
 def too_large(name: str, limit: str) -> InputError:
+    """The error, for the caller to raise, that the file ``name`` exceeds ``limit``."""
     return InputError(
         f"{name} is too large: the limit is {limit}. Export only the series you need."
     )
 
 
-def check_cells(cells: int, name: str) -> None:
+def check_cell_count(cells: int, name: str) -> None:
+    """Raise `InputError` if the file ``name`` has more cells than can be read."""
     if cells > CELL_LIMIT:
         raise too_large(name, "20 million cells")
 
 
 class CellCodes(defaultdict[Any, int]):
-    """Gives each new cell the next code."""
+    """A mapping from cell contents to integer codes, which gives each new content the next code."""
 
     def __init__(self) -> None:
         super().__init__(count().__next__)
         self[""]
 
     def of(self, cells: Iterable[Any], size: int = -1) -> np.ndarray:
+        """The integer code of each cell, with new codes for contents not seen before."""
         return np.fromiter(map(self.__getitem__, cells), np.int32, size)
 
 
-def coded(batches: Iterable[Sequence[Sequence[Any]]], place: str) -> tuple[np.ndarray, list[Any]]:
-    """Rows of any length, a batch at a time, as a grid's ``codes`` and ``cells``."""
+def encode_rows(
+    batches: Iterable[Sequence[Sequence[Any]]], place: str
+) -> tuple[np.ndarray, list[Any]]:
+    """Encode batches of rows of any length as a matrix of codes and a list of distinct cells."""
     known, blocks, height, width = CellCodes(), [], 0, 0
     for rows in batches:
         lengths = np.fromiter(map(len, rows), np.int32, len(rows))
         flat = known.of(chain.from_iterable(rows), int(lengths.sum()))
         if len(flat) == len(rows) * lengths.max(initial=0):
-            block = without_empty_end(flat.reshape(len(rows), lengths.max(initial=0)))
+            block = drop_trailing_empty_columns(flat.reshape(len(rows), lengths.max(initial=0)))
         else:
             filled = np.flatnonzero(flat)
             row = np.repeat(np.arange(len(rows)), lengths)[filled]
             column = filled - (np.cumsum(lengths) - lengths)[row]
-            check_cells(len(rows) * int(column.max(initial=0)), place)
+            check_cell_count(len(rows) * int(column.max(initial=0)), place)
             block = np.zeros((len(rows), column.max(initial=-1) + 1), np.int32)
             block[row, column] = flat[filled]
         height, width = height + len(rows), max(width, block.shape[1])
-        check_cells(height * max(width, 1), place)
+        check_cell_count(height * max(width, 1), place)
         blocks.append(block)
     codes, start = np.zeros((height, width), np.int32, order="F"), 0
     for block in blocks:
@@ -109,14 +122,14 @@ def coded(batches: Iterable[Sequence[Sequence[Any]]], place: str) -> tuple[np.nd
     return codes, list(known)
 
 
-def without_empty_end(codes: np.ndarray) -> np.ndarray:
+def drop_trailing_empty_columns(codes: np.ndarray) -> np.ndarray:
     width = codes.shape[1]
     if width and not codes[:, -1].any():
         width = np.flatnonzero(codes.any(axis=0)).max(initial=-1) + 1
     return codes[:, :width]
 
 
-def ranked(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def dense_ranks(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each number's position among the distinct ones, and those in rising order.
 
     `numpy.unique` does the same by sorting, which takes ten times as long for dense numbers.

@@ -35,7 +35,8 @@ _FLAG = re.compile(rf"(?<=\d)\s+(?!{_SCALES})[a-z]{{1,3}}$", re.IGNORECASE)
 _SPACES = "[ '’\u00a0\u202f\u2009]"
 
 
-def _grammar(decimal: str, group: str) -> re.Pattern[str]:
+def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
+    """The pattern of a number with this decimal mark and this thousands separator."""
     groups = (
         rf"[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
     )
@@ -44,7 +45,7 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     )
 
 
-_POINT, _COMMA = _grammar(r"\.", ","), _grammar(",", r"\.")
+_POINT, _COMMA = _number_pattern(r"\.", ","), _number_pattern(",", r"\.")
 _PLAIN = re.compile(
     r"-?(?:([1-9][0-9]{0,2}[.,][0-9]{3})|[0-9]+(?:(\.)[0-9]+|(,)[0-9]+)?)"
 ).fullmatch
@@ -60,6 +61,7 @@ class Numbers:
         self._values = np.zeros((2, len(cells)))
 
     def kinds(self, codes: np.ndarray) -> np.ndarray:
+        """Classify the cells with these codes: `BLANK`, `TEXT`, `WHOLE` and so on."""
         kinds = self._kinds.take(codes)
         if kinds.all():
             return kinds
@@ -67,11 +69,15 @@ class Numbers:
         return self._kinds.take(codes)
 
     def convert_all(self) -> None:
-        """At once, where that is quicker than series by series."""
+        """Convert all plain numbers of a large file now, which is quicker than series by series."""
         if isinstance(self._cells, ArrowCells) and not self._missing:
             self._convert_plain(np.flatnonzero(self._kinds == _UNREAD), self._cells)
 
     def _convert_plain(self, codes: np.ndarray, cells: ArrowCells) -> None:
+        """Convert in bulk, with Arrow, those cells that are digits with at most one point or comma.
+
+        Their kinds and values are cached.
+        """
         is_plain, values, places = cells.plain_numbers(codes)
         codes = codes[is_plain]
         kinds = np.where(places > 0, POINT, np.where(places < 0, COMMA, WHOLE))
@@ -84,46 +90,56 @@ class Numbers:
         self._values[0, codes], self._values[1, codes], self._kinds[codes] = point, comma, kinds
 
     def _convert(self, unread: np.ndarray) -> None:
+        """Parse the cells with the codes ``unread``, and cache their kinds and values."""
         if len(unread) > 30 and isinstance(self._cells, ArrowCells) and not self._missing:
             self._convert_plain(unread, self._cells)
             unread = unread[self._kinds[unread] == _UNREAD]
-        read = self._read_marked if self._missing or self.dash_is_zero else _read
+        read = self._read_marked if self._missing or self.dash_is_zero else _parse_number
         for start in range(0, len(unread), 500):
             some = unread[start : start + 500]
             found, point, comma = zip(*[read(self._cells[c]) for c in some.tolist()], strict=True)
             self._values[0, some], self._values[1, some], self._kinds[some] = point, comma, found
 
     def values(self, codes: np.ndarray, decimal: str) -> np.ndarray:
-        """NaN where a cell is missing, or has no reading with this decimal mark."""
+        """The cells with these codes as floats: NaN if missing, or no number with this decimal
+        mark.
+        """
         self.kinds(codes)
         return self._values[int(decimal == ",")].take(codes)
 
     def _read_marked(self, cell: Any) -> tuple[int, float, float]:
+        """A cell's kind, and its values with a decimal point and with a decimal comma.
+
+        The user's marks for missing values apply, and a dash is zero if the table says so.
+        """
         if label_of(cell) in self._missing or cell in self._missing:
             return BLANK, *_NO_VALUE
-        return (WHOLE, 0.0, 0.0) if self.dash_is_zero and cell == "-" else _read(cell)
+        return (WHOLE, 0.0, 0.0) if self.dash_is_zero and cell == "-" else _parse_number(cell)
 
 
 def is_number(kinds: np.ndarray) -> np.ndarray:
+    """For each kind of cell, whether it is a number."""
     return (kinds >= WHOLE) & (kinds <= EITHER)
 
 
 def is_missing(kinds: np.ndarray) -> np.ndarray:
+    """For each kind of cell, whether it stands for a missing value."""
     return (kinds == BLANK) | (kinds == LETTER)
 
 
 def looks_numeric(cell: Any) -> bool:
-    return WHOLE <= _read(cell)[0] <= EITHER
+    """Whether ``cell`` can be read as a number, with either decimal mark."""
+    return WHOLE <= _parse_number(cell)[0] <= EITHER
 
 
-def _read(cell: Any) -> tuple[int, float, float]:
-    """Its kind, and its value with a decimal point and with a decimal comma."""
+def _parse_number(cell: Any) -> tuple[int, float, float]:
+    """A cell's kind, and its values with a decimal point and with a decimal comma."""
     if not isinstance(cell, str):
         if not isinstance(cell, int | float):
             return TEXT, *_NO_VALUE
         return WHOLE, float(cell), float(cell)
     if not (plain := _PLAIN(cell)):
-        return _read_decorated(cell)
+        return _parse_decorated_number(cell)
     if plain.lastindex == 2:
         return POINT, float(cell), math.nan
     if plain.lastindex == 3:
@@ -134,7 +150,11 @@ def _read(cell: Any) -> tuple[int, float, float]:
     return WHOLE, (value := float(cell)), value
 
 
-def _read_decorated(cell: str) -> tuple[int, float, float]:
+def _parse_decorated_number(cell: str) -> tuple[int, float, float]:
+    """Parse text that may have flags, currency signs or grouped digits, or mark a missing value.
+
+    Returns its kind, and its values with a decimal point and with a decimal comma.
+    """
     if not cell.isascii():
         cell = re.sub(r"\d|[．，ｘＸ]", _in_ascii, cell.replace("٫", ".").replace("٬", "'"))
     if _MISSING.fullmatch(cell):
@@ -156,4 +176,5 @@ def _read_decorated(cell: str) -> tuple[int, float, float]:
 
 
 def _in_ascii(char: re.Match[str]) -> str:
+    """The ASCII form of a matched digit of another script, or of a full-width sign."""
     return str(unicodedata.decimal(char[0], unicodedata.normalize("NFKC", char[0])))

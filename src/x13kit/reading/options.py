@@ -10,7 +10,7 @@ from x13kit.errors import InputError
 
 @dataclass(frozen=True)
 class Reading:
-    """`read_series` describes the fields."""
+    """The user's options for reading a data file. `read_series` describes each."""
 
     sheet: str | None = None
     decimal: str | None = None
@@ -41,7 +41,7 @@ class Reading:
         if isinstance(self.date_column, bool) or not isinstance(self.date_column, str | int | None):
             raise InputError("date_column must be a heading, or a column's number counted from 1.")
         if self.date_format is not None:
-            _check_format(self.date_format)
+            _check_date_format(self.date_format)
 
     @property
     def marks(self) -> set[str]:
@@ -50,7 +50,8 @@ class Reading:
         return set(map(str, given))
 
 
-def _check_format(pattern: str) -> None:
+def _check_date_format(pattern: str) -> None:
+    """Raise `InputError` unless ``pattern`` has valid codes for a year and a month or quarter."""
     codes = re.findall(r"%(.?)", pattern.replace("%%", ""))
     has_date = {*codes} & {*"Yy"} and {*codes} & {*"mbBqj"}
     if not has_date or len({*codes}) < len(codes) or {*codes} - {*"YymbBqjdaAHIMSfpzZ"}:

@@ -1,4 +1,4 @@
-"""`read_series` and `read_frame`."""
+"""The public functions that read one series, or all, from a data file."""
 
 from typing import Any
 
@@ -10,7 +10,8 @@ from x13kit.reading.tables.table import Table
 from x13kit.settings import check_keys
 
 
-def _reading(options: dict[str, Any]) -> Reading:
+def _checked_options(options: dict[str, Any]) -> Reading:
+    """The keyword options of `read_series` as a `Reading`. An unknown one is an error."""
     check_keys(options, Reading.__dataclass_fields__, "Reading a file: ")
     return Reading(**options)
 
@@ -54,7 +55,7 @@ def read_series(source: Source, column: object = None, **options: Any) -> pd.Ser
     >>> read_series("docs/examples/cafe.csv").index[0]
     Period('1982-04', 'M')
     """
-    table = Table(source, _reading(options))
+    table = Table(source, _checked_options(options))
     return table.series(table.choose(column))
 
 
@@ -66,4 +67,4 @@ def read_frame(source: Source, **options: Any) -> pd.DataFrame:
     >>> list(read_frame("docs/examples/cafe.csv"))
     ['turnover']
     """
-    return Table(source, _reading(options)).frame()
+    return Table(source, _checked_options(options)).frame()

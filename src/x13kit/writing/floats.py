@@ -23,7 +23,10 @@ def text_rows(values: np.ndarray, nan: bytes = b"") -> list[bytes]:
 
 
 def read_rows(lines: bytes) -> np.ndarray:
-    """The numbers of whole lines that each have a date, and then what `text_rows` gave."""
+    """Parse CSV lines that each have a date and then numbers into a matrix of the numbers.
+
+    The dates must be of one length. An empty cell gives NaN.
+    """
     text = np.frombuffer(b"\n" + lines[:-1], np.uint8).copy()
     starts = np.flatnonzero(text == ord("\n"))
     text[starts[:, None] + np.arange(lines.index(b",") + 1)] = ord(" ")

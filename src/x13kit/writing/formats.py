@@ -20,7 +20,7 @@ _SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 
 def flat(frame: pd.DataFrame) -> pd.DataFrame:
-    """``frame`` with a named index as columns, and dates as text."""
+    """A copy of ``frame`` ready for export, with a named index as columns, and dates as text."""
     table = frame.copy()  # which joins its blocks, lest pandas warn of fragments
     table = table.reset_index() if any(frame.index.names) else table
     for at, kind in enumerate(table.dtypes):
@@ -31,7 +31,8 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _as_text(cell: Any) -> Any:
+def _escape_formula(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
@@ -41,25 +42,28 @@ def unguarded(cell: str) -> str:
 
 
 def csv_line(cells: Iterable[str]) -> str:
-    """A line of text as `csv_text` writes it, without its end."""
+    """Join cells into one CSV line without its line break, quoted and with formulas escaped."""
     line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(_as_text, cells))
+    csv.writer(line, lineterminator="\n").writerow(map(_escape_formula, cells))
     return line.getvalue()[:-1]
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """CSV with every digit. Text that a spreadsheet would run gets an apostrophe in front."""
+    """``frame`` as CSV with every digit. Text that a spreadsheet would run gets an apostrophe."""
     table = flat(frame)
-    if lines := _texts_then_floats(table):
+    if lines := _fast_csv_rows(table):
         return "\n".join([csv_line(table.columns), *lines, ""])
     for at, kind in enumerate(table.dtypes):
         if kind.kind not in "fiub":
-            table.isetitem(at, table.iloc[:, at].map(_as_text))
-    return str(table.rename(columns=_as_text).to_csv(index=False, lineterminator="\n"))
+            table.isetitem(at, table.iloc[:, at].map(_escape_formula))
+    return str(table.rename(columns=_escape_formula).to_csv(index=False, lineterminator="\n"))
 
 
-def _texts_then_floats(table: pd.DataFrame) -> list[str]:
-    """The rows of a table in the shape of a release, for which pandas is slow; or none."""
+def _fast_csv_rows(table: pd.DataFrame) -> list[str]:
+    """The CSV lines of a table of text columns followed by float columns, faster than by pandas.
+
+    The list is empty for a table of any other shape.
+    """
     is_float = [kind == np.float64 for kind in table.dtypes]
     count = is_float.count(False)
     if not 0 < count < len(is_float) or any(is_float[:count]):
@@ -92,10 +96,12 @@ def plain(value: Any) -> Any:
 
 
 def json_text(value: Any) -> str:
+    """``value`` as indented JSON, with frames as lists of objects and NaN as null."""
     return json.dumps(plain(value), indent=2, ensure_ascii=False) + "\n"
 
 
-def _within_row_limit(sheets: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def _split_long_sheets(sheets: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Split each frame that exceeds Excel's row limit over several numbered sheets."""
     parts = {}
     for title, frame in sheets.items():
         for number, start in enumerate(range(0, max(len(frame), 1), _SHEET_ROWS), 1):
@@ -112,7 +118,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    for title, frame in _within_row_limit(sheets).items():
+    for title, frame in _split_long_sheets(sheets).items():
         sheet = book.create_sheet(re.sub(r"[][\\/*?:']", "_", title)[:31])
         sheet.freeze_panes = "B2"
         table = flat(frame)

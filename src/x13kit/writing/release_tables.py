@@ -12,22 +12,29 @@ LONG_COLUMNS = ["series", "date", "component", "value"]
 def wide_and_long(
     long_frame: pd.DataFrame, keys: Mapping[Any, Mapping[str, str]]
 ) -> dict[str, pd.DataFrame]:
-    """``long_frame`` has `LONG_COLUMNS`; ``keys`` has each series' cells in a long input."""
+    """A release's tables by name: dates by series for each component, and all in long form.
+
+    ``long_frame`` has `LONG_COLUMNS`; ``keys`` has each series' cells in a long input.
+    """
     tables = {
-        str(component): _wide(rows)
+        str(component): _pivot_by_series(rows)
         for component, rows in long_frame.groupby("component", sort=False, observed=True)
     }
-    return tables | {LONG: _with_keys(long_frame[LONG_COLUMNS], keys)}
+    return tables | {LONG: _add_key_columns(long_frame[LONG_COLUMNS], keys)}
 
 
-def _wide(rows: pd.DataFrame) -> pd.DataFrame:
+def _pivot_by_series(rows: pd.DataFrame) -> pd.DataFrame:
+    """Pivot one component's long rows to a row for each date and a column for each series."""
     # As text, the dates of monthly and quarterly series can be sorted together.
     dated = rows if isinstance(rows["date"].dtype, pd.PeriodDtype) else rows.astype({"date": str})
     wide = dated.pivot(index="date", columns="series", values="value")
     return wide[list(rows["series"].unique())].rename_axis(columns=None)
 
 
-def _with_keys(long_frame: pd.DataFrame, keys: Mapping[Any, Mapping[str, str]]) -> pd.DataFrame:
+def _add_key_columns(
+    long_frame: pd.DataFrame, keys: Mapping[Any, Mapping[str, str]]
+) -> pd.DataFrame:
+    """The long table with the columns that identified each series in the input, before the date."""
     table = long_frame.reset_index(drop=True)
     for title in dict.fromkeys(title for cells in keys.values() for title in cells):
         of_series = {name: cells[title] for name, cells in keys.items() if title in cells}

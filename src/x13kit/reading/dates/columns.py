@@ -13,10 +13,11 @@ from x13kit.reading.options import Reading
 
 
 class Dates(NamedTuple):
-    """For each dated row, a month counted from January 1970; for a quarter, a month within it.
+    """The periods of a table's dated rows, as months counted from January 1970.
 
-    ``skipped`` marks the rows of annual figures, or of the frequency not asked for. ``labelled``
-    is true where the cells name quarters, and not months or days.
+    A quarter has a month within it. ``skipped`` marks the rows of annual figures, or of the
+    frequency not asked for. ``labelled`` is true where the cells name quarters, and not months or
+    days.
     """
 
     rows: np.ndarray
@@ -28,35 +29,41 @@ class Dates(NamedTuple):
 
     @property
     def step(self) -> int:
+        """The months in one period: 3 or 1."""
         return 3 if self.quarterly else 1
 
     @property
     def steps(self) -> np.ndarray:
+        """The months between each distinct date and the next."""
         return np.diff(distinct(self.months))
 
     @property
     def evidence(self) -> float:
-        """How strongly the column looks like the dates of a series, and not like its values."""
+        """How much the column looks like dates: about the number of consecutive periods."""
         return int((self.steps == self.step).sum()) + 0.5 * bool(len(self.months))
 
 
 def distinct(numbers: np.ndarray) -> np.ndarray:
+    """The distinct numbers, in rising order."""
     return np.sort(pd.unique(numbers))
 
 
 def read_dates(stamps: Stamps, options: Reading) -> Dates:
-    """Raises `InputError` if the column holds dates, but not of a monthly or quarterly series."""
+    """Settle a column's parsed cells as months or quarters, and say which rows have them.
+
+    Raises `InputError` if the column holds dates, but not of a monthly or quarterly series.
+    """
     freq = options.freq
     stamps = stamps.where((stamps.year == 0) & ~stamps.are(Form.SERIAL), form=Form.NONE)
     half = np.count_nonzero(stamps.form) / 2
     if stamps.are(Form.DECIMAL).sum() > half:
-        stamps = _decimals(stamps)
+        stamps = _resolve_decimal_years(stamps)
     elif stamps.are(Form.SERIAL).sum() > half:
-        stamps = _serials(stamps)
+        stamps = _resolve_serial_numbers(stamps)
     if stamps.are(Form.EITHER).any():
-        stamps = _day_order(stamps, options.dayfirst)
+        stamps = _resolve_day_month_order(stamps, options.dayfirst)
     skipped, quarters = stamps.are(Form.YEAR), stamps.are(Form.QUARTER)
-    monthly, numbered = stamps.are(Form.MONTH) | _are_days(stamps), stamps.are(Form.PART)
+    monthly, numbered = stamps.are(Form.MONTH) | _are_valid_days(stamps), stamps.are(Form.PART)
     up_to_four = not monthly.any() and (stamps.part[numbered] <= 4).all()
     if up_to_four and freq != "M" and len(distinct(stamps.year[numbered])) > 1:
         quarters |= numbered
@@ -73,10 +80,11 @@ def read_dates(stamps: Stamps, options: Reading) -> Dates:
         months = (in_fiscal_quarters(stamps, rows, options) - 1970) * 12 + 3 * stamps.part[rows] - 1
         return Dates(rows, months, True, skipped | (monthly & bool(freq)), labelled=True)
     skipped |= quarters & bool(freq)
-    return _from_months(stamps, np.flatnonzero(monthly), options, skipped)
+    return _dates_from_months(stamps, np.flatnonzero(monthly), options, skipped)
 
 
-def _are_days(stamps: Stamps) -> np.ndarray:
+def _are_valid_days(stamps: Stamps) -> np.ndarray:
+    """For each row, whether it holds a full date that exists in the calendar."""
     days = stamps.are(Form.DAY)
     if days.any():
         first = ((stamps.year.astype(int) - 1970) * 12 + stamps.part - 1).astype("datetime64[M]")
@@ -86,7 +94,13 @@ def _are_days(stamps: Stamps) -> np.ndarray:
     return days
 
 
-def _from_months(stamps: Stamps, rows: np.ndarray, options: Reading, skipped: np.ndarray) -> Dates:
+def _dates_from_months(
+    stamps: Stamps, rows: np.ndarray, options: Reading, skipped: np.ndarray
+) -> Dates:
+    """The periods of rows dated by month or day: quarterly if they lie three months apart.
+
+    Raises `InputError` for daily, weekly or annual data.
+    """
     years = in_calendar_years(stamps, rows, 12, options)
     months, day = (years - 1970) * 12 + stamps.part[rows] - 1, stamps.day[rows]
     found = distinct(months)
@@ -111,7 +125,8 @@ def _from_months(stamps: Stamps, rows: np.ndarray, options: Reading, skipped: np
     return Dates(rows, months, quarterly, skipped, note)
 
 
-def _serials(stamps: Stamps) -> Stamps:
+def _resolve_serial_numbers(stamps: Stamps) -> Stamps:
+    """Read five-digit numbers as Excel's days, as quarters such as 20201, or as no dates."""
     serial = stamps.are(Form.SERIAL)
     numbers = distinct(stamps.part[serial])
     steps = np.diff(numbers)
@@ -127,8 +142,11 @@ def _serials(stamps: Stamps) -> Stamps:
     return stamps.where(serial, form=Form.DAY, year=year + 1970, part=month + 1, day=day)
 
 
-def _decimals(stamps: Stamps) -> Stamps:
-    """``2020.10`` is October, but a spreadsheet makes it ``2020.1``; R writes 2020.75."""
+def _resolve_decimal_years(stamps: Stamps) -> Stamps:
+    """Read years with decimals as months or quarters, or else as no dates.
+
+    ``2020.10`` is October, but a spreadsheet makes it ``2020.1``; R writes 2020.75.
+    """
     numbers = stamps.are(Form.DECIMAL, Form.YEAR)
     if (stamps.part[numbers] > 12).any():
         twelfths = np.where(numbers, 12.0 * stamps.part / 10.0**stamps.day, 0)
@@ -147,15 +165,21 @@ def _decimals(stamps: Stamps) -> Stamps:
     return stamps.where(stamps.are(Form.DECIMAL) & (parts > 0), form=Form.PART, part=parts, day=0)
 
 
-def _day_order(stamps: Stamps, dayfirst: bool | None) -> Stamps:
-    open_ = stamps.are(Form.EITHER)
-    as_written = stamps.where(open_, form=Form.DAY)
-    swapped = as_written.where(open_, part=stamps.day, day=stamps.part)
+def _resolve_day_month_order(stamps: Stamps, dayfirst: bool | None) -> Stamps:
+    """Settle whether dates such as 01/02/2020 have the day or the month first, and return them so.
+
+    Raises `InputError` if neither the column nor ``dayfirst`` tells.
+    """
+    ambiguous = stamps.are(Form.EITHER)
+    as_written = stamps.where(ambiguous, form=Form.DAY)
+    swapped = as_written.where(ambiguous, part=stamps.day, day=stamps.part)
     if dayfirst is None:
-        valid = [(_are_days(s) & open_).sum() for s in (as_written, swapped)]
-        months = [len(distinct((s.year * 100.0 + s.part)[open_])) for s in (as_written, swapped)]
+        valid = [(_are_valid_days(s) & ambiguous).sum() for s in (as_written, swapped)]
+        months = [
+            len(distinct((s.year * 100.0 + s.part)[ambiguous])) for s in (as_written, swapped)
+        ]
         # Twelve days of every January are no series, but a few days of one January could be.
-        one_year = len(distinct(stamps.year[open_])) == 1
+        one_year = len(distinct(stamps.year[ambiguous])) == 1
         differ = (as_written.part != swapped.part).any()
         if valid[0] == valid[1] and one_year and max(months) > 1 and differ:
             raise InputError(

@@ -18,11 +18,14 @@ _WHICH_YEAR = (
 def in_calendar_years(
     stamps: Stamps, rows: np.ndarray, period: int, options: Reading
 ) -> np.ndarray:
-    """The year of each row, where its part is a month or a quarter of the calendar."""
+    """The calendar year of each of ``rows``, converted from fiscal years where those are used.
+
+    Raises `InputError` if the fiscal year is ambiguous.
+    """
     year, part, basis = stamps.year[rows].astype(np.int32), stamps.part[rows], stamps.basis[rows]
     is_split = bool((basis == Basis.STARTING).any())
     has_days = (stamps.form[rows] == Form.DAY).any()
-    first = 1 if has_days else _first_part(year, part, period)
+    first = 1 if has_days else _first_period_of_year(year, part, period)
     if first == 1 and is_split:
         raise InputError(
             "its years are fiscal, as in 2019/20, but the order of its rows does not show in which "
@@ -44,30 +47,33 @@ def in_calendar_years(
     return year + (part < first) - (not is_split and options.fiscal_year == "end")
 
 
-def _first_part(year: np.ndarray, part: np.ndarray, period: int) -> int:
-    """The month or quarter at which the year's number changes, in rows that run either way."""
-    moved, later = np.diff(part) % period, np.diff(year)
-    if (moved == period - 1).sum() > (moved == 1).sum():
-        return _first_part(year[::-1], part[::-1], period)
-    onward, to = moved == 1, part[1:]
-    starts = np.unique(to[onward & (abs(later) == 1)])
+def _first_period_of_year(year: np.ndarray, part: np.ndarray, period: int) -> int:
+    """The month or quarter in which the table's years start: 1, unless they are fiscal.
+
+    The rows may run forwards or backwards.
+    """
+    period_steps, year_steps = np.diff(part) % period, np.diff(year)
+    if (period_steps == period - 1).sum() > (period_steps == 1).sum():
+        return _first_period_of_year(year[::-1], part[::-1], period)
+    onward, next_part = period_steps == 1, part[1:]
+    starts = np.unique(next_part[onward & (abs(year_steps) == 1)])
     if not len(starts):  # the row of a year's first month may be absent
-        starts = np.unique(to[(np.diff(part) > 0) & (abs(later) == 1)])[:1]
+        starts = np.unique(next_part[(np.diff(part) > 0) & (abs(year_steps) == 1)])[:1]
     # So may that of December or January.
-    is_one_year = not later.any() and len(np.unique(part)) == len(part) > 3
-    wraps = (np.diff(part) < 0) & (moved <= (2 if len(starts) or is_one_year else 1))
-    restarts = (wraps & (later == 0)).any()
+    is_one_year = not year_steps.any() and len(np.unique(part)) == len(part) > 3
+    wraps = (np.diff(part) < 0) & (period_steps <= (2 if len(starts) or is_one_year else 1))
+    restarts = (wraps & (year_steps == 0)).any()
     if not restarts or len(starts) > 1 or onward.mean() < 0.6:
         return 1
-    if len(starts) == 1 and not (onward & (later == 0) & (to == starts[0])).any():
+    if len(starts) == 1 and not (onward & (year_steps == 0) & (next_part == starts[0])).any():
         return int(starts[0])
-    return int(part[0]) if not later.any() else 1
+    return int(part[0]) if not year_steps.any() else 1
 
 
 def in_fiscal_quarters(stamps: Stamps, rows: np.ndarray, options: Reading) -> np.ndarray:
-    """The year of each quarter. As in pandas, a fiscal year has the number of its end."""
+    """The year of each quarterly row. As in pandas, a fiscal year has the number of its end."""
     year, part, basis = stamps.year[rows].astype(np.int32), stamps.part[rows], stamps.basis[rows]
-    if (stamps.form[rows] == Form.RANGE).any() or _first_part(year, part, 4) != 1:
+    if (stamps.form[rows] == Form.RANGE).any() or _first_period_of_year(year, part, 4) != 1:
         if options.freq not in (None, "M", "Q", "Q-DEC"):
             raise InputError("its quarters are those of the calendar. Leave out freq.")
         return in_calendar_years(stamps, rows, 4, options)

@@ -13,6 +13,7 @@ from x13kit.reading.options import Reading
 
 
 def no_dates_error(grid: Grid, options: Reading) -> InputError:
+    """The error for a table without usable dates, with the cells nearest to dates and a remedy."""
     start = f"{grid.place} has no run of monthly or quarterly dates."
     if matrix := years_in_rows(grid, read_year):
         freq, parts = ("M", "months") if len(matrix[1]) == 12 else ("Q", "quarters")
@@ -23,7 +24,7 @@ def no_dates_error(grid: Grid, options: Reading) -> InputError:
     lines = [
         (turn, at) for turn in (grid, grid.turned()) for at in range(min(turn.width, SEARCHED))
     ]
-    cells = {(turn.is_turned, at): _near_dates(turn, at) for turn, at in lines}
+    cells = {(turn.is_turned, at): _date_like_cells(turn, at) for turn, at in lines}
     (is_row, at), nearest = max(cells.items(), key=lambda c: len(c[1]), default=((False, 0), []))
     if not nearest:
         return InputError(
@@ -45,8 +46,8 @@ def no_dates_error(grid: Grid, options: Reading) -> InputError:
     return InputError(f"{start} {shown} {remedy}")
 
 
-def _near_dates(grid: Grid, column: int) -> list[str]:
-    """Short cells with digits that are no mere values."""
+def _date_like_cells(grid: Grid, column: int) -> list[str]:
+    """The distinct cells near the top of a column that resemble dates, to quote in an error."""
     rows = np.sort(np.unique(grid.codes[: 5 * SEARCHED, column], return_index=True)[1])
     return [
         label

@@ -12,15 +12,15 @@ from x13kit.reading.dates.date_parts import (
     StampReader,
     Stamps,
     are_most,
-    stamps_of,
-    with_years,
-    with_years_above,
+    fill_years_down,
+    join_years_to_periods,
+    parse_date_column,
 )
 from x13kit.reading.dates.reshaping import (
     SEARCHED,
-    uncaptioned,
-    unstacked,
-    unstacked_without_headings,
+    headless_year_rows_to_long,
+    split_captioned_dates,
+    year_rows_to_long,
 )
 from x13kit.reading.grids import EMPTY, Grid
 from x13kit.reading.numbers import looks_numeric
@@ -32,27 +32,32 @@ YEAR_HEADING = re.compile(
 _FISCAL_HEADING = re.compile(r"fiscal|financial y|\bfy\b|geschäftsj|haushaltsj|wirtschaftsj", re.I)
 
 
-def turns_of(grid: Grid, options: Reading, read: StampReader, year: StampReader) -> list[Grid]:
-    turns = [grid, grid.turned()]
-    others = [unstacked(turn, read, year) for turn in turns]
+def arrangements_of(
+    grid: Grid, options: Reading, read: StampReader, year: StampReader
+) -> list[Grid]:
+    """The arrangements of a grid in which to look for dates: as it is, transposed, and reshaped."""
+    orientations = [grid, grid.turned()]
+    others = [year_rows_to_long(orientation, read, year) for orientation in orientations]
     if options.freq and not any(others):
-        others.append(_headless(grid, options.freq, read, year))
+        others.append(_long_form_if_only_years(grid, options.freq, read, year))
     if not options.date_format:
-        others += [uncaptioned(turn, read) for turn in turns]
-    return [*turns, *filter(None, others)]
+        others += [split_captioned_dates(orientation, read) for orientation in orientations]
+    return [*orientations, *filter(None, others)]
 
 
-def _headless(grid: Grid, freq: str, read: StampReader, year: StampReader) -> Grid | None:
-    """Only where years are all the dates that the grid has."""
-    for _, stamps in candidates(grid, read, year, []):
+def _long_form_if_only_years(
+    grid: Grid, freq: str, read: StampReader, year: StampReader
+) -> Grid | None:
+    """Rows of a year and its values in long form, or None if the grid has other dates or shape."""
+    for _, stamps in date_candidates(grid, read, year, []):
         parts = distinct((stamps.year * 100.0 + stamps.part)[stamps.year > 0])
         if len(parts) > 2 and len(parts) > 1.5 * len(distinct(stamps.year[stamps.year > 0])):
             return None
-    return unstacked_without_headings(grid, year, freq)
+    return headless_year_rows_to_long(grid, year, freq)
 
 
 def named_columns(grid: Grid, wanted: str | int | None) -> list[int] | None:
-    """By heading, or failing that by number."""
+    """The columns that the user's ``date_column`` means, by number or heading; or None."""
     if wanted is None:
         return None
     text = " ".join(str(wanted).split()).casefold()
@@ -65,10 +70,11 @@ def named_columns(grid: Grid, wanted: str | int | None) -> list[int] | None:
     return np.flatnonzero(np.isin(corner, codes).any(axis=0)).tolist()
 
 
-def _searched(grid: Grid, read: StampReader, year: StampReader) -> list[int]:
+def _columns_with_dates(grid: Grid, read: StampReader, year: StampReader) -> list[int]:
     """The columns that have dates near their top. Further right, a few cells must do."""
 
     def is_dated(code: int) -> bool:
+        """Whether the cell with this code can be read as a date or a year."""
         return bool(read(grid.cells[code]) or year(grid.cells[code]))
 
     near = [*range(min(SEARCHED, grid.width)), *range(SEARCHED, grid.width)[-1:]]
@@ -81,48 +87,53 @@ def _searched(grid: Grid, read: StampReader, year: StampReader) -> list[int]:
     if found and grid.height > 3 and grid.width > SEARCHED:
         first = next(r for r in range(grid.height) if is_dated(grid.codes[r, found[0]]))
         probes = grid.codes[min(first, grid.height - 3) :][:3, SEARCHED:-1].T
-        if len(probes) < 50 * SEARCHED or _has_first_dates(grid, found[0], read):
+        if len(probes) < 50 * SEARCHED or _has_dates_near_top(grid, found[0], read):
             stamps = ([read(grid.cells[code]) for code in cells] for cells in probes.tolist())
             found += [SEARCHED + at for at, three in enumerate(stamps) if _are_dates(three)]
     return sorted(found)
 
 
-def _has_first_dates(grid: Grid, column: int, read: StampReader) -> bool:
+def _has_dates_near_top(grid: Grid, column: int, read: StampReader) -> bool:
+    """Whether more than three cells near the top of ``column`` are dates with a year."""
     stamps = (read(grid.cells[code]) for code in grid.codes[: 2 * SEARCHED, column].tolist())
     return sum(bool(stamp and stamp.year) for stamp in stamps) > 3
 
 
 def _are_dates(stamps: list[Stamp | None]) -> bool:
+    """Whether the last two of three cells are different dates, of one year or adjacent years."""
     years = {stamp.year if stamp and stamp.form != Form.YEAR else 0 for stamp in stamps[1:]}
     return min(years) > 0 and max(years) - min(years) <= 1 and stamps[1] != stamps[2]
 
 
-def candidates(
+def date_candidates(
     grid: Grid, read: StampReader, year: StampReader, wanted: list[int]
 ) -> Iterator[tuple[tuple[int, ...], Stamps]]:
+    """Yield each column, or year and month pair, that may hold dates, with its parsed cells."""
     years, parts = {}, {}
-    for at in sorted({*_searched(grid, read, year), *wanted}):
-        stamps, own = stamps_of(grid, at, read), stamps_of(grid, at, year)
-        yield (at,), with_years_above(stamps, own)
-        if are_most(own.year > 0, grid.codes[:, at]):
-            years[at] = own
-        if _holds_parts(grid, at, stamps):
+    for at in sorted({*_columns_with_dates(grid, read, year), *wanted}):
+        stamps, column_years = parse_date_column(grid, at, read), parse_date_column(grid, at, year)
+        yield (at,), fill_years_down(stamps, column_years)
+        if are_most(column_years.year > 0, grid.codes[:, at]):
+            years[at] = column_years
+        if _holds_months_or_quarters(grid, at, stamps):
             parts[at] = stamps
     for part in list(parts)[:12]:
         # Values can look like years too, and they stand to the right of the months.
         left = [at for at in reversed(years) if at < part][:3]
         right = [
-            at for at in years if at == part + 1 or (at > part and _has(YEAR_HEADING, grid, at))
+            at
+            for at in years
+            if at == part + 1 or (at > part and _has_heading(YEAR_HEADING, grid, at))
         ]
         for at in [*left, *right[:3]]:
-            stamps = with_years(years[at], parts[part], grid.codes[:, at])
-            if _has(_FISCAL_HEADING, grid, at):
+            stamps = join_years_to_periods(years[at], parts[part], grid.codes[:, at])
+            if _has_heading(_FISCAL_HEADING, grid, at):
                 stamps = stamps.where(stamps.basis == Basis.CALENDAR, basis=Basis.FISCAL)
             yield (at, part), stamps
 
 
-def _holds_parts(grid: Grid, column: int, stamps: Stamps) -> bool:
-    """Whether it has months or quarters, and not values that pass through 1 to 12."""
+def _holds_months_or_quarters(grid: Grid, column: int, stamps: Stamps) -> bool:
+    """Whether a column has months or quarters without years, and not values between 1 and 12."""
     codes = grid.codes[:, column]
     bare = stamps.are(*NAMED_PARTS, Form.PART) & (stamps.year == 0)
     if not are_most(bare, codes):
@@ -134,8 +145,8 @@ def _holds_parts(grid: Grid, column: int, stamps: Stamps) -> bool:
     return bool(bare.sum() > 0.6 * (bare.sum() + values))
 
 
-def _has(heading: re.Pattern[str], grid: Grid, column: int) -> bool:
-    """Whether the cell above the first number of ``column`` is such a heading."""
+def _has_heading(heading: re.Pattern[str], grid: Grid, column: int) -> bool:
+    """Whether the cell above the first year in ``column`` matches the pattern ``heading``."""
     labels = [grid.label(row, column) for row in range(min(SEARCHED, grid.height))]
     above = next((row for row, label in enumerate(labels) if label[:4].isdigit()), 0)
     return any(heading.search(label) for label in labels[max(above - 1, 0) : above])

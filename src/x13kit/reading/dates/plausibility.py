@@ -13,23 +13,26 @@ _NAME_THEM = "Name the column of dates with date_column= (--date-column), or add
 
 def in_order(dates: Dates) -> bool:
     """Whether most rows have the date of the row above, or the next one."""
-    moved = abs(np.diff(dates.months[:10_000]))
-    return bool(2 * (moved <= dates.step).sum() >= len(moved))
+    month_steps = abs(np.diff(dates.months[:10_000]))
+    return bool(2 * (month_steps <= dates.step).sum() >= len(month_steps))
 
 
 def check_numerals(dates: Dates) -> None:
-    """Plain numbers are dates only if most of them follow each other."""
+    """Raise `InputError` if plain numbers that were read as dates are mostly not consecutive."""
     if len(dates.steps) > 3 and 1 <= dates.evidence < 0.6 * len(dates.steps):
         raise InputError(f"the numbers that come nearest to dates form no run. {_NAME_THEM}")
 
 
-def check_joined(dates: Dates, grid: Grid, column: int) -> None:
-    """Where one month follows another, their year changes only between December and January."""
+def check_year_column(dates: Dates, grid: Grid, column: int) -> None:
+    """Raise `InputError` if the years beside a column of months change other than in January.
+
+    Such numbers are probably values.
+    """
     year, month = np.divmod(dates.months, 12)
-    later = np.diff(year)
-    changes = later != 0
+    year_steps = np.diff(year)
+    changes = year_steps != 0
     # Years that leap both ways may be values.
-    if later.min(initial=0) < -1 and later.max() > 1 and not in_order(dates):
+    if year_steps.min(initial=0) < -1 and year_steps.max() > 1 and not in_order(dates):
         check_numerals(dates)
     # In a long table the year also changes where the next series starts again.
     is_new = ~pd.Index(dates.months).duplicated()[1:]
@@ -45,13 +48,16 @@ def check_joined(dates: Dates, grid: Grid, column: int) -> None:
 
 
 def check_order(grid: Grid, rows: np.ndarray, months: np.ndarray, step: int, column: int) -> None:
-    """Refuse a mistyped year. ``rows`` are those that hold numbers."""
+    """Raise `InputError` for a date that lies years from its neighbours, as with a mistyped year.
+
+    ``rows`` are those that hold numbers.
+    """
     found = distinct(months)
     gaps = np.diff(found)
     if len(gaps) and gaps.max() > _LONGEST_GAP:
         at = gaps.argmax()
         odd = int(np.argmax(months == found[at + (2 * at >= len(gaps))]))
-    elif (odd := _stray(months, found, step)) < 0:
+    elif (odd := _find_mistyped_year(months, found, step)) < 0:
         return
     raise grid.error(
         f"{grid.label(rows[odd], column)!r} lies years away from the dates around it. Correct it, "
@@ -60,8 +66,8 @@ def check_order(grid: Grid, rows: np.ndarray, months: np.ndarray, step: int, col
     )
 
 
-def _stray(months: np.ndarray, found: np.ndarray, step: int) -> int:
-    """A lone date that would continue the run if it had another year; or -1."""
+def _find_mistyped_year(months: np.ndarray, found: np.ndarray, step: int) -> int:
+    """The position of a lone date that would fit its neighbours if it had another year; or -1."""
     if len(months) < 6:
         return -1
     step *= 1 if np.median(np.diff(months[:100])) > 0 else -1

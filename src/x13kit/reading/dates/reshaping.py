@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from x13kit.reading.dates.cells import Form
-from x13kit.reading.dates.date_parts import NAMED_PARTS, StampReader, are_most, stamps_of
+from x13kit.reading.dates.date_parts import NAMED_PARTS, StampReader, are_most, parse_date_column
 from x13kit.reading.grids import EMPTY, Grid
 from x13kit.reading.numbers import looks_numeric
 
@@ -15,8 +15,11 @@ _ONE_YEAR = re.compile(r"((?:19|20)\d\d)(?!.*\d{4}).+")
 _CAPTIONED = re.compile(rf"(?P<a>.*\S)[ _]+(?P<b>{_PERIOD})|(?P<c>{_PERIOD})[ _]+(?P<d>\S.*)", re.S)
 
 
-def unstacked(grid: Grid, read: StampReader, read_year: StampReader) -> Grid | None:
-    """A table with a row for each year and a column for each month, as one long column."""
+def year_rows_to_long(grid: Grid, read: StampReader, read_year: StampReader) -> Grid | None:
+    """Reshape a table with a row per year and a column per month or quarter into long form.
+
+    Returns None if the grid is not such a table.
+    """
     for header in range(min(SEARCHED, grid.height)):
         stamps = enumerate(
             read(grid.cells[code]) for code in grid.codes[header, :SEARCHED].tolist()
@@ -31,7 +34,7 @@ def unstacked(grid: Grid, read: StampReader, read_year: StampReader) -> Grid | N
             if numbers != [(first - 1 + n) % size + 1 for n in range(size)]:
                 continue
             for year in range(min(parts)):
-                years = stamps_of(grid, year, read_year).year
+                years = parse_date_column(grid, year, read_year).year
                 rows = header + 1 + np.flatnonzero(years[header + 1 :])
                 are_years = len(rows) > 0.3 * np.count_nonzero(grid.codes[header + 1 :, year])
                 has_keys = year or (is_named and min(parts) > 1)
@@ -43,14 +46,17 @@ def unstacked(grid: Grid, read: StampReader, read_year: StampReader) -> Grid | N
                         else f"{'M' if size == 12 else 'Q'}{s.part}"
                         for at, s in parts.items()
                     ]
-                    return _with_subheadings(grid, header, rows, list(parts), labels)
+                    return _to_long_with_subcolumns(grid, header, rows, list(parts), labels)
     return None
 
 
 def _rows_of_years(
     grid: Grid, header: int, column: int, years: np.ndarray, parts: list[int]
 ) -> np.ndarray:
-    """Also those under a merged year, and those whose year is not understood, for an error."""
+    """The indices of the data rows in a table with a row for each year.
+
+    They include those under a merged year, and those whose year is not understood, for an error.
+    """
     below = np.arange(grid.height) > header
     chosen = below & (years > 0)
     rest = np.flatnonzero(below & ~chosen & grid.codes[:, parts].any(axis=1))
@@ -64,20 +70,23 @@ def _rows_of_years(
     return np.flatnonzero(chosen)
 
 
-def _with_subheadings(
+def _to_long_with_subcolumns(
     grid: Grid, header: int, rows: np.ndarray, columns: list[int], labels: list[str]
 ) -> Grid:
-    """A month's heading may be merged over several columns of numbers, each of them a series."""
-    long = _long(grid, grid.codes[header], rows, columns, labels)
+    """Reshape a table of years by months into long form, with a column of values for each series.
+
+    A month's heading may be merged over several columns of numbers, each of them a series.
+    """
+    long = _stack_period_columns(grid, grid.codes[header], rows, columns, labels)
     values, titles = [long.codes[:, -1]], [grid.label(header + 1, columns[0])]
     for offset in range(1, int(np.diff(columns).min())):
-        moved = [at + offset for at in columns]
-        if moved[-1] >= grid.width or grid.codes[header, moved].any():
+        subcolumns = [at + offset for at in columns]
+        if subcolumns[-1] >= grid.width or grid.codes[header, subcolumns].any():
             break
-        codes = grid.codes[rows][:, moved].ravel()
+        codes = grid.codes[rows][:, subcolumns].ravel()
         if any(looks_numeric(grid.cells[code]) for code in codes[:SEARCHED].tolist()):
             values.append(np.append(EMPTY, codes))
-            titles.append(grid.label(header + 1, moved[0]))
+            titles.append(grid.label(header + 1, subcolumns[0]))
     if len(values) == 1:
         return long
     codes = np.column_stack([long.codes[:, :-1], *values]).astype(np.int32)
@@ -88,11 +97,13 @@ def _with_subheadings(
 
 
 def years_in_rows(grid: Grid, read_year: StampReader) -> tuple[np.ndarray, list[int]] | None:
-    """The rows and columns of values, where each year is followed by 12 or 4 of them."""
+    """Find a table in which each year is followed by 12 or 4 values: their rows and columns, or
+    None.
+    """
     for size in (12, 4):
         if (column := grid.width - size - 1) < 0 or column >= SEARCHED:
             continue
-        years = stamps_of(grid, column, read_year).year
+        years = parse_date_column(grid, column, read_year).year
         rows = np.flatnonzero(years)
         if are_most(years > 0, grid.codes[:, column]) and len(rows) > 1:
             full = rows[np.count_nonzero(grid.codes[rows], axis=1).argmax()]
@@ -101,7 +112,8 @@ def years_in_rows(grid: Grid, read_year: StampReader) -> tuple[np.ndarray, list[
     return None
 
 
-def unstacked_without_headings(grid: Grid, read_year: StampReader, freq: str) -> Grid | None:
+def headless_year_rows_to_long(grid: Grid, read_year: StampReader, freq: str) -> Grid | None:
+    """Reshape rows of a year and 12 or 4 values, without headings, into long form; or None."""
     found = years_in_rows(grid, read_year)
     if not found or len(found[1]) != (12 if freq == "M" else 4):
         return None
@@ -113,12 +125,13 @@ def unstacked_without_headings(grid: Grid, read_year: StampReader, freq: str) ->
             rows[0],
         )
     labels = [f"{freq[0]}{number + 1}" for number in range(len(columns))]
-    return _long(grid, np.zeros(grid.width, np.int32), rows, columns, labels)
+    return _stack_period_columns(grid, np.zeros(grid.width, np.int32), rows, columns, labels)
 
 
-def _long(
+def _stack_period_columns(
     grid: Grid, headings: np.ndarray, rows: np.ndarray, columns: list[int], labels: list[str]
 ) -> Grid:
+    """A grid with a row for each cell of ``rows`` by ``columns``: its keys, period and value."""
     keys, new = min(columns), len(grid.cells)
     codes = np.column_stack(
         [
@@ -135,15 +148,19 @@ def _long(
     )
 
 
-def uncaptioned(grid: Grid, read: StampReader) -> Grid | None:
-    """PX-Web's ``Index 2020M01`` as two cells, so that the caption can tell series apart."""
+def split_captioned_dates(grid: Grid, read: StampReader) -> Grid | None:
+    """Split a column of cells such as PX-Web's ``Index 2020M01`` into dates and captions.
+
+    The caption can then tell series apart. Returns None if the grid has no such column.
+    """
     for column in range(min(SEARCHED, grid.width)):
         if not any(
-            _split(grid.cell(row, column), read) for row in range(min(SEARCHED, grid.height))
+            _date_and_caption(grid.cell(row, column), read)
+            for row in range(min(SEARCHED, grid.height))
         ):
             continue
         codes, places = np.unique(grid.codes[:, column], return_inverse=True)
-        halves = [_split(grid.cells[code], read) for code in codes]
+        halves = [_date_and_caption(grid.cells[code], read) for code in codes]
         if not are_most(np.array([bool(pair) for pair in halves])[places], grid.codes[:, column]):
             continue
         known = {"": 0}
@@ -162,8 +179,8 @@ def uncaptioned(grid: Grid, read: StampReader) -> Grid | None:
     return None
 
 
-def _split(cell: object, read: StampReader) -> tuple[str, str] | None:
-    """The date and the caption."""
+def _date_and_caption(cell: object, read: StampReader) -> tuple[str, str] | None:
+    """Split a cell such as ``Index 2020M01`` into its date and its caption, or return None."""
     match = isinstance(cell, str) and len(cell) > 8 and _CAPTIONED.fullmatch(cell)
     if not match or read(cell) or not read(match["b"] or match["c"]):
         return None

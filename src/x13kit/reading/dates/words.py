@@ -20,7 +20,10 @@ ROMAN = "i ii iii iv v vi vii viii ix x xi xii".split()
 
 @dataclass(frozen=True, eq=False)
 class Words:
-    """The number of each month's and quarter's name. It is 0 where a numeral goes with the word."""
+    """The names of months and quarters with their numbers, and filler words to ignore in dates.
+
+    The number is 0 where a numeral goes with the word, as with the Q of Q1.
+    """
 
     months: dict[str, int]
     quarters: dict[str, int]
@@ -28,7 +31,7 @@ class Words:
 
 
 def folded(text: str) -> str:
-    """Lower case without accents, and with the digits of ASCII."""
+    """``text`` in lower case, without accents, and with the digits of ASCII."""
     if text.isascii():
         return text.lower()
     parts = unicodedata.normalize("NFKD", text).casefold().replace("ı", "i").replace("ł", "l")
@@ -37,12 +40,13 @@ def folded(text: str) -> str:
 
 
 def tokens_of(text: str) -> list[str]:
-    """The numbers and the words of folded text."""
+    """Split lower-case text into its numbers and words, dropping punctuation."""
     return _WORD.findall(text)
 
 
 @cache
-def _language(name: str) -> Words:
+def _date_words_of_locale(name: str) -> Words:
+    """The names of months and quarters, and their abbreviations, in one of Babel's locales."""
     from babel import Locale
 
     locale = Locale.parse(name)
@@ -60,6 +64,10 @@ def _language(name: str) -> Words:
 
 
 def _spellings(name: str, number: int, filler: frozenset[str]) -> list[tuple[str, int]]:
+    """The words by which to recognize one month's or quarter's name, each with its number.
+
+    The number is 0 where the name has a numeral, which then says which period is meant.
+    """
     tokens = [token for token in tokens_of(folded(name)) if token not in filler]
     words = [token for token in tokens if not token.isdigit() and token != ROMAN[number - 1]]
     if len(words) == len(tokens):
@@ -69,6 +77,7 @@ def _spellings(name: str, number: int, filler: frozenset[str]) -> list[tuple[str
 
 
 def _unambiguous(names: Iterable[tuple[str, int]]) -> dict[str, int]:
+    """Map each name to its number, leaving out names that occur with several numbers."""
     numbers: dict[str, set[int]] = {}
     for name, number in names:
         numbers.setdefault(name, set()).add(number)
@@ -77,8 +86,11 @@ def _unambiguous(names: Iterable[tuple[str, int]]) -> dict[str, int]:
 
 @cache
 def words_of(*languages: str) -> Words:
-    """With the offices' codes. A word that the languages disagree on is left out."""
-    each = [_language(name) for name in languages]
+    """The names of months and quarters in these languages, plus offices' codes such as M and Q.
+
+    A word that the languages disagree on is left out.
+    """
+    each = [_date_words_of_locale(name) for name in languages]
     months = _unambiguous(pair for words in each for pair in words.months.items())
     quarters = _unambiguous(pair for words in each for pair in words.quarters.items())
     filler = frozenset(_FILLER).union(*(words.filler for words in each))
@@ -90,11 +102,15 @@ def words_of(*languages: str) -> Words:
 
 
 def common_words() -> Words:
+    """The names of months and quarters in the European languages that are tried first."""
     return words_of(*_COMMON)
 
 
 def likely_words(cells: Iterable[str]) -> list[Words]:
-    """Of all languages, the few that know most of the words in ``cells``. It takes a second."""
+    """The date words of the few languages that best match the text in ``cells``.
+
+    Every language is loaded, which takes a second.
+    """
     from babel.localedata import locale_identifiers
 
     texts = [[t for t in tokens_of(folded(cell)) if not t.isdigit()] for cell in cells]
@@ -104,7 +120,8 @@ def likely_words(cells: Iterable[str]) -> list[Words]:
         return []
 
     def known(name: str) -> int:
-        words = _language(name)
+        """How many months and quarters of the language ``name`` occur in the cells."""
+        words = _date_words_of_locale(name)
         return sum(len({t[w] for w in seen & t.keys()}) for t in (words.months, words.quarters))
 
     names = sorted(name for name in locale_identifiers() if "_" not in name and name != "root")

@@ -44,12 +44,14 @@ _MOST_MEMBERS = 100
 
 
 def source_name(source: Source) -> str:
+    """What a message calls a path, an open file or standard input."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fspath(source)
     return str(getattr(source, "name", "the input"))
 
 
 def read_bytes(source: Source) -> bytes:
+    """Read a path, an open file or "-". Raises `InputError` if it is unreadable or too large."""
     name = source_name(source)
     try:
         if source == "-":
@@ -76,18 +78,21 @@ def read_bytes(source: Source) -> bytes:
 def read_grids(
     raw: bytes, name: str, sheet: str | None, encoding: str | None, layers: int = 0
 ) -> dict[str, Grid]:
-    """The sheets of a workbook or the files of an archive by name, or a file's one table."""
+    """Unpack a file of any supported format into grids of cells, by sheet or archive member.
+
+    A file with one table has it under the empty name.
+    """
     if layers > _MOST_LAYERS:
         raise InputError(f"{name} is packed too many times. Unpack it first.")
-    for signature, opened in _COMPRESSED.items():
+    for signature, open_compressed in _COMPRESSED.items():
         if raw.startswith(signature):
-            with _unpacking(name), opened(io.BytesIO(raw)) as file:
+            with _reporting_unpack_errors(name), open_compressed(io.BytesIO(raw)) as file:
                 raw = file.read(SIZE_LIMIT + 1)
             if len(raw) > SIZE_LIMIT:
                 raise too_large(name, "100 MB unpacked")
             return read_grids(raw, name, sheet, encoding, layers + 1)
     if raw.startswith(b"PK\x03\x04"):
-        return _zipped(raw, name, sheet, encoding, layers)
+        return _read_zip(raw, name, sheet, encoding, layers)
     if raw.startswith((b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x04\x06\x00")):
         return workbook_grids(xls_sheets, raw, name, sheet)
     for pattern, kind in _FOREIGN.items():
@@ -100,7 +105,8 @@ def read_grids(
 
 
 @contextmanager
-def _unpacking(name: str) -> Iterator[None]:
+def _reporting_unpack_errors(name: str) -> Iterator[None]:
+    """Turn a failure to decompress the file ``name`` into an `InputError`."""
     try:
         yield
     # zipfile raises RuntimeError for a password, and for a method that it lacks.
@@ -111,11 +117,14 @@ def _unpacking(name: str) -> Iterator[None]:
         ) from error
 
 
-def _zipped(
+def _read_zip(
     raw: bytes, name: str, sheet: str | None, encoding: str | None, layers: int
 ) -> dict[str, Grid]:
-    """zipfile reads no more of a member than its stated size, so those sizes can be trusted."""
-    with _unpacking(name):
+    """The grids of a zip file by name: the sheets of an .xlsx or .ods, or an archive's tables.
+
+    zipfile reads no more of a member than its stated size, so those sizes can be trusted.
+    """
+    with _reporting_unpack_errors(name):
         archive = zipfile.ZipFile(io.BytesIO(raw))
     sizes = {member.filename: member.file_size for member in archive.infolist()}
     if "[Content_Types].xml" in sizes or {"mimetype", "content.xml"} <= sizes.keys():
@@ -132,7 +141,7 @@ def _zipped(
     grids: dict[str, Grid] = {}
     problems = []
     for member in members:
-        with _unpacking(name):
+        with _reporting_unpack_errors(name):
             content = archive.read(member)
         if members[1:] and content.startswith(tuple(_COMPRESSED)):
             raise InputError(f"{name} holds packed files. Name one with sheet= (--sheet).")
@@ -150,7 +159,10 @@ def _zipped(
 
 
 def _chosen_member(members: list[str], sheet: str, name: str) -> tuple[list[str], str | None]:
-    """``sheet`` is a file's name, or that with ``/`` and one of its sheets."""
+    """Resolve ``sheet`` to a list of one archive member, and the sheet within it if one is named.
+
+    ``sheet`` is a file's name, or that with ``/`` and one of its sheets.
+    """
     for member in members:
         if f"{sheet}/".startswith(f"{member}/"):
             return [member], sheet[len(member) + 1 :] or None

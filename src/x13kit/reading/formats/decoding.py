@@ -17,7 +17,7 @@ _EAST_ASIAN_DATE = re.compile(r"\d\s?[年月년월]|年月")
 
 
 def as_utf8(raw: bytes, name: str, encoding: str | None) -> tuple[bytes, str | None]:
-    """The text without its invisible characters, and the code page if it had to be guessed."""
+    """Recode a file as UTF-8 without invisible characters. Also return any guessed code page."""
     if encoding is None and raw.isascii() and b"\0" not in raw and b"\x1a" not in raw:
         return raw, None
     guessed = None
@@ -27,7 +27,7 @@ def as_utf8(raw: bytes, name: str, encoding: str | None) -> tuple[bytes, str | N
         except UnicodeDecodeError:
             if encoding or _unicode_form(raw) != "utf-8":
                 raise
-            text = raw.decode(guessed := _code_page(raw))
+            text = raw.decode(guessed := _guess_code_page(raw))
     except (LookupError, ValueError) as error:
         raise InputError(
             f"{name} cannot be read as text ({error}). Name its encoding with encoding= "
@@ -39,6 +39,7 @@ def as_utf8(raw: bytes, name: str, encoding: str | None) -> tuple[bytes, str | N
 
 
 def _unicode_form(raw: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32: the encoding that the byte order mark or the zero bytes suggest."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -49,14 +50,14 @@ def _unicode_form(raw: bytes) -> str:
     return "utf-8"
 
 
-def _code_page(raw: bytes) -> str:
+def _guess_code_page(raw: bytes) -> str:
     """The likeliest code page. A wrong one changes a name's spelling, but no number."""
     from charset_normalizer import from_bytes
 
     lines = (line for line in raw.splitlines() if not line.isascii())
     words = b"\n".join(line for line, _ in zip(lines, range(5000), strict=False))[:1_000_000]
     found = list(from_bytes(words, cp_isolation=_EUROPEAN, threshold=1))
-    if not _is_latin(words) and (page := _other_script(words, raw)):
+    if not _is_latin(words) and (page := _guess_non_latin_code_page(words, raw)):
         return page
     for match in found:
         if "cp1252" in match.could_be_from_charset and match.chaos <= found[0].chaos:
@@ -65,7 +66,10 @@ def _code_page(raw: bytes) -> str:
 
 
 def _is_latin(words: bytes) -> bool:
-    """Accented letters stand among plain ones. Other scripts fill whole words."""
+    """Whether undecoded text seems to be in the Latin script.
+
+    Accented letters stand among plain ones. Other scripts fill whole words.
+    """
     if re.search(rb"\d\x94N|\d\x8c\x8e|\d\xa6~", words):  # 年 and 月, where one byte is ASCII
         return False
     others = sum(map(len, re.findall(rb"[\x80-\xff]{3,}|(?:[\x81-\x9f][@-~\x80-\xfc]){2,}", words)))
@@ -73,7 +77,8 @@ def _is_latin(words: bytes) -> bool:
     return others < 0.5 * len(re.findall(rb"[\x80-\xff]", words))
 
 
-def _other_script(words: bytes, raw: bytes) -> str | None:
+def _guess_non_latin_code_page(words: bytes, raw: bytes) -> str | None:
+    """The non-Latin code page that decodes ``raw`` and best fits its ``words``, or None."""
     from charset_normalizer import from_bytes
 
     ranks = {}
@@ -91,7 +96,10 @@ def _other_script(words: bytes, raw: bytes) -> str | None:
 
 
 def _rare_share(text: str, page: str) -> float:
-    """A wrong East Asian page gives characters outside its standard's set for everyday use."""
+    """The share of non-ASCII characters that are rare in an East Asian code page; 0 for others.
+
+    A wrong East Asian page gives characters outside its standard's set for everyday use.
+    """
     common = {
         "cp949": ("euc_kr", b"\xb0", b"\xc9"),
         "gbk": ("gb2312", b"\xa1", b"\xd8"),

@@ -11,9 +11,9 @@ import numpy as np
 from x13kit.errors import InputError
 from x13kit.reading.dates.cells import read_stamp
 from x13kit.reading.formats.decoding import as_utf8
-from x13kit.reading.formats.large_text import LARGE, coded_by_arrow
-from x13kit.reading.formats.r_output import printed_rows, with_corner
-from x13kit.reading.grids import CellCodes, Grid, coded, without_empty_end
+from x13kit.reading.formats.large_text import LARGE, encode_with_arrow
+from x13kit.reading.formats.r_output import add_row_name_heading, parse_printed_ts
+from x13kit.reading.grids import CellCodes, Grid, drop_trailing_empty_columns, encode_rows
 from x13kit.reading.numbers import looks_numeric
 from x13kit.writing.formats import unguarded
 
@@ -23,43 +23,52 @@ _BATCH = 5_000  # cells that are held as text at one time
 
 
 def text_grid(raw: bytes, name: str, encoding: str | None) -> Grid:
+    """Decode a CSV or similar text file, detect its delimiter, and split it into cells."""
     text, guessed = as_utf8(raw, name, encoding)
     try:
-        delimiter = _delimiter(_sample(text))
+        delimiter = _guess_delimiter(_sample(text))
         if delimiter == " ":
             text = text.replace(b"\t", b" ")
-        codes, cells, numbers = _cut(text, delimiter, name)
+        codes, cells, numbers = _split_into_cells(text, delimiter, name)
     except csv.Error as error:
         raise InputError(f"{name} is not a table ({error}). Check for an unclosed quote.") from None
     return Grid(codes, cells, name, numbers, "line", delimiter, guessed)
 
 
-def _cut(text: bytes, delimiter: str, name: str) -> tuple[np.ndarray, Sequence[str], np.ndarray]:
-    """The codes, the cells, and the number of each row's line."""
-    if delimiter == " " and (printed := printed_rows(text.decode())):
-        return *coded([list(printed.values())], name), np.array(list(printed))
-    text = with_corner(text, delimiter)
-    if delimiter != " " and len(text) > LARGE and (even := coded_by_arrow(text, delimiter, name)):
+def _split_into_cells(
+    text: bytes, delimiter: str, name: str
+) -> tuple[np.ndarray, Sequence[str], np.ndarray]:
+    """Split delimited text into a matrix of codes, the distinct cells, and line numbers."""
+    if delimiter == " " and (printed := parse_printed_ts(text.decode())):
+        return *encode_rows([list(printed.values())], name), np.array(list(printed))
+    text = add_row_name_heading(text, delimiter)
+    if (
+        delimiter != " "
+        and len(text) > LARGE
+        and (even := encode_with_arrow(text, delimiter, name))
+    ):
         return *even, np.arange(len(even[0]), dtype=np.int32) + 1
-    reader = _reader(text, delimiter)
-    codes, cells = coded(_batches(reader), name)
+    reader = _csv_reader(text, delimiter)
+    codes, cells = encode_rows(_batches(reader), name)
     numbers = np.arange(len(codes), dtype=np.int32) + 1
     if reader.line_num != len(codes):  # a quoted cell has several lines
-        reader = _reader(text, delimiter)
+        reader = _csv_reader(text, delimiter)
         numbers = np.fromiter((reader.line_num for _ in reader), np.int32)
     clean = list(map(str.strip, map(unguarded, cells) if b"'" in text else cells))
     if clean == cells:
         return codes, cells, numbers
     known = CellCodes()
-    return without_empty_end(known.of(clean)[codes]), list(known), numbers
+    return drop_trailing_empty_columns(known.of(clean)[codes]), list(known), numbers
 
 
-def _reader(text: bytes, delimiter: str) -> Any:
+def _csv_reader(text: bytes, delimiter: str) -> Any:
+    """A `csv.reader` over UTF-8 bytes."""
     lines = io.TextIOWrapper(io.BytesIO(text), "utf-8", "ignore", newline="")
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _batches(reader: Any) -> Iterator[list[list[str]]]:
+    """Yield the rows of a CSV reader in lists of a few thousand cells."""
     size = 10
     while rows := list(islice(reader, size)):
         yield rows
@@ -67,7 +76,7 @@ def _batches(reader: Any) -> Iterator[list[list[str]]]:
 
 
 def _sample(text: bytes) -> bytes:
-    """The start. Of a very wide table, the start of its first rows."""
+    """The start of ``text``, for guessing its delimiter. Very long lines are cut short."""
     if text.find(b"\n", 0, _SAMPLE // 4) >= 0 and text.count(b"\n", 0, _SAMPLE) > 10:
         return text[:_SAMPLE]
     return b"\n".join(line[: _SAMPLE // 20] for line in text[: 100 * _SAMPLE].splitlines())[
@@ -75,18 +84,19 @@ def _sample(text: bytes) -> bytes:
     ]
 
 
-def _delimiter(sample: bytes) -> str:
-    """The one that cuts out the most dates; failing that, the most numbers."""
+def _guess_delimiter(sample: bytes) -> str:
+    """The delimiter that splits ``sample`` into the most dates or numbers; failing all, a space."""
     rows = {
         mark: [
             [cell.strip() for cell in row[:300]]
-            for row in islice(_reader(sample, mark), 500)
+            for row in islice(_csv_reader(sample, mark), 500)
             if row[1:]
         ]
         for mark in _DELIMITERS
     }
 
     def score(mark: str) -> int:
+        """Split at ``mark``, the count of rows with a date or number, or of dates in a row."""
         # Dates in a language that is not yet known leave only the numbers to go by.
         found = (any(looks_numeric(c) or read_stamp(c) for c in row[::-1]) for row in rows[mark])
         across = (row for row in rows[mark][:60] if any(map(read_stamp, row[-2:])))
@@ -98,23 +108,23 @@ def _delimiter(sample: bytes) -> str:
     if not best:
         return " "
     mark = next(mark for mark in _DELIMITERS if scores[mark] >= 0.9 * best)
-    if mark == "," and _is_spaced(sample, best):
+    if mark == "," and _is_space_delimited(sample, best):
         return " "
     return mark
 
 
-def _is_spaced(sample: bytes, with_commas: int) -> bool:
-    """Whether the commas are decimal marks, as in ``2020-01 87,8``."""
-    rows = [row for row in islice(_reader(sample, " "), 500) if len(row) > 1]
+def _is_space_delimited(sample: bytes, with_commas: int) -> bool:
+    """Whether spaces separate the cells and commas are decimal marks, as in ``2020-01 87,8``."""
+    rows = [row for row in islice(_csv_reader(sample, " "), 500) if len(row) > 1]
     spaced = sum(
         bool(read_stamp(row[0])) and "," not in row[0] and all(map(looks_numeric, row[1:]))
         for row in rows
     )
     header = sample.lstrip().partition(b"\n")[0]
     has_plain_header = b"," not in header and b" " in header.strip()
-    return has_plain_header and spaced >= 0.9 * with_commas and not _has_years(rows)
+    return has_plain_header and spaced >= 0.9 * with_commas and not _has_years_before_commas(rows)
 
 
-def _has_years(rows: list[list[str]]) -> bool:
-    """``Jan 2020,87`` is a date and a value."""
+def _has_years_before_commas(rows: list[list[str]]) -> bool:
+    """Whether the last rows have a date before the comma, as ``Jan 2020,87`` does."""
     return all((stamp := read_stamp(row[-1].partition(",")[0])) and stamp.year for row in rows[-3:])

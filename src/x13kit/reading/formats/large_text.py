@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from x13kit.reading.grids import check_cells, without_empty_end
+from x13kit.reading.grids import check_cell_count, drop_trailing_empty_columns
 
 LARGE = 300_000  # bytes; below it, Arrow's import costs more than it saves
 _EDGE = 100  # lines at each end that may be titles or footers
@@ -24,6 +24,7 @@ class ArrowCells(Sequence[str]):
         return len(self.array)
 
     def __getitem__(self, code: Any) -> Any:
+        """The text of the cell with this code, fetched from Arrow once."""
         if (cell := self._seen.get(code)) is None:
             cell = self._seen[code] = self.array[int(code)].as_py()
         return cell
@@ -46,29 +47,34 @@ class ArrowCells(Sequence[str]):
         return plain.to_numpy(zero_copy_only=False), cells.cast("float64").to_numpy(), places
 
     def could_be_grouped(self, codes: np.ndarray) -> np.ndarray:
-        """Of plain numbers with three digits after the mark, those where it may part thousands."""
+        """For numbers such as 1,234, whether the point or comma could be a thousands separator."""
         from pyarrow import compute
 
         matches = compute.match_substring_regex(self.array.take(codes), r"^-?[1-9][0-9]{0,2}[.,]")
         return matches.to_numpy(zero_copy_only=False)
 
 
-def coded_by_arrow(text: bytes, delimiter: str, name: str) -> tuple[np.ndarray, ArrowCells] | None:
-    """A row for each line, or None unless all but the first and last lines have equal widths."""
+def encode_with_arrow(
+    text: bytes, delimiter: str, name: str
+) -> tuple[np.ndarray, ArrowCells] | None:
+    """Parse large delimited text with Arrow into a matrix of codes and the distinct cells.
+
+    Returns None unless all but the first and last lines have equally many cells.
+    """
     import pyarrow
     from pyarrow import compute
 
     # Arrow would take a quote after a space for part of the cell.
     if b'"' in text and (delimiter.encode() + b' "' in text or b'\n "' in text):
         return None
-    parts = _parts(text, delimiter)
+    parts = _split_head_body_tail(text, delimiter)
     if not parts or parts[2] < 2:
         return None
     head, body, width, tail = parts
     lines = int(np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")))
     widest = max([width, *map(len, head + tail)])
-    check_cells((len(head) + lines + len(tail)) * (widest - 1), name)
-    table = _body(body, delimiter, width)
+    check_cell_count((len(head) + lines + len(tail)) * (widest - 1), name)
+    table = _parse_body(body, delimiter, width)
     if table is None or table.num_rows != lines:
         return None
     edges = pyarrow.array(["", *(cell for row in head + tail for cell in row)], pyarrow.string())
@@ -84,18 +90,22 @@ def coded_by_arrow(text: bytes, delimiter: str, name: str) -> tuple[np.ndarray, 
         start += len(row)
     filled = [len(head)] * width
     for at, chunk in chunks:
-        own = known[start : start + len(chunk.dictionary)]
-        codes[filled[at] : filled[at] + len(chunk), at] = own.take(chunk.indices.to_numpy())
-        start, filled[at] = start + len(own), filled[at] + len(chunk)
-    return without_empty_end(codes), ArrowCells(encoded.dictionary)
+        chunk_codes = known[start : start + len(chunk.dictionary)]
+        codes[filled[at] : filled[at] + len(chunk), at] = chunk_codes.take(chunk.indices.to_numpy())
+        start, filled[at] = start + len(chunk_codes), filled[at] + len(chunk)
+    return drop_trailing_empty_columns(codes), ArrowCells(encoded.dictionary)
 
 
-def _parts(
+def _split_head_body_tail(
     text: bytes, delimiter: str
 ) -> tuple[list[list[str]], memoryview, int, list[list[str]]] | None:
-    """The rows above the body, the body and its width, and the rows below it."""
+    """Split text into its first rows, its unparsed body, the body's width, and its last rows.
+
+    Returns None if it is too short, or its first or last lines cannot be parsed one by one.
+    """
 
     def row(start: int, end: int) -> list[str]:
+        """The cells of the line between two byte offsets."""
         line = text[start:end].decode()
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
 
@@ -115,7 +125,8 @@ def _parts(
     return head, memoryview(text)[starts[-1] : ends[-1]], len(head[-1]), tail
 
 
-def _body(body: memoryview, delimiter: str, width: int) -> Any:
+def _parse_body(body: memoryview, delimiter: str, width: int) -> Any:
+    """Parse delimited lines as an Arrow table of text; None unless each has ``width`` cells."""
     import pyarrow
     from pyarrow import csv as arrow_csv
 

@@ -8,7 +8,7 @@ from x13kit.reading.dates.cells import Form, read_stamp
 _PROMPT = re.compile(r"^(?:##|#>)")  # what knitr and reprex put before output
 
 
-def printed_rows(text: str) -> dict[int, list[str]] | None:
+def parse_printed_ts(text: str) -> dict[int, list[str]] | None:
     """The rows of a printed ``ts`` by line number, or None if ``text`` is not one.
 
     Each value ends beneath the end of its heading, and only that tells where a series starts
@@ -45,13 +45,14 @@ def printed_rows(text: str) -> dict[int, list[str]] | None:
 
 
 def _is_heading(line: str, words: dict[int, str], edges: dict[int, int]) -> bool:
+    """Whether a line of a printed ``ts`` is a further row of column headings, and not of data."""
     stamp = read_stamp(" ".join(list(words.values())[:1]))
     starts_a_row = stamp and (stamp.year or re.match(r"\s*\w+ \d{4}\b", line))
     return line.startswith("    ") and not starts_a_row and bool(edges)
 
 
-def with_corner(text: bytes, delimiter: str) -> bytes:
-    """``text`` with the first heading that ``write.table`` leaves out, if it is such a file."""
+def add_row_name_heading(text: bytes, delimiter: str) -> bytes:
+    """Add the empty first heading that R's ``write.table`` omits. Other text stays as it is."""
     lines = text[:100_000].decode(errors="ignore").splitlines()[:3]
     rows = list(csv.reader(map(str.strip, lines), delimiter=delimiter, skipinitialspace=True))
     if len(rows) < 2 or not rows[0] or any(len(row) != len(rows[0]) + 1 for row in rows[1:]):

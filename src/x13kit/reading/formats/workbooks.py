@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from x13kit.errors import InputError, did_you_mean
-from x13kit.reading.grids import Grid, check_cells, coded, too_large
+from x13kit.reading.grids import Grid, check_cell_count, encode_rows, too_large
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -20,7 +20,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
 
 
 class Sheet(NamedTuple):
-    """``rows`` can be read until the next sheet is taken."""
+    """One worksheet. Its ``rows`` can be read only until the next sheet is taken."""
 
     title: str
     is_visible: bool
@@ -28,6 +28,7 @@ class Sheet(NamedTuple):
 
 
 def no_such_sheet(name: str, wanted: str, titles: Collection[str]) -> InputError:
+    """The error, for the caller to raise, that a file lacks the sheet ``wanted``."""
     return InputError(
         f"{name} has no sheet {wanted!r}.{did_you_mean(wanted, titles)} "
         f"It has: {', '.join(titles)}."
@@ -37,7 +38,7 @@ def no_such_sheet(name: str, wanted: str, titles: Collection[str]) -> InputError
 def workbook_grids(
     sheets: Callable[[bytes, str], Iterator[Sheet]], raw: bytes, name: str, wanted: str | None
 ) -> dict[str, Grid]:
-    """The sheet that is wanted, or every visible one."""
+    """Read the ``wanted`` sheet of a workbook, or else every visible one, as grids by title."""
     grids, titles = {}, []
     try:
         with warnings.catch_warnings():
@@ -45,8 +46,8 @@ def workbook_grids(
             for title, is_visible, rows in sheets(raw, name):
                 titles.append(title)
                 if title == wanted or (wanted is None and is_visible):
-                    grids[title] = _grid(rows, f"{name}, sheet {title}")
-                    check_cells(sum(grid.codes.size for grid in grids.values()), name)
+                    grids[title] = _grid_from_rows(rows, f"{name}, sheet {title}")
+                    check_cell_count(sum(grid.codes.size for grid in grids.values()), name)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # the libraries let through whatever their parsers raise
@@ -59,6 +60,7 @@ def workbook_grids(
 
 
 def plain_cell(cell: Any) -> Any:
+    """Normalize a cell: text is stripped, a boolean becomes text, and None the empty string."""
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, bool):  # it would share the code of 1 or 0
@@ -66,14 +68,18 @@ def plain_cell(cell: Any) -> Any:
     return "" if cell is None else cell
 
 
-def _grid(rows: Iterable[Iterable[Any]], place: str) -> Grid:
+def _grid_from_rows(rows: Iterable[Iterable[Any]], place: str) -> Grid:
     cleaned = (list(map(plain_cell, row)) for row in rows)
-    codes, cells = coded(iter(lambda: list(islice(cleaned, 200)), []), place)
+    codes, cells = encode_rows(iter(lambda: list(islice(cleaned, 200)), []), place)
     return Grid(codes, cells, place, np.arange(len(codes)) + 1)
 
 
 def xlsx_sheets(raw: bytes, _: str) -> Iterator[Sheet]:
-    """Of `openpyxl.load_workbook`'s steps only those for cells: a broken name would stop it."""
+    """Yield the sheets of an .xlsx file.
+
+    Only those steps of `openpyxl.load_workbook` that read cells are taken, since a broken defined
+    name would stop it.
+    """
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.styles.stylesheet import apply_stylesheet
 
@@ -89,11 +95,13 @@ def xlsx_sheets(raw: bytes, _: str) -> Iterator[Sheet]:
 
 
 def xls_sheets(raw: bytes, _: str) -> Iterator[Sheet]:
+    """Yield the sheets of a file in Excel's old .xls format."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=raw, ragged_rows=True, logfile=io.StringIO())
 
     def value(cell: Any) -> Any:
+        """The content of an xlrd cell, with dates, errors and booleans decoded."""
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:  # its value is a number that stands for the error
@@ -105,7 +113,10 @@ def xls_sheets(raw: bytes, _: str) -> Iterator[Sheet]:
 
 
 def ods_sheets(raw: bytes, name: str) -> Iterator[Sheet]:
-    """Row by row: the libraries unfold a repeated cell before its size can be checked."""
+    """Yield the sheets of an OpenDocument spreadsheet.
+
+    Row by row: the libraries unfold a repeated cell before its size can be checked.
+    """
     from defusedxml.ElementTree import iterparse
 
     hidden = set()
@@ -121,7 +132,10 @@ def ods_sheets(raw: bytes, name: str) -> Iterator[Sheet]:
 
 
 def _ods_rows(events: Iterator[tuple[str, Any]], name: str) -> Iterator[list[Any]]:
-    """Empty cells and rows count only once something follows them."""
+    """Yield the rows of one .ods sheet from its XML events, with repeated cells written out.
+
+    Empty cells and rows count only once something follows them.
+    """
     skipped = 0
     for event, element in events:
         if event == "end" and element.tag == f"{_TABLE}table":
@@ -140,12 +154,13 @@ def _ods_rows(events: Iterator[tuple[str, Any]], name: str) -> Iterator[list[Any
         times = int(element.get(f"{_TABLE}number-rows-repeated", 1))
         element.clear()
         if row:
-            check_cells((skipped + times) * len(row), name)
+            check_cell_count((skipped + times) * len(row), name)
             yield from [[]] * skipped + [row] * times
         skipped = 0 if row else skipped + times
 
 
 def _ods_value(cell: Any) -> Any:
+    """The date, number or text in the XML element of an .ods cell."""
     kind = cell.get(f"{_OFFICE}value-type")
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.get(f"{_OFFICE}date-value"))

@@ -9,16 +9,16 @@ from x13kit.reading.dates.cells import read_stamp
 from x13kit.reading.dates.layout import Layout
 from x13kit.reading.dates.plausibility import check_order
 from x13kit.reading.numbers import LETTER, TEXT, Numbers, is_number
-from x13kit.reading.tables.column_roles import Found
+from x13kit.reading.tables.column_roles import SeriesLocation
 
 _MOST_NOTES = 20
 
 
 def check_block(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
-    """Raises `InputError` where a reading would be wrong, and yields what may be."""
+    """Check the rows and dates of a table: raise `InputError` for faults, and yield warnings."""
     grid, dates = layout.grid, layout.dates
     _check_row_lengths(layout, columns, numbers)
-    notes = list(_undated_rows(layout, columns, numbers))
+    notes = list(_check_undated_rows(layout, columns, numbers))
     yield from notes[:_MOST_NOTES]
     if notes[_MOST_NOTES:]:
         yield f"there are {len(notes) - _MOST_NOTES} more rows without a date."
@@ -29,7 +29,10 @@ def check_block(layout: Layout, columns: list[int], numbers: Numbers) -> Iterato
 
 
 def _check_row_lengths(layout: Layout, columns: list[int], numbers: Numbers) -> None:
-    """``2020-01,87,8`` under ``date,value`` must not be read as 87."""
+    """Refuse a comma-separated file whose rows have more cells than its header.
+
+    ``2020-01,87,8`` under ``date,value`` must not be read as 87.
+    """
     grid, rows = layout.grid, layout.dates.rows
     labelled = np.flatnonzero(grid.codes[: layout.first_row].any(axis=0))
     surplus = [at for at in columns if len(labelled) > 1 and at > labelled[-1]]
@@ -41,7 +44,8 @@ def _check_row_lengths(layout: Layout, columns: list[int], numbers: Numbers) -> 
         )
 
 
-def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+def _check_undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    """Yield warnings about rows without a date. Raise `InputError` if a date seems mistyped."""
     grid, dates = layout.grid, layout.dates
     first, last = dates.rows[0], dates.rows[-1]
     undated = np.ones(grid.height, bool)
@@ -56,7 +60,7 @@ def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Itera
         label = " ".join(labels).strip()
         has_both = len(labels) > 1 and all(labels)
         if dates.skipped[row] and not (has_both and _fills_a_gap(layout, row)):
-            if has_both and _may_extend(layout, row):
+            if has_both and _may_extend_dates(layout, row):
                 yield f"{grid.row_name(row)} was left out, since {labels[-1]!r} is not a period."
             continue
         if row < first and not label[:1].isdigit():
@@ -74,7 +78,7 @@ def _undated_rows(layout: Layout, columns: list[int], numbers: Numbers) -> Itera
 
 
 def _fills_a_gap(layout: Layout, row: int) -> bool:
-    """Whether the dates above and below it lack a period of their year."""
+    """Whether an undated row stands where a period of the year is missing between two dates."""
     dates = layout.dates
     at = int(np.searchsorted(dates.rows, row))
     if not 0 < at < len(dates.rows):
@@ -83,23 +87,30 @@ def _fills_a_gap(layout: Layout, row: int) -> bool:
     return bool(abs(after - before) > dates.step and before // 12 == after // 12)
 
 
-def _may_extend(layout: Layout, row: int) -> bool:
-    """Whether it adjoins an end of the dates with a label of its own, unlike annual rows."""
+def _may_extend_dates(layout: Layout, row: int) -> bool:
+    """Whether a skipped row may be one more period at the start or end of the dates.
+
+    It must adjoin them, and have a label that occurs only once, unlike annual rows.
+    """
     rows, codes = layout.dates.rows, layout.grid.codes[:, layout.date_columns[-1]]
     return row in (rows[0] - 1, rows[-1] + 1) and np.count_nonzero(codes == codes[row]) == 1
 
 
 def _check_headings(layout: Layout, columns: list[int], row: int) -> Iterator[str]:
-    """A row of text among the values may start another table, with other columns."""
+    """Check a row of text among the values, which may be the header of another table.
+
+    Raises `InputError` if it has the headings in another order, and yields a warning if it has new
+    ones.
+    """
     grid = layout.grid
-    own = [grid.label(row, at) for at in columns]
+    row_labels = [grid.label(row, at) for at in columns]
     above = [[grid.label(r, at) for at in columns] for r in range(layout.first_row)]
-    if own in above or not above:
+    if row_labels in above or not above:
         return
     if any(
         label in line and line[at] != label
         for line in above
-        for at, label in enumerate(own)
+        for at, label in enumerate(row_labels)
         if label
     ):
         raise grid.error(
@@ -107,12 +118,15 @@ def _check_headings(layout: Layout, columns: list[int], row: int) -> Iterator[st
             "or a sheet of its own.",
             row,
         )
-    shown = next(label for label in own if label)
+    shown = next(label for label in row_labels if label)
     yield f"{grid.row_name(row)} has the heading {shown!r}, but the series were read on through it."
 
 
-def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> str | None:
-    """Where one series ends before the next starts, no repeated date shows that they are two."""
+def splice_note(layout: Layout, found: SeriesLocation, name: str, columns: list[int]) -> str | None:
+    """A warning if a label changes partway down a series, as if two had been joined; or None.
+
+    Where one series ends before the next starts, no repeated date shows that they are two.
+    """
     rows = layout.dates.rows[found.rows]
     for at in columns:
         if layout.grid.codes[rows[0], at] == layout.grid.codes[rows[-1], at]:
@@ -120,7 +134,7 @@ def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> 
         codes = layout.grid.codes[rows, at]
         changes = np.flatnonzero(np.diff(codes)) + 1
         lengths = np.diff([0, *changes, len(rows)])
-        if codes.all() and _are_series(layout, codes[[0, *changes]], lengths):
+        if codes.all() and _runs_look_like_series(layout, codes[[0, *changes]], lengths):
             old, new = (layout.grid.label(rows[r], at) for r in (0, changes[0]))
             return (
                 f"{name!r} joins the rows of {old!r} to those of {new!r}, from "
@@ -129,8 +143,11 @@ def splice_note(layout: Layout, found: Found, name: str, columns: list[int]) -> 
     return None
 
 
-def _are_series(layout: Layout, codes: np.ndarray, lengths: np.ndarray) -> bool:
-    """Long runs of one label; or short ones of names, unlike years or seasons."""
+def _runs_look_like_series(layout: Layout, codes: np.ndarray, lengths: np.ndarray) -> bool:
+    """Whether runs of equal labels, of these ``lengths``, look like separate series.
+
+    Long runs do, and so do short runs of names, unlike years or seasons.
+    """
     if lengths.min() >= 24 // layout.dates.step:
         return True
     if lengths.min() < 3 or len({*codes.tolist()}) < len(codes):
@@ -138,8 +155,11 @@ def _are_series(layout: Layout, codes: np.ndarray, lengths: np.ndarray) -> bool:
     return not any(re.search(r"\d", str(layout.grid.cells[code])) for code in codes)
 
 
-def mostly_text(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
-    """Of those columns of labels, the ones that may be series with many values withheld."""
+def mostly_text_warnings(layout: Layout, columns: list[int], numbers: Numbers) -> Iterator[str]:
+    """Yield a warning for each column that was left out as text but holds some numbers.
+
+    It may be a series with many values withheld.
+    """
     grid, rows = layout.grid, layout.dates.rows[:2000]
     for at in columns:
         kinds = numbers.kinds(grid.codes[rows, at])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.reading.dates.layout import Layout
-from x13kit.reading.grids import label_of, ranked
+from x13kit.reading.grids import dense_ranks, label_of
 from x13kit.reading.numbers import BLANK, Numbers, is_number
 
 JOINER = " / "
@@ -25,12 +25,12 @@ _DATE = re.compile(
 _SAMPLE = 40
 
 
-class Found(NamedTuple):
-    """One series: its column, and its positions among the dated rows.
+class SeriesLocation(NamedTuple):
+    """Where one series stands in a table: its column, and its positions among the dated rows.
 
     ``key`` has the cells that tell it from the others in a long table, under their headings.
-    ``title`` is the name of its column, if that is part of its name. ``headings`` and ``cells``
-    are all the labels above it and beside it.
+    ``title`` is the name of its column, if that is part of its name. ``headings`` and ``cells`` are
+    all the labels above it and beside it.
     """
 
     column: int
@@ -41,58 +41,73 @@ class Found(NamedTuple):
     cells: Sequence[str]
 
 
-def find_series(layout: Layout, numbers: Numbers) -> tuple[list[Found], list[int]]:
-    """The series, and the columns of labels that tell none of them apart."""
+def find_series(layout: Layout, numbers: Numbers) -> tuple[list[SeriesLocation], list[int]]:
+    """Locate every series in a wide or long table whose dates are known.
+
+    Also returns the columns of varying labels that tell none of the series apart.
+    """
     grid, rows, months = layout.grid, layout.dates.rows, layout.dates.months
     if rows[-1] - rows[0] == len(rows) - 1:
         codes = grid.codes[rows[0] : rows[-1] + 1]
     else:
         codes = grid.codes[rows]
     top, label = grid.codes[: layout.first_row].T, cache(lambda code: label_of(grid.cells[code]))
-    heads = {
+    headings = {
         at: list(map(label, top[at].tolist()))
         for at in layout.columns
         if at not in layout.date_columns
     }
-    usable = [at for at, h in heads.items() if not any(map(_ATTRIBUTE.fullmatch, h[-1:] + h[:1]))]
+    usable = [
+        at for at, h in headings.items() if not any(map(_ATTRIBUTE.fullmatch, h[-1:] + h[:1]))
+    ]
     numbers.kinds(codes[:: 1 + len(codes) // _SAMPLE, usable].ravel())  # quicker all at once
-    values = [at for at in usable if _holds_values(codes[:, at], heads[at], numbers)]
-    most = int(np.bincount(months - months.min()).max())
-    named = [at for at in values if heads[at] and _VALUE.fullmatch(heads[at][-1])]
-    if len(named) == 1 and (most > 1 or heads[named[0]][-1].lower() == "obs_value"):
+    values = [at for at in usable if _holds_values(codes[:, at], headings[at], numbers)]
+    rows_per_date = int(np.bincount(months - months.min()).max())
+    named = [at for at in values if headings[at] and _VALUE.fullmatch(headings[at][-1])]
+    if len(named) == 1 and (rows_per_date > 1 or headings[named[0]][-1].lower() == "obs_value"):
         values = named
-    elif most > 1:
-        values = [at for at in values if not _is_code(codes[:, at], most, numbers)] or values
+    elif rows_per_date > 1:
+        values = [
+            at for at in values if not _is_code(codes[:, at], rows_per_date, numbers)
+        ] or values
     others = sorted({*usable} - {*values})
     others = [at for at in others if not _is_row_number(codes[:, at], numbers)]
     varied = [at for at in others if (codes[:, at] != codes[0, at]).any()]
-    labels = {at: _label_numbers(codes[:, at], grid.cells) for at in varied if most > 1}
-    keys = _keys(labels, months)
-    if most > 1 and (code := _decimal_code(codes, values, [labels[k] for k in keys], months)) >= 0:
+    labels = {at: _label_numbers(codes[:, at], grid.cells) for at in varied if rows_per_date > 1}
+    keys = _key_columns(labels, months)
+    if (
+        rows_per_date > 1
+        and (code := _find_decimal_code_column(codes, values, [labels[k] for k in keys], months))
+        >= 0
+    ):
         values.remove(code)
         others, keys = sorted([*others, code]), sorted([*keys, code])
         labels[code] = _label_numbers(codes[:, code], grid.cells)
-    names = _names(layout, {at: heads[at] for at in values})
-    titles = _key_titles({at: heads[at] for at in keys})
+    names = _value_column_names(layout, {at: headings[at] for at in values})
+    titles = _key_titles({at: headings[at] for at in keys})
     found = []
-    for positions in _groups([labels[at] for at in keys], len(rows)):
+    for positions in _rows_by_key([labels[at] for at in keys], len(rows)):
         cells = dict(zip(others, map(label, codes[positions[0], others].tolist()), strict=True))
         key = dict(zip(titles, (cells[at] for at in keys), strict=True))
         for at in values:
             title = names[at] if len(values) > 1 or not key else None
-            found.append(Found(at, positions, key, title, heads[at], list(cells.values())))
-    return found, [at for at in varied if at not in keys and any(heads[at])]
+            found.append(
+                SeriesLocation(at, positions, key, title, headings[at], list(cells.values()))
+            )
+    return found, [at for at in varied if at not in keys and any(headings[at])]
 
 
-def _key_titles(heads: dict[int, list[str]]) -> list[str]:
+def _key_titles(headings: dict[int, list[str]]) -> list[str]:
+    """A distinct title for each key column: its lowest heading, or else its number."""
     titles: list[str] = []
-    for at, labels in heads.items():
+    for at, labels in headings.items():
         title = next((label for label in reversed(labels) if label), f"column{at + 1}")
         titles.append(f"{title} ({at + 1})" if title in titles else title)
     return titles
 
 
 def _is_row_number(codes: np.ndarray, numbers: Numbers) -> bool:
+    """Whether a column merely counts the rows, from 0 or 1."""
     first, last = numbers.values(codes[[0, -1]], ".")
     if first not in (0, 1) or last != first + len(codes) - 1:
         return False
@@ -100,10 +115,10 @@ def _is_row_number(codes: np.ndarray, numbers: Numbers) -> bool:
     return bool((numbers.values(codes[some], ".") == first + some).all())
 
 
-def _holds_values(codes: np.ndarray, heads: Sequence[str], numbers: Numbers) -> bool:
-    """Whether half of its cells are numbers. A sample that has nothing else settles it."""
-    is_unnamed = not heads or heads[-1].lower() in ("", "rownames", "index", "#")
-    if (is_unnamed or heads[-1].lower() == "id") and _is_row_number(codes, numbers):
+def _holds_values(codes: np.ndarray, headings: Sequence[str], numbers: Numbers) -> bool:
+    """Whether a column holds data: half of its filled cells are numbers, and no row count."""
+    is_unnamed = not headings or headings[-1].lower() in ("", "rownames", "index", "#")
+    if (is_unnamed or headings[-1].lower() == "id") and _is_row_number(codes, numbers):
         return False
     kinds = numbers.kinds(codes[:: 1 + len(codes) // _SAMPLE])
     if not 0 < is_number(kinds).sum() >= 0.9 * (kinds != BLANK).sum():
@@ -112,69 +127,74 @@ def _holds_values(codes: np.ndarray, heads: Sequence[str], numbers: Numbers) -> 
     return bool(0 < 2 * is_number(kinds).sum() >= (kinds != BLANK).sum())
 
 
-def _is_code(codes: np.ndarray, most: int, numbers: Numbers) -> bool:
+def _is_code(codes: np.ndarray, rows_per_date: int, numbers: Numbers) -> bool:
     """Whether a column of whole numbers, such as NACE codes, names series and holds no values."""
     found = pd.unique(codes)
-    return len(found) <= most and bool((numbers.values(found, ".") % 1 == 0).all())
+    return len(found) <= rows_per_date and bool((numbers.values(found, ".") % 1 == 0).all())
 
 
-def _decimal_code(
+def _find_decimal_code_column(
     codes: np.ndarray, values: list[int], keys: list[np.ndarray], months: np.ndarray
 ) -> int:
-    """The column of codes such as 10.1, without which most dates would repeat; or -1."""
+    """The numeric column that holds codes of series, such as 10.1, and not data; or -1.
+
+    It is known by the dates, most of which would repeat without it.
+    """
     if len(values) < 2:
         return -1
-    rows = reduce(_joined, keys, ranked(months)[0])
+    rows = reduce(_number_pairs, keys, dense_ranks(months)[0])
     if 1.5 * (rows.max() + 1) < len(rows):
         for at in values:
-            own, found = ranked(codes[:, at])
-            if 4 * len(found) <= len(rows) == _joined(rows, own).max() + 1:
+            code_numbers, found = dense_ranks(codes[:, at])
+            if 4 * len(found) <= len(rows) == _number_pairs(rows, code_numbers).max() + 1:
                 return at
     return -1
 
 
 def _label_numbers(codes: np.ndarray, cells: Sequence[object]) -> np.ndarray:
-    """A number for each label, from 0 up. Cells that differ only in their spaces share one."""
-    places, found = ranked(codes)
+    """Number the labels of a column from 0. Cells that differ only in spaces share a number."""
+    places, found = dense_ranks(codes)
     if 2 * len(found) >= len(codes):  # too many for a key
         return places.astype(np.int32)
     labels = np.array([label_of(cells[code]) for code in found.tolist()], object)
     return pd.factorize(labels)[0].astype(np.int32)[places]
 
 
-def _joined(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return ranked(left.astype(np.int64) * (int(right.max()) + 1) + right)[0]
+def _number_pairs(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """For each row, a number from 0 that identifies its pair of ``left`` and ``right``."""
+    return dense_ranks(left.astype(np.int64) * (int(right.max()) + 1) + right)[0]
 
 
-def _keys(labels: dict[int, np.ndarray], months: np.ndarray) -> list[int]:
+def _key_columns(labels: dict[int, np.ndarray], months: np.ndarray) -> list[int]:
     """The columns, from the left, that help to tell the rows of one date apart."""
     keys: list[int] = []
-    rows = ranked(months)[0]
+    rows = dense_ranks(months)[0]
     for at, cells in labels.items():
         if rows.max() + 1 < len(rows) and 1 < cells.max() + 1 < len(cells) / 2:
-            longer = _joined(rows, cells)
+            longer = _number_pairs(rows, cells)
             if longer.max() > rows.max():
                 keys.append(at)
                 rows = longer
     return keys
 
 
-def _groups(keys: list[np.ndarray], size: int) -> list[np.ndarray]:
-    """The positions of each combination of keys, in the order of their first rows."""
+def _rows_by_key(keys: list[np.ndarray], size: int) -> list[np.ndarray]:
+    """The row positions of each combination of keys, in the order of their first rows."""
     group = np.zeros(size, np.int64)
     for key in keys:
-        group = _joined(group, key)
+        group = _number_pairs(group, key)
     order = np.argsort(group, kind="stable")
     return sorted(np.split(order, np.cumsum(np.bincount(group))[:-1]), key=lambda rows: rows[0])
 
 
-def _names(layout: Layout, heads: dict[int, list[str]]) -> dict[int, str]:
-    if not heads:
+def _value_column_names(layout: Layout, headings: dict[int, list[str]]) -> dict[int, str]:
+    """A name for each column of values, from the heading rows that tell the columns apart."""
+    if not headings:
         return {}
     grid = layout.grid
-    lines = list(zip(*heads.values(), strict=True))
+    lines = list(zip(*headings.values(), strict=True))
     filled = [row for row, line in enumerate(lines) if any(line)]
-    distinct = [row for row in filled if len(set(lines[row])) == len(heads)]
+    distinct = [row for row in filled if len(set(lines[row])) == len(headings)]
     last = filled[-1:] if not grid.is_turned else []
     if last and any(_DATE.fullmatch(grid.label(last[0], at)) for at in layout.date_columns):
         chosen = last if last[0] in distinct or len(filled) == 1 else filled[-2:]
@@ -185,5 +205,5 @@ def _names(layout: Layout, heads: dict[int, list[str]]) -> dict[int, str]:
         chosen = distinct[:1]
     return {
         at: JOINER.join(labels[row] for row in chosen if labels[row]) or f"column{at + 1}"
-        for at, labels in heads.items()
+        for at, labels in headings.items()
     }

@@ -4,27 +4,37 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from x13kit.reading.tables.column_roles import JOINER, Found
+from x13kit.reading.tables.column_roles import JOINER, SeriesLocation
 
 
-def names_of(series: Sequence[Found]) -> list[str]:
-    """No two are alike. An empty key, as a total has, takes the first label beside it."""
+def unique_series_names(series: Sequence[SeriesLocation]) -> list[str]:
+    """A distinct name for each series, from its keys and the title of its column.
 
-    def name(found: Found) -> str:
+    An empty key, as a total has, takes the first label beside it.
+    """
+
+    def name(found: SeriesLocation) -> str:
+        """The keys and column title of one series, joined by slashes."""
         parts = [part for part in found.key.values() if part]
         if found.key and not parts:
             parts = [cell for cell in found.cells if cell][:1] or ["(blank)"]
         return JOINER.join([*parts, *filter(None, [found.title])])
 
-    return _numbered(list(map(name, series)))
+    return _number_duplicates(list(map(name, series)))
 
 
-def names_with_gaps(series: Sequence[Found]) -> list[str]:
-    """With the empty keys left in, such as ``DE / ``. Projects have stored series under those."""
-    return _numbered([JOINER.join([*f.key.values(), *filter(None, [f.title])]) for f in series])
+def names_with_empty_keys(series: Sequence[SeriesLocation]) -> list[str]:
+    """The names of the series with empty keys left in, such as ``DE / ``.
+
+    Projects have stored series under those names.
+    """
+    return _number_duplicates(
+        [JOINER.join([*f.key.values(), *filter(None, [f.title])]) for f in series]
+    )
 
 
-def _numbered(names: list[str]) -> list[str]:
+def _number_duplicates(names: list[str]) -> list[str]:
+    """Make the names distinct by appending (2), (3) and so on to repeats."""
     taken, seen, unique = set(names), Counter[str](), []
     for name in names:
         seen[name] += 1
@@ -34,30 +44,40 @@ def _numbered(names: list[str]) -> list[str]:
     return unique
 
 
-def matches(series: Mapping[str, Found], wanted: str) -> list[str]:
-    """The series that have all the labels in ``wanted``: whole ones, or else parts of them."""
+def matching_series(series: Mapping[str, SeriesLocation], wanted: str) -> list[str]:
+    """The names of the series that have all the labels in ``wanted``, whole or else in part."""
     whole = " ".join(wanted.split()).casefold()
     asked = set(whole.split(JOINER))
-    labels = {n: _folded([*f.headings, *f.cells, n]) for n, f in series.items()}
-    names = [name for name, own in labels.items() if whole in own or asked <= own]
+    labels = {n: _normalized_labels([*f.headings, *f.cells, n]) for n, f in series.items()}
+    names = [
+        name for name, its_labels in labels.items() if whole in its_labels or asked <= its_labels
+    ]
     if not names:
-        labels = {name: own.union(*map(_parts, own)) for name, own in labels.items()}
+        labels = {
+            name: its_labels.union(*map(_label_parts, its_labels))
+            for name, its_labels in labels.items()
+        }
         for separator in (" / ", " / |,", r" / |\."):  # a whole key may be given, or a part of it
-            asked = _folded(re.split(separator, whole))
-            if names := [name for name, own in labels.items() if asked and asked <= own]:
+            asked = _normalized_labels(re.split(separator, whole))
+            if names := [
+                name for name, its_labels in labels.items() if asked and asked <= its_labels
+            ]:
                 break
     # A total has the labels of its parts, and no further key.
-    exact = [n for n in names if series[n].key and _folded(series[n].key.values()) <= asked]
+    exact = [
+        n for n in names if series[n].key and _normalized_labels(series[n].key.values()) <= asked
+    ]
     return exact if len(exact) == 1 else names
 
 
-def _folded(labels: Iterable[str]) -> set[str]:
+def _normalized_labels(labels: Iterable[str]) -> set[str]:
+    """The labels that are not empty, stripped and in lower case for comparison."""
     return {label.strip().casefold() for label in labels if label.strip()}
 
 
-def _parts(label: str) -> set[str]:
-    """Of a key such as ``M,NR,HR``, and of a code with its name, such as ``DE:Germany``."""
+def _label_parts(label: str) -> set[str]:
+    """Split a compound label, such as ``M,NR,HR`` or ``DE:Germany``, into lower-case parts."""
     parts = [*re.split(r"[,:;|]| / | [-–] ", label), *([] if " " in label else label.split("."))]
     if coded := re.fullmatch(r"(\S*\d\S*) (.+)|(.+?) ?[(\[](.+)[)\]]|[(\[](.+?)[)\]] ?(.+)", label):
         parts += filter(None, coded.groups())
-    return _folded(parts)
+    return _normalized_labels(parts)

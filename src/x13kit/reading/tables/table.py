@@ -16,15 +16,17 @@ from x13kit.reading.formats.decoding import CODE_PAGES
 from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import Numbers, looks_numeric
 from x13kit.reading.options import Reading
-from x13kit.reading.tables.blocks import blocks_of
+from x13kit.reading.tables.blocks import split_into_blocks
 from x13kit.reading.tables.column_roles import JOINER
-from x13kit.reading.tables.labels import matches, names_of, names_with_gaps
+from x13kit.reading.tables.labels import matching_series, names_with_empty_keys, unique_series_names
 from x13kit.reading.tables.values import Block, Values, dash_is_zero
 
 _SMALL = 2_000_000  # bytes that are worth reading again in other encodings
 
 
-class _Read(NamedTuple):
+class _ParsedFile(NamedTuple):
+    """A file's chosen grid, its cells as numbers, its blocks of series, and warnings."""
+
     grid: Grid
     numbers: Numbers
     blocks: list[Block]
@@ -32,37 +34,41 @@ class _Read(NamedTuple):
 
 
 class Table:
-    """Each series is converted on request, so a fault in one spares the others.
+    """The named series of one data file.
 
-    ``former`` maps the names that had an empty key in them to those of today.
+    Each is converted on request, so a fault in one spares the others. ``former`` maps the names
+    that had an empty key in them to those of today.
     """
 
     def __init__(self, source: Source, options: Reading) -> None:
         name = source_name(source)
         try:
-            read = _in_any_encoding(source, name, options)
+            read = _parse_trying_encodings(source, name, options)
         except MemoryError:
             raise InputError(
                 f"{name} does not fit into memory. Export only the series you need."
             ) from None
         self._grid, self._numbers, blocks, notes = read
         series = [found for block in blocks for found in block.found]
-        names = names_of(series)
+        names = unique_series_names(series)
         self.found = dict(zip(names, series, strict=True))
         self.freq = blocks[0].freq
         self._blocks = dict(zip(names, (b for b in blocks for _ in b.found), strict=True))
-        pairs = zip(names_with_gaps(series), names, strict=True)
+        pairs = zip(names_with_empty_keys(series), names, strict=True)
         self.former = {old: new for old, new in pairs if old not in self.found}
         self._warn(notes)
 
     def _warn(self, notes: list[str]) -> None:
+        """Issue each note as a `DataWarning` that names the file."""
         for note in notes:
             warnings.warn(f"{self._grid.place}: {note}", DataWarning, stacklevel=4)
 
     def _values(self, name: str) -> Values:
+        """The periods, values and warnings of the series called ``name``."""
         return self._blocks[name].values(self.found[name], name)
 
     def _index(self, ordinals: np.ndarray) -> pd.PeriodIndex:
+        """Period ordinals as a ``PeriodIndex`` of the table's frequency."""
         return pd.PeriodIndex.from_ordinals(ordinals, freq=self.freq, name="date")
 
     def series(self, name: str) -> pd.Series:
@@ -72,6 +78,9 @@ class Table:
         return pd.Series(values, self._index(ordinals), name=name)
 
     def frame(self) -> pd.DataFrame:
+        """All series as the columns of one frame, in order of time, with NaN where one has no
+        value.
+        """
         self._numbers.convert_all()
         each = list(map(self._values, self.found))
         self._warn([note for series in each for note in series.notes])
@@ -90,7 +99,7 @@ class Table:
         wanted = JOINER.join(map(str, column)) if isinstance(column, list | tuple) else str(column)
         if column is not None and (wanted in self.found or wanted in self.former):
             return self.former.get(wanted, wanted)
-        names = list(self.found) if column is None else matches(self.found, wanted)
+        names = list(self.found) if column is None else matching_series(self.found, wanted)
         if len(names) == 1:
             return names[0]
         shown = names or list(self.found)
@@ -105,53 +114,60 @@ class Table:
         raise self._grid.error(problem)
 
 
-def _in_any_encoding(source: Source, name: str, options: Reading) -> _Read:
-    """A guess that garbles the names of the months is wrong."""
+def _parse_trying_encodings(source: Source, name: str, options: Reading) -> _ParsedFile:
+    """Read and parse a file, trying other encodings if the guessed one yields few dates.
+
+    A guess that garbles the names of the months is wrong.
+    """
     raw = read_bytes(source)
     grids = read_grids(raw, name, options.sheet, options.encoding)
     if len(raw) > _SMALL:
         del raw  # it would take up memory while the table is read
-        return _read(grids, name, options)
+        return _parse_grids(grids, name, options)
     guessed = [grid for grid in grids.values() if grid.guessed]
     is_small = sum(grid.codes.size for grid in guessed) < _SMALL / 20
 
-    def others() -> Iterator[_Read]:
+    def in_other_encodings() -> Iterator[_ParsedFile]:
+        """Yield the file as parsed in each code page that gives nearly unbroken dates."""
         for page in CODE_PAGES if guessed and is_small else ():
             with suppress(InputError):
                 other = read_grids(raw, name, options.sheet, page)
-                read = _read(other, name, replace(options, encoding=page))
+                read = _parse_grids(other, name, replace(options, encoding=page))
                 # Garbled, a few names may pass for another language's, or all for keys.
                 is_dated = options.freq or all(block.is_mostly_dated for block in read.blocks)
                 if is_dated and _has_few_gaps(read):
                     yield read
 
     try:
-        first = _read(grids, name, options)
+        first = _parse_grids(grids, name, options)
     except InputError:
-        if better := next(others(), None):
+        if better := next(in_other_encodings(), None):
             return better
         raise
-    size, _ = _longest(first)
+    size, _ = _longest_series(first)
     if size >= 8 and _has_few_gaps(first):
         return first
-    return next((read for read in others() if _longest(read)[0] > size), first)
+    return next((read for read in in_other_encodings() if _longest_series(read)[0] > size), first)
 
 
-def _longest(read: _Read) -> tuple[int, int]:
+def _longest_series(read: _ParsedFile) -> tuple[int, int]:
+    """The number of rows of the file's longest series, and of periods that its block spans."""
     return max(block.longest for block in read.blocks)
 
 
-def _has_few_gaps(read: _Read) -> bool:
-    size, span = _longest(read)
+def _has_few_gaps(read: _ParsedFile) -> bool:
+    """Whether the longest series has rows for over three quarters of the periods it spans."""
+    size, span = _longest_series(read)
     return size > 0.75 * span
 
 
-def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:
+def _parse_grids(grids: dict[str, Grid], name: str, options: Reading) -> _ParsedFile:
+    """Choose the sheet with data, and find its dates and its blocks of series."""
     if len(grids) == 1 and options.freq is None:
         options = replace(options, freq=next(iter(grids.values())).freq)
-    grid, layout = _only_table(grids, name, options)
+    grid, layout = _only_dated_sheet(grids, name, options)
     numbers = Numbers(layout.grid.cells, options.marks, dash_is_zero(grid))
-    layouts, notes = blocks_of(layout, numbers, options.date_column is not None)
+    layouts, notes = split_into_blocks(layout, numbers, options.date_column is not None)
     if len({block.dates.quarterly for block in layouts}) > 1:
         if options.freq is None:
             raise grid.error(
@@ -161,12 +177,19 @@ def _read(grids: dict[str, Grid], name: str, options: Reading) -> _Read:
     blocks = [Block(block, numbers, options) for block in layouts]
     if not any(block.found for block in blocks):
         raise grid.error(f"it has dates but no column of numbers. {_no_numbers_remedy(layout)}")
-    return _Read(grid, numbers, blocks, notes + [note for block in blocks for note in block.notes])
+    return _ParsedFile(
+        grid, numbers, blocks, notes + [note for block in blocks for note in block.notes]
+    )
 
 
 def _no_numbers_remedy(layout: Layout) -> str:
-    others = [at for at in range(layout.grid.width) if at not in layout.date_columns]
-    cells = (layout.grid.label(row, at) for row in layout.dates.rows[:50] for at in others[::-1])
+    """The advice that ends the error for a table with dates but no column of numbers."""
+    in_other_encodings = [at for at in range(layout.grid.width) if at not in layout.date_columns]
+    cells = (
+        layout.grid.label(row, at)
+        for row in layout.dates.rows[:50]
+        for at in in_other_encodings[::-1]
+    )
     if text := next((cell for cell in cells if cell and not looks_numeric(cell)), None):
         return (
             f"It has cells such as {text[:30]!r}. Check the delimiter, or name the marks for "
@@ -175,7 +198,8 @@ def _no_numbers_remedy(layout: Layout) -> str:
     return "Check the delimiter."
 
 
-def _only_table(grids: dict[str, Grid], name: str, options: Reading) -> tuple[Grid, Layout]:
+def _only_dated_sheet(grids: dict[str, Grid], name: str, options: Reading) -> tuple[Grid, Layout]:
+    """The one sheet that has dates, and their layout. Raises `InputError` for none or several."""
     tables, problems = {}, {}
     for any_language in (False, True):  # a sheet of notes is no reason to load every language
         for title, grid in grids.items():

@@ -12,8 +12,8 @@ from x13kit.reading.dates.layout import Layout
 from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import COMMA, DASHES, EITHER, POINT, WHOLE, Numbers, is_missing
 from x13kit.reading.options import Reading
-from x13kit.reading.tables.checks import check_block, mostly_text, splice_note
-from x13kit.reading.tables.column_roles import Found, find_series
+from x13kit.reading.tables.checks import check_block, mostly_text_warnings, splice_note
+from x13kit.reading.tables.column_roles import SeriesLocation, find_series
 
 _DESTATIS = re.compile(
     r"GENESIS|Statistisches Bundesamt|Federal Statistical Office, Wiesbaden"
@@ -22,19 +22,24 @@ _DESTATIS = re.compile(
 
 
 class Values(NamedTuple):
+    """The periods (as pandas' ordinals) and values of one series, with warnings for the user."""
+
     ordinals: np.ndarray
     values: np.ndarray
     notes: list[str]
 
 
 def dash_is_zero(grid: Grid) -> bool:
-    """In Destatis' tables a dash means "exactly zero"; other offices use it for "missing"."""
+    """Whether the table comes from Destatis, so that a dash is to be read as zero.
+
+    In Destatis' tables a dash means "exactly zero"; other offices use it for "missing".
+    """
     notes = [*grid.codes[:3, :1].ravel(), *grid.codes[-8:, :1].ravel()]
     return any(_DESTATIS.search(str(grid.cells[code])) for code in notes)
 
 
 class Block:
-    """The series that share one run of dates."""
+    """The series of a table that share one column of dates, converted to numbers on request."""
 
     def __init__(self, layout: Layout, numbers: Numbers, options: Reading) -> None:
         self._layout, self._numbers, self._options = layout, numbers, options
@@ -44,7 +49,7 @@ class Block:
         self._columns = sorted({found.column for found in self.found})
         self.notes = list(check_block(layout, self._columns, numbers)) if self.found else []
         if not any(found.key for found in self.found):
-            self.notes += mostly_text(layout, self._label_columns, numbers)
+            self.notes += mostly_text_warnings(layout, self._label_columns, numbers)
         self.freq = options.freq or ("Q" if layout.dates.quarterly else "M")
         if (self.freq != "M") != layout.dates.quarterly:
             raise layout.grid.error(
@@ -59,13 +64,14 @@ class Block:
 
     @property
     def longest(self) -> tuple[int, int]:
-        """The rows of its longest series, and the periods from its first date to its last."""
+        """The number of rows of the longest series, and of periods from first date to last."""
         dates = self._layout.dates
         size = max((len(found.rows) for found in self.found), default=0)
         return size, int(np.ptp(dates.months)) // dates.step + 1
 
     @cached_property
     def _ordinals(self) -> np.ndarray:
+        """The period of each dated row, as pandas' ordinal at the block's frequency."""
         dates = self._layout.dates
         if self.freq == "M":
             return dates.months.astype(np.int64)
@@ -74,19 +80,25 @@ class Block:
         return pd.PeriodIndex.from_ordinals(dates.months.astype(int), freq="M").asfreq(target).asi8
 
     def _codes(self, column: int) -> np.ndarray:
+        """The cells of ``column`` in the dated rows, as positions in the grid's ``cells``."""
         return self._layout.grid.codes[self._layout.dates.rows, column]
 
     def _column_marks(self, column: int) -> set[str]:
+        """The decimal marks that unambiguous numbers in ``column`` use."""
         if column not in self._marks:
-            self._marks[column] = _marks_in(self._numbers.kinds(self._codes(column)))
+            self._marks[column] = _decimal_marks_in(self._numbers.kinds(self._codes(column)))
         return self._marks[column]
 
     @cached_property
     def _all_marks(self) -> set[str]:
+        """The decimal marks that unambiguous numbers in any column of values use."""
         return set().union(*map(self._column_marks, self._columns))
 
     def _decimal(self, column: int, rows: np.ndarray, kinds: np.ndarray) -> str:
-        """By the series' own cells; where those leave it open, by its column's, then by all."""
+        """The decimal mark of one series, "." or ",". Raises `InputError` if it is ambiguous.
+
+        The user's choice comes first, then the series' own cells, its column, and all columns.
+        """
         if self._options.decimal:
             return self._options.decimal
         count = np.bincount(kinds, minlength=EITHER + 1)
@@ -106,7 +118,10 @@ class Block:
         )
 
     def _has_thousands(self, column: int) -> bool:
-        """Three decimals in a comma-separated file are ordinary, unless 987 stands beside 1.024."""
+        """Whether the points in ``column`` seem to separate thousands and not decimals.
+
+        Three decimals in a comma-separated file are ordinary, unless 987 stands beside 1.024.
+        """
         if column not in self._thousands:
             codes = self._codes(column)
             kinds, values = self._numbers.kinds(codes), self._numbers.values(codes, ".")
@@ -114,8 +129,11 @@ class Block:
             self._thousands[column] = hundreds and abs(values[(kinds == EITHER).argmax()]) < 10
         return self._thousands[column]
 
-    def values(self, found: Found, name: str) -> Values:
-        """Without the missing values at the ends."""
+    def values(self, found: SeriesLocation, name: str) -> Values:
+        """Read one series as numbers in order of time, without missing values at its ends.
+
+        Raises `InputError` for a cell that is no number, or a repeated date.
+        """
         grid, rows = self._layout.grid, self._layout.dates.rows[found.rows]
         codes, ordinals = grid.codes[:, found.column][rows], self._ordinals[found.rows]
         kinds = self._numbers.kinds(codes)
@@ -141,14 +159,18 @@ class Block:
         return Values(ordinals[order], values[order], list(filter(None, notes)))
 
     def _order(self, ordinals: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The positions that sort a series by date, with each date once.
+
+        A repeated date raises `InputError`, unless the user chose to keep the first or last.
+        """
         order = np.argsort(ordinals, kind="stable")
-        again = np.diff(ordinals[order]) == 0
-        if not again.any():
+        repeats = np.diff(ordinals[order]) == 0
+        if not repeats.any():
             return order
         if not self._options.repeated:
-            at = order[1:][again].min()
+            at = order[1:][repeats].min()
             remedy = "Remove the duplicate"
-            if 3 * again.sum() > len(again):
+            if 3 * repeats.sum() > len(repeats):
                 remedy = "So are many others: for several series, add a column that names each"
             raise self._layout.grid.error(
                 f"the date {pd.Period(ordinal=ordinals[at], freq=self.freq)} is repeated. "
@@ -156,9 +178,9 @@ class Block:
                 rows[at],
             )
         first = self._options.repeated == "first"
-        return order[~(np.append(False, again) if first else np.append(again, False))]
+        return order[~(np.append(False, repeats) if first else np.append(repeats, False))]
 
 
-def _marks_in(kinds: np.ndarray) -> set[str]:
-    """The decimal marks that some cell can be read with alone."""
+def _decimal_marks_in(kinds: np.ndarray) -> set[str]:
+    """The decimal marks that the unambiguous numbers among these kinds of cell use."""
     return {mark for mark, kind in ((".", POINT), (",", COMMA)) if kind in kinds}
