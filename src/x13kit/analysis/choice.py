@@ -1,6 +1,6 @@
 """What the answers to an analyst's questions share."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from x13kit.model import overrides as settings
 from x13kit.model.data import as_series
 from x13kit.model.keywords import read_options
 from x13kit.model.options import Options
+from x13kit.model.terms import Outlier, Term, outliers_among
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.writing.presentation import Presentable
 
@@ -38,17 +39,17 @@ def options_without(given: Mapping[str, Any], *settled: str, **own: Any) -> Opti
     return read_options({**given, **own})
 
 
-def with_outliers(options: Options, names: list[str]) -> Options:
+def with_outliers(options: Options, terms: Sequence[Term]) -> Options:
     """``options`` with these outliers known, and no search for more."""
-    variables = tuple(dict.fromkeys([*options.variables, *names]))
+    variables = tuple(dict.fromkeys([*options.variables, *terms]))
     overrides = settings.without(options.overrides, ["outlier"])
     if options.templates:  # this ends a search that the template asks for, too
         overrides["outlier"] = None
     return replace(options, variables=variables, outliers=(), overrides=overrides)
 
 
-def found_outliers(result: Adjustment) -> list[str]:
-    return [row.key for row in fit_record(result).estimates if row.is_found]
+def found_outliers(result: Adjustment) -> list[Outlier]:
+    return outliers_among(row.outlier for row in fit_record(result).estimates if row.is_found)
 
 
 class Choice(Presentable):

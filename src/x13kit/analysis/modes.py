@@ -244,8 +244,10 @@ def run_comparison(
         fail_if_empty(pilots)
         # A wrong transform finds false outliers; a real one shows under both, if as another type.
         found = [found_outliers(pilot) for pilot in pilots.values()]
-        dates = {name[2:] for name in found[-1]}
-        options = with_outliers(options, [name for name in found[0] if name[2:] in dates])
+        dates = {outlier.start for outlier in found[-1]}
+        options = with_outliers(
+            options, [outlier for outlier in found[0] if outlier.start in dates]
+        )
     variants = {
         mode: replace(options, mode="mixed", estimator="joint")
         if mode == "joint"

@@ -10,10 +10,12 @@ from x13kit.calendars.regressor import values_of
 from x13kit.engine.run import Run
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
+from x13kit.model.dates import Date, date_text
 from x13kit.model.frozen import model_record
 from x13kit.model.options import Options, with_model
 from x13kit.model.stage import Coefficient, Stage
-from x13kit.model.terms import USER_KEY, Outlier, date_text, is_outlier, outlier_name, read_outlier
+from x13kit.model.terms import Outlier, Term, outliers_among, variables_among
+from x13kit.model.user_columns import USER_KEY
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.estimates import estimates
 from x13kit.results.record import FitRecord
@@ -23,7 +25,6 @@ from x13kit.spec.values import as_list, read_date
 # In the last period these cannot be told apart, and X-13 keeps the first that the model has.
 _LAST_PERIOD_ORDER = ("AO", "TC", "SO", "LS")
 _DEFAULT_START = 0.1
-_REGIME_VARIABLE = re.compile(r"([^/]+)(//?)([^/]+)(//?)")
 _REGIME_GROUP = re.compile(r"\((?:change for )?(before|after|starting) (\d+\.\w+)\)")
 
 
@@ -79,12 +80,11 @@ def own_spans(fit: Adjustment, years: int | None) -> Run | None:
     """
     record = fit_record(fit)
     period = record.data.period
-    outliers = filter(None, (read_outlier(name, period) for name in record.outlier_names))
     if (
         record.options is None
         or len(record.runs) > 1
         or record.runs[0].udg.text("sfmsr") in ("", "3x5")
-        or any(outlier.start != outlier.end for outlier in outliers)  # X-13 loses these
+        or any(outlier.start != outlier.end for outlier in record.outliers)  # X-13 loses these
     ):
         return None
     asked: dict[str, Any] = {"save": ("sfs", "ads", "chs"), "additivesa": "percent"}
@@ -125,31 +125,35 @@ def _with_dates_of(part: _Part, options: Options, data: Data) -> Options:
 
 def _with_outliers_of(part: _Part, stage: Stage, period: int) -> Stage:
     """Outliers are taken from the coefficients, where each of a sequence stands alone."""
-    dated = {c.key: outlier for c in stage.b if (outlier := read_outlier(c.key, period))}
-    at_end = [o.type for o in dated.values() if o.start == o.end == part.model_last]
+    model_end = Date.at(part.model_last, period)
+    at_end = [
+        c.outlier.type
+        for c in stage.b
+        if c.outlier and c.outlier.start == c.outlier.end == model_end
+    ]
     kept: list[Coefficient] = []
     for coefficient in stage.b:
-        outlier = dated.get(coefficient.key)
+        outlier = coefficient.outlier
         if outlier is None:
             kept.append(coefficient)
-        elif _lies_in(part, outlier):
-            if outlier.start == part.model_last:
+        elif _lies_in(part, outlier, period):
+            if outlier.start == model_end:
                 if outlier.type != min(at_end, key=_LAST_PERIOD_ORDER.index):
                     continue
-                if outlier.type == "LS" and outlier.start == part.last:
+                if outlier.type == "LS" and part.model_last == part.last:
                     # X-13 reads no shift in the last period, where it acts as an additive outlier.
-                    outlier = outlier._replace(type="AO")
-            kept.append(coefficient._replace(key=outlier_name(outlier, period)))
-    undated = [name for name in stage.variables if not is_outlier(name)]
-    outliers = [c.key for c in kept if is_outlier(c.key)]
-    return replace(stage, variables=(*undated, *outliers), b=tuple(kept))
+                    outlier = Outlier.of("AO", model_end, model_end, period)
+            kept.append(coefficient._replace(key=str(outlier), outlier=outlier))
+    outliers = outliers_among(c.outlier for c in kept)
+    return replace(stage, variables=(*variables_among(stage.variables), *outliers), b=tuple(kept))
 
 
-def _lies_in(part: _Part, outlier: Outlier) -> bool:
-    """A ramp or temporary shift counts only if all of it is there."""
-    is_shift = outlier.type in ("LS", "SO")
-    first = part.first + 1 if is_shift else part.first
-    return first <= outlier.start and outlier.end <= part.model_last
+def _lies_in(part: _Part, outlier: Outlier, period: int) -> bool:
+    """Whether all of ``outlier`` lies within the data and the model span of a rerun."""
+    first = part.first + 1 if outlier.type in ("LS", "SO") else part.first
+    return (
+        first <= outlier.start.position(period) and outlier.end.position(period) <= part.model_last
+    )
 
 
 def _from_default_start(stage: Stage) -> Stage:
@@ -163,11 +167,6 @@ def _from_default_start(stage: Stage) -> Stage:
 
 def _holding(stage: Stage, keys: Collection[str]) -> Stage:
     return replace(stage, b=tuple(c._replace(fixed=c.fixed or c.key in keys) for c in stage.b))
-
-
-def _position(date: str, period: int) -> int:
-    year, part = read_date(date)
-    return year * period + part - 1
 
 
 class _RegimeTerm(NamedTuple):
@@ -185,7 +184,7 @@ def _regime_terms(run: Run, period: int) -> list[_RegimeTerm]:
     for row in estimates(run, period):
         name, _, numeral = row.variable.rpartition(" ")
         if numeral in ("I", "II") and (match := _REGIME_GROUP.search(row.group)):
-            change, alone = _position(match[2], period), "change for" not in row.group
+            change, alone = Date.read(match[2]).position(period), "change for" not in row.group
             terms.append(_RegimeTerm(row.key, name, change, numeral == "I", alone))
     return terms
 
@@ -206,16 +205,19 @@ def _with_regimes_of(part: _Part, stage: Stage, run: Run, period: int) -> Stage:
     def is_outside(change: int) -> bool:
         return not part.first < change <= part.last
 
-    variables = []
-    for name in stage.variables:
-        match = _REGIME_VARIABLE.fullmatch(name)
-        if not match or not is_outside(change := _position(match[3], period)):
-            variables.append(name)
+    variables: list[Term] = []
+    for variable in stage.variables:
+        if (
+            isinstance(variable, Outlier)
+            or not variable.regime
+            or not is_outside(change := variable.regime.date.position(period))
+        ):
+            variables.append(variable)
             continue
         # td/date// is zero from the date on, and td//date/ before it.
-        slashes = (match[2], match[4])
+        slashes = (variable.regime.opening, variable.regime.closing)
         if slashes != (("/", "//") if change <= part.first else ("//", "/")):
-            variables.append(match[1])
+            variables.append(variable.without_regime())
     b = {c.key: c for c in stage.b}
     for term in _regime_terms(run, period):
         if is_outside(term.change):

@@ -25,6 +25,7 @@ from x13kit.errors import InputError, X13Error
 from x13kit.fitting.workflow import fit
 from x13kit.model import overrides as settings
 from x13kit.model.options import Options
+from x13kit.model.terms import CONSTANT, Variable
 from x13kit.model.treatments import settled
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.estimates import estimates
@@ -111,7 +112,7 @@ def _footing(result: Adjustment) -> tuple[Any, ...]:
 def _row(result: Adjustment, best: Adjustment) -> dict[str, Any]:
     return {
         "arima": result.arima,
-        "outliers": " ".join(found_outliers(result)),
+        "outliers": " ".join(map(str, found_outliers(result))),
         "log": transform_of(result.runs[0]) == "log",
         "constant": _has_constant(result),
         **{
@@ -145,7 +146,11 @@ def _less_easter(options: Options) -> Options:
     return replace(
         options,
         regressors=tuple(r for r in options.regressors if not isinstance(r, Easter)),
-        variables=tuple(name for name in options.variables if "easter" not in name.lower()),
+        variables=tuple(
+            term
+            for term in options.variables
+            if not (isinstance(term, Variable) and "easter" in term.stem)
+        ),
     )
 
 
@@ -153,8 +158,8 @@ def _easter_test(y: pd.Series, result: Adjustment, options: Options) -> Test:
     """Equation 30, against the same model without Easter, so that the two are nested."""
     from scipy.special import chdtrc
 
-    constant = ["const"] if _has_constant(result) else []
-    twin = with_outliers(_less_easter(options), constant + found_outliers(result))
+    constant = [CONSTANT] if _has_constant(result) else []
+    twin = with_outliers(_less_easter(options), [*constant, *found_outliers(result)])
     twin = replace(twin, mode=result.mode, arima=result.arima, overrides=settled(twin.overrides))
     full, reduced = fit_record(result).likelihood, fit_record(fit(y, twin)).likelihood
     statistic, freedom = 2 * (full.value - reduced.value), full.parameters - reduced.parameters

@@ -11,7 +11,8 @@ from x13kit.fitting.job import Job, run_stage
 from x13kit.fitting.repeated_regressors import naming_repeated_regressors
 from x13kit.model import overrides as settings
 from x13kit.model.spans import model_span_within
-from x13kit.model.terms import USER_KEY, is_outlier
+from x13kit.model.terms import CONSTANT, outliers_among, variables_among
+from x13kit.model.user_columns import USER_KEY
 from x13kit.results.diagnostics import residual_checks
 from x13kit.results.estimates import belongs_to, estimates
 from x13kit.results.found_model import as_found, chooses_variables, scale_of
@@ -57,7 +58,7 @@ def _run_identified(asked: Job) -> tuple[Job, Run]:
             run,
         )
     means = [row for row in estimates(run, job.data.period) if row.group == "Constant"]
-    if not means or "const" in map(str.lower, asked.stage.variables):
+    if not means or CONSTANT in asked.stage.variables:
         return job, run
     t = means[0].value / means[0].stderr
     kept = abs(t) > MEAN_T
@@ -65,7 +66,7 @@ def _run_identified(asked: Job) -> tuple[Job, Run]:
     job = replace(job, reasons=tuple(verdict if r[0] == "constant" else r for r in job.reasons))
     if kept:
         return job, run
-    variables = tuple(name for name in job.stage.variables if name != "const")
+    variables = tuple(term for term in job.stage.variables if term != CONSTANT)
     return _run_with_x13s_choices(replace(job, stage=replace(job.stage, variables=variables)))
 
 
@@ -134,16 +135,16 @@ def _with_choices_of(run: Run, job: Job) -> Job:
     fixed = {c.key: c for c in asked.b if c.fixed}
     rows = estimates(run, period)
     unseen = [
-        name for name in asked.variables if not any(belongs_to(r, name, period) for r in rows)
+        term for term in asked.variables if not any(belongs_to(r, term, period) for r in rows)
     ]
-    held = [name for name in unseen if fixed and not is_tested(name.lower(), run)]
-    undated = [name for name in (*found.variables, *held) if not is_outlier(name)]
-    b = {c.key: c._replace(fixed=False) for c in found.b if not is_outlier(c.key)} | fixed
+    held = [term for term in unseen if fixed and not is_tested(term, run)]
+    undated = variables_among([*found.variables, *held])
+    b = {c.key: c._replace(fixed=False) for c in found.b if not c.outlier} | fixed
     stage = replace(
         asked,
         transform=found.transform,
         arima=found.arima,
-        variables=(*undated, *filter(is_outlier, asked.variables)),
+        variables=(*undated, *outliers_among(asked.variables)),
         columns=tuple(name for name in asked.columns if USER_KEY + name in b),
         aictest=(),
         leap_year_prior=found.leap_year_prior,

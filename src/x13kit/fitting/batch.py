@@ -47,7 +47,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
         for name in sorted(fits, key=lambda name: -diagnostics.severity(fits[name].checks)):
             record, result = fits[name], self[name]
             model = (result.mode, result.arima, result.aicc)
-            quality, outliers = diagnostics.quality(record.checks), len(record.outlier_names)
+            quality, outliers = diagnostics.quality(record.checks), len(record.outliers)
             note = " ".join(record.remarks)
             rows.append((name, record.grade, *model, quality, outliers, note, result.score))
         columns = ["series", "status", "mode", "arima", "aicc", "q", "outliers", "note", "score"]

@@ -18,8 +18,8 @@ from x13kit.model.data import Data
 from x13kit.model.options import Options
 from x13kit.model.stage import Stage
 from x13kit.model.stage_options import options_of_first_run
-from x13kit.model.terms import user_columns
 from x13kit.model.treatments import settled
+from x13kit.model.user_columns import user_columns
 from x13kit.model.written_columns import written_columns
 from x13kit.results.found_model import as_found
 from x13kit.results.likelihood import likelihood_of

@@ -5,15 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from x13kit.calendars.regressor import columns_of
+from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.errors import InputError
 from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
 from x13kit.model.options import Options
-from x13kit.model.stage import FREE_START, Coefficient, Stage
-from x13kit.model.terms import USER_KEY, outlier_name, read_outlier, user_columns
+from x13kit.model.stage import FREE_START, Stage
+from x13kit.model.terms import LEAP_YEAR, read_outlier
 from x13kit.model.treatments import settled
+from x13kit.model.user_columns import USER_KEY, user_columns
 from x13kit.results.estimates import Estimate, belongs_to, estimates
 from x13kit.spec.arima import AIRLINE
 from x13kit.spec.templates import MODEL_ONLY
@@ -43,14 +44,14 @@ def with_fixed_values(data: Data, options: Options, stage: Stage) -> tuple[Optio
                 "mapping from name to value."
             )
         values = {row.key: value for row, value in zip(listed, as_list(given), strict=True)}
-    b = {row.key: Coefficient(row.key, FREE_START, False) for row in rows}
+    b = {row.key: row.coefficient._replace(value=FREE_START, fixed=False) for row in rows}
     b |= {c.key: c for c in stage.b}
     for key, value in values.items():
         match = _VALUE.fullmatch(str(FREE_START if value is None else value))
         fixed = bool(match and match[2].lower() == "f")
         if not match or (isinstance(given, Mapping) and not fixed):
             raise InputError(f"{value!r} in regression.b fixes nothing. Write it like '0.03f'.")
-        b[key] = Coefficient(key, float(match[1]), fixed)
+        b[key] = b[key]._replace(value=float(match[1]), fixed=fixed)
     return options, replace(stage, b=tuple(b.values()))
 
 
@@ -69,9 +70,9 @@ def _place(row: Estimate, options: Options, period: int) -> tuple[int, int]:
     names = {c.position: USER_KEY + c.engine_name for c in user_columns(options.regressors)}
     position = 0
     for place, term in enumerate(options.order):
-        if isinstance(term, str):
-            has_own = row.group == "Leap Year" and "lpyear" in map(str.lower, options.variables)
-            if term.lower() == "lpyear" if has_own else belongs_to(row, term, period):
+        if not isinstance(term, Regressor):
+            has_own = row.group == "Leap Year" and LEAP_YEAR in options.variables
+            if term == LEAP_YEAR if has_own else belongs_to(row, term, period):
                 return place, 0
             continue
         for _ in columns_of([term]):
@@ -86,8 +87,8 @@ def _place(row: Estimate, options: Options, period: int) -> tuple[int, int]:
 def _named(name: Any, rows: list[Estimate], options: Options, data: Data) -> str:
     """The key of the coefficient that `Adjustment.coefficients` calls ``name``."""
     labels = {USER_KEY + c.engine_name: str(c.label) for c in user_columns(options.regressors)}
-    outlier = read_outlier(str(name), data.period)
-    wanted = outlier_name(outlier, data.period) if outlier else str(name)
+    outlier = read_outlier(str(name))
+    wanted = str(outlier.spelt(data.period) if outlier else name)
     found = [row.key for row in rows if labels.get(row.key, row.key) == wanted]
     found = found or [
         row.key for row in rows if labels.get(row.key, row.key).lower() == wanted.lower()

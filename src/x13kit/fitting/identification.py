@@ -24,6 +24,7 @@ from x13kit.fitting.orders import Candidate, rank_models, season_p
 from x13kit.model import overrides as settings
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Reason
+from x13kit.model.terms import CONSTANT, read_term, variables_among
 from x13kit.model.treatments import settled
 from x13kit.periods.indexes import periods_a_year
 from x13kit.results.dated_tables import needed
@@ -77,7 +78,7 @@ def identified(job: Job) -> list[Job]:
     design = np.hstack([sample.known, _outliers(scale.outliers, sample)])
     names, fit, reason = _calendar(scale, design, days, easters, sample.periods)
     if tests:
-        stage = replace(stage, variables=(*names, *stage.variables), aictest=())
+        stage = replace(stage, variables=(*map(read_term, names), *stage.variables), aictest=())
         reasons.append(reason)
     job = replace(job, stage=stage, reasons=(*job.reasons, *reasons))
     if stage.arima:
@@ -216,7 +217,7 @@ def _calendar(
 
 def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job]:
     has_fixed_season = any(
-        name.lower().startswith(("seasonal", "sincos")) for name in job.stage.variables
+        term.stem in ("seasonal", "sincos") for term in variables_among(job.stage.variables)
     )
     if has_fixed_season:  # differencing has hidden those regressors from the airline model
         changes, part = np.diff(linearised), np.arange(len(linearised) - 1) % airline.period
@@ -231,14 +232,14 @@ def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job
     for place, candidate in enumerate(dict.fromkeys([*ranked[:_TRIED], baseline])):
         variables = job.stage.variables
         has_mean = abs(candidate.mean_t) > MEAN_T
-        if has_mean and "const" not in map(str.lower, variables) and not job.stage.b:
-            variables = ("const", *variables)
+        if has_mean and CONSTANT not in variables and not job.stage.b:
+            variables = (CONSTANT, *variables)
         reasons = (
             _differencing_reason(candidate, p),
             ("orders", candidate.arima, _orders_reason(candidate, baseline, place)),
             (
                 "constant",
-                "yes" if "const" in variables else "no",
+                "yes" if CONSTANT in variables else "no",
                 f"In least squares the mean has t = {candidate.mean_t:.1f}.",
             ),
         )

@@ -7,7 +7,8 @@ import numpy as np
 from x13kit.engine.run import Run
 from x13kit.errors import DataWarning, ModelWarning
 from x13kit.model.stage import Stage
-from x13kit.model.terms import USER_KEY, outlier_name, read_outlier
+from x13kit.model.terms import CONSTANT, Outlier, Term, Variable
+from x13kit.model.user_columns import USER_KEY
 from x13kit.results.components import forecasts_were_rejected
 from x13kit.results.engine_notes import engine_notes
 from x13kit.results.estimates import Estimate, belongs_to, estimates, has_misplaced_errors
@@ -41,27 +42,29 @@ def _on_the_data(fit: FitRecord) -> Iterator[str]:
         )
 
 
-def is_tested(name: str, run: Run) -> bool:
-    """Whether the user let X-13 drop the variable, or the user column, ``name``."""
+def is_tested(term: Term | str, run: Run) -> bool:
+    """Whether the spec of ``run`` lets X-13 drop ``term``. Text stands for a user's column."""
     regression = run.spec.get("regression", {})
     tests = " ".join(map(str, as_list(regression.get("aictest")))).lower()
-    if name.startswith(USER_KEY):
+    if isinstance(term, str):
         return "user" in tests or "td" in tests or "chi2test" in regression
-    if name == "const":
+    if isinstance(term, Outlier):
+        return False
+    if term == CONSTANT:
         return "removeconstant" in run.spec.get("estimate", ()) or "automdl" in run.spec
     families = (("td", "lpyear", "lom", "loq"), ("easter",))
     in_a_test = any(
-        any(f in tests for f in family) and name.startswith(family) for family in families
+        any(f in tests for f in family) and term.stem.startswith(family) for family in families
     )
     # Beside a change of regime, the test for trading days drops the plain ones untested.
-    regime = any("/" in str(other) for other in as_list(regression.get("variables")))
-    return in_a_test and not (regime and "/" not in name and name.startswith("td"))
+    has_regime = any("/" in str(other) for other in as_list(regression.get("variables")))
+    return in_a_test and not (has_regime and not term.regime and term.stem.startswith("td"))
 
 
-def _shows(row: Estimate, variable: str, period: int) -> bool:
-    """The leap year comes with td, but does not stand for it."""
-    alone = row.group == "Leap Year" and variable.startswith("td")
-    return belongs_to(row, variable, period) and not alone
+def _shows(row: Estimate, term: Term, period: int) -> bool:
+    """Whether ``row`` shows that ``term`` was fitted. A leap year alone does not show td."""
+    is_days = isinstance(term, Variable) and term.stem.startswith("td")
+    return belongs_to(row, term, period) and not (is_days and row.group == "Leap Year")
 
 
 def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
@@ -69,16 +72,18 @@ def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
     labels = {USER_KEY + column.engine_name: str(column.label) for column in fit.columns}
     for stage, run in zip(stages, fit.runs, strict=True):
         rows = estimates(run, data.period)
-        keys = {row.key for row in rows}
         fitted = {row.variable for row in rows if row.group.startswith("User-defined")}
-        lacking = [USER_KEY + name for name in stage.columns if name not in fitted]
-        for name in map(str.lower, stage.variables):
-            if outlier := read_outlier(name, data.period):
-                members = [outlier_name(one, data.period) for one in outlier.members(data.last)]
-                lacking += [member for member in members if member not in keys]
-            elif not any(_shows(row, name, data.period) for row in rows):
-                lacking.append(name)
-        if lacking := [labels.get(n, n) for n in lacking if not is_tested(n, run)]:
+        absent: list[Term | str] = [name for name in stage.columns if name not in fitted]
+        for term in stage.variables:
+            parts = (
+                term.members(data.last_date, data.period)
+                if isinstance(term, Outlier)
+                else [term.spelt(data.period)]
+            )
+            absent += [p for p in parts if not any(_shows(row, p, data.period) for row in rows)]
+        if lacking := [
+            labels.get(f"{USER_KEY}{n}", str(n)) for n in absent if not is_tested(n, run)
+        ]:
             why = "It drops what its tests reject, or cannot tell from another term"
             if "modelspan" in run.spec["series"]:
                 why = "Only what lies within the model span can be estimated"

@@ -17,21 +17,15 @@ from x13kit.fitting.read_back import check_against_request
 from x13kit.fitting.regressor_file import columns_file, level_shift, regressor_file
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data, check_length
+from x13kit.model.dates import date_text
 from x13kit.model.modes import MODES
 from x13kit.model.options import Options
 from x13kit.model.spans import asked_model_span, model_span_within
 from x13kit.model.spec_pair import CALENDAR_SUFFIX
 from x13kit.model.stage import FREE_START, Coefficient, Reason, Stage, with_single_outliers
-from x13kit.model.terms import (
-    USER_KEY,
-    USER_TYPES,
-    Outlier,
-    date_text,
-    read_outlier,
-    shift_column,
-    user_columns,
-)
+from x13kit.model.terms import Outlier
 from x13kit.model.treatments import model_part, settled, without_harmful
+from x13kit.model.user_columns import USER_KEY, USER_TYPES, shift_column, user_columns
 from x13kit.model.whole_spec import MODEL_SPECS, NO_MODEL
 from x13kit.model.written_columns import (
     applied_types,
@@ -112,9 +106,11 @@ def run_stage(job: Job) -> Run:
 
 
 def _for_fixed_values(job: Job) -> Stage:
-    stage = with_single_outliers(job.stage, job.data.period, job.data.last)
+    stage = with_single_outliers(job.stage, job.data.period, job.data.last_date)
     shift = _last_shift(replace(job, stage=stage))
-    return replace(stage, b=tuple(sorted(stage.b, key=lambda c: c.key == shift)))
+    return replace(
+        stage, b=tuple(sorted(stage.b, key=lambda c: bool(shift) and c.outlier == shift))
+    )
 
 
 def _completed(job: Job) -> tuple[Coefficient, ...]:
@@ -122,12 +118,10 @@ def _completed(job: Job) -> tuple[Coefficient, ...]:
     options = replace(job.options, overrides=settled(job.options.overrides))
     plain = replace(job.stage, b=(), arima=job.stage.arima or AIRLINE, aictest=(), outliers=())
     run = _run(replace(job, options=options, stage=plain, template=templates.MODEL_ONLY))
-    keys = [row.key for row in estimates(run, job.data.period) if not row.is_missing_value]
     known = {coefficient.key for coefficient in job.stage.b}
-    return (
-        *job.stage.b,
-        *(Coefficient(key, FREE_START, False) for key in keys if key not in known),
-    )
+    rows = [row for row in estimates(run, job.data.period) if not row.is_missing_value]
+    added = (row.coefficient for row in rows if row.key not in known)
+    return (*job.stage.b, *(c._replace(value=FREE_START, fixed=False) for c in added))
 
 
 def _misplaced(job: Job, run: Run) -> bool:
@@ -138,7 +132,7 @@ def _misplaced(job: Job, run: Run) -> bool:
     found = {row.key: row.value for row in estimates(run, job.data.period)}
     lost = fixed.keys() - found
     if "x11regression" in run.spec and any(
-        k.startswith(USER_KEY) or k == _last_shift(job) for k in lost
+        k.startswith(USER_KEY) or k == str(_last_shift(job)) for k in lost
     ):
         return True  # X-13 drops fixed user columns there
     # One that X-13 left out, such as an outlier outside the model span, gets a warning later.
@@ -252,7 +246,7 @@ def template_variables(job: Job) -> dict[str, Any]:
         else None,
         "transform": stage.transform,
         "leap_year_prior": (prior or stage.leap_year_prior) and stage.transform == "log",
-        "variables": tuple(name for name in stage.variables if name != shift),
+        "variables": tuple(str(term) for term in stage.variables if term != shift),
         "user": [*types],
         "usertype": [*types.values()],
         "regressor_file": f"{name}.rgr",
@@ -271,10 +265,10 @@ def template_variables(job: Job) -> dict[str, Any]:
     }
 
 
-def _last_shift(job: Job) -> str | None:
-    """The variable that is a level shift in the last period. It goes to X-13 as a user column."""
-    last = Outlier("LS", job.data.last, job.data.last)
-    return next((n for n in job.stage.variables if read_outlier(n, job.data.period) == last), None)
+def _last_shift(job: Job) -> Outlier | None:
+    """The model's level shift in the last period, if it has one. X-13 gets it as a user column."""
+    shift = Outlier.of("LS", job.data.last_date, job.data.last_date, job.data.period)
+    return shift if shift in job.stage.variables else None
 
 
 def _values(coefficients: Sequence[Coefficient]) -> list[str]:

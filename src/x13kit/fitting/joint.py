@@ -13,9 +13,10 @@ from x13kit.engine.run import Run
 from x13kit.errors import EngineError
 from x13kit.fitting.job import Job, run_stage
 from x13kit.model import overrides as settings
-from x13kit.model.stage import Coefficient, Stage, with_fixed_coefficients
-from x13kit.model.terms import USER_KEY
+from x13kit.model.stage import Stage, with_fixed_coefficients
+from x13kit.model.terms import CONSTANT
 from x13kit.model.treatments import settled
+from x13kit.model.user_columns import USER_KEY
 from x13kit.results.dated_tables import needed
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import as_found
@@ -63,8 +64,8 @@ def estimate_jointly(calendar: Job, first: Run, second: Job) -> Joint | None:
             break
         if number < _SEARCHING_ROUNDS:
             stage = replace(stage, arima=found.arima)
-            if "const" in found.variables and "const" not in stage.variables:
-                stage = replace(stage, variables=("const", *stage.variables))
+            if CONSTANT in found.variables and CONSTANT not in stage.variables:
+                stage = replace(stage, variables=(CONSTANT, *stage.variables))
             overrides = settings.without(options.overrides, ["automdl", "pickmdl"])
         else:
             stage, overrides = found, settled(options.overrides)
@@ -97,13 +98,13 @@ def _design(calendar: Job, first: Run, keys: list[str]) -> np.ndarray:
 def _calendar_stage(first: Run, values: dict[str, float], period: int) -> Stage:
     """Stage 1 with the joint values fixed, and without the outliers that logs made it see."""
     stage = as_found(first)
-    found = {row.key for row in estimates(first, period) if row.is_found}
+    found = {row.outlier for row in estimates(first, period) if row.is_found}
     return replace(
         stage,
         variables=tuple(n for n in stage.variables if n not in found),
         b=tuple(
-            Coefficient(c.key, values.get(c.key, c.value), c.fixed or c.key in values)
+            c._replace(value=values.get(c.key, c.value), fixed=c.fixed or c.key in values)
             for c in stage.b
-            if c.key not in found
+            if c.outlier not in found
         ),
     )

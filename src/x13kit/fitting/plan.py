@@ -14,16 +14,9 @@ from x13kit.model.overrides import Overrides
 from x13kit.model.spans import model_span_within
 from x13kit.model.stage import Stage
 from x13kit.model.stage_options import options_of_stages
-from x13kit.model.terms import (
-    is_ahead,
-    is_calendar_variable,
-    is_outlier,
-    is_sequence,
-    outlier_name,
-    read_outlier,
-    user_columns,
-)
+from x13kit.model.terms import CONSTANT, Outlier, Term, is_calendar, outliers_among, variables_among
 from x13kit.model.treatments import refuse_unusable
+from x13kit.model.user_columns import user_columns
 from x13kit.model.written_columns import written_columns
 from x13kit.periods.indexes import follows_calendar_quarters
 from x13kit.spec.arima import read_model
@@ -47,8 +40,8 @@ def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
         _check_seats(data, stages[-1])
     if options.mode == "pseudo-additive":
         # X-13 refuses this mode after any RegARIMA effect, outliers included.
-        constant = tuple(name for name in stages[-1].variables if name == "const")
-        if ignored := [*filter(is_outlier, options.variables), *stages[-1].columns]:
+        constant = tuple(term for term in stages[-1].variables if term == CONSTANT)
+        if ignored := [*map(str, outliers_among(options.variables)), *stages[-1].columns]:
             notes.append(
                 ModelWarning(
                     f"{', '.join(ignored)} helped to estimate the calendar, but the "
@@ -78,11 +71,10 @@ def asked_stages(data: Data, options: Options) -> list[Stage]:
 
 def _stage(data: Data, options: Options, transform: str, with_calendar: bool) -> Stage:
     columns = [c for c in user_columns(options.regressors) if with_calendar or not c.column.removed]
-    variables = {_canonical(name, data): name for name in reversed(options.variables)}
     return Stage(
         transform,
         options.arima,
-        tuple(_inside(n, data) or n for n in options.variables if n in variables.values()),
+        tuple(_inside(term, data) or term for term in options.variables),
         (*(column.engine_name for column in columns), *written_columns(options.overrides)),
         _default_tests(options.overrides) if options.tests_calendar else options.aictest,
         options.outliers,
@@ -97,7 +89,7 @@ def _fresh(data: Data, options: Options) -> list[Stage]:
     has_calendar = bool(
         first.aictest
         or first.columns != second.columns
-        or any(map(is_calendar_variable, first.variables))
+        or any(map(is_calendar, first.variables))
         or _has_prior(options)
         or options.is_whole_spec
     )
@@ -120,20 +112,15 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     frozen, stages = stages_to_run(options.model, data.last), []
     for number, own in enumerate(options_of_stages(options, len(frozen))):
         stage, (first, last) = frozen[number], model_span_within(own, data)
-        known = [_canonical(name, data) for name in own.variables]
-        added = [name for name in known if name not in stage.variables]
-        undated = [name for name in added if not is_outlier(name)]
+        added = [term.spelt(data.period) for term in own.variables if term not in stage.variables]
+        undated = variables_among(added)
         if undated and any(c.fixed for c in stage.b):
             raise InputError(
                 f"{undated[0]} is not in the model, whose coefficients are fixed. Freeze anew."
             )
-        inside = {name: _inside(name, data) for name in (*stage.variables, *added)}
-        waiting = model_record(options.model).waiting
-        outside = [
-            name
-            for name, kept in inside.items()
-            if kept is None and not (name in waiting and is_ahead(name, data.period, data.last))
-        ]
+        inside = {term: _inside(term, data) for term in (*stage.variables, *added)}
+        waiting = [o for o in model_record(options.model).waiting if o.is_ahead_of(data.last_date)]
+        outside = [str(term) for term, kept in inside.items() if not kept and term not in waiting]
         if outside and not number:
             notes.append(
                 ModelWarning(f"The frozen outliers {', '.join(outside)} lie outside the series.")
@@ -154,28 +141,22 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     return stages
 
 
-def _canonical(name: str, data: Data) -> str:
-    outlier = read_outlier(name, data.period)
-    return outlier_name(outlier, data.period) if outlier else name.lower()
-
-
-def _inside(name: str, data: Data) -> str | None:
-    """The variable as X-13 takes it for these data, with a sequence cut to them; or None."""
-    outlier = read_outlier(name, data.period)
-    if not outlier:
-        return name
-    # A shift in the first period changes nothing.
-    first = data.first + 1 if outlier.type in ("LS", "LSS", "SO") else data.first
-    members = [one for one in outlier.members(data.last) if one.start >= first]
-    if not members or max(members[-1].start, members[-1].end) > data.last:
+def _inside(term: Term, data: Data) -> Term | None:
+    """``term`` as X-13 takes it for these data, with a sequence cut to them; None if outside."""
+    if not isinstance(term, Outlier):
+        return term
+    first_row = 1 if term.type in ("LS", "LSS", "SO") else 0  # a shift in row 0 changes nothing
+    members = term.members(data.last_date, data.period)
+    members = [one for one in members if data.row_of(one.start) >= first_row]
+    if not members or members[-1].is_ahead_of(data.last_date):
         return None
-    if not is_sequence(name):
-        return name
+    if not term.is_sequence:
+        return term
     if len(members) == 1:  # X-13 refuses a sequence of one
-        return outlier_name(members[0], data.period)
-    end = outlier.end if outlier.is_open else members[-1].end
-    cut = outlier._replace(start=members[0].start, end=end)
-    return name if cut == outlier else outlier_name(cut, data.period)
+        return members[0]
+    end = term.end if term.is_open else members[-1].end
+    cut = Outlier.of(term.type, members[0].start, end, data.period)
+    return term if cut == term else cut
 
 
 def _default_tests(overrides: Overrides) -> tuple[str, ...]:
@@ -201,17 +182,17 @@ def _has_prior(options: Options) -> bool:
 
 
 def _check_known(data: Data, options: Options) -> None:
-    for name in options.variables:
-        outlier = read_outlier(name, data.period)
-        if outlier and not (
-            _inside(name, data)
-            and data.first <= outlier.start <= max(outlier.start, outlier.end) <= data.last
-        ):
+    for outlier in outliers_among(options.variables):
+        outlier.spelt(data.period)  # which refuses a fifth quarter
+        is_within = (
+            data.row_of(outlier.start) >= 0 and max(outlier.start, outlier.end) <= data.last_date
+        )
+        if not (is_within and _inside(outlier, data)):
             raise InputError(
-                f"The outlier {name} lies outside {data.periods[0]} to {data.periods[-1]}, or is "
-                "a shift in its first period. Correct its date, or leave it out."
+                f"The outlier {outlier} lies outside {data.periods[0]} to {data.periods[-1]}, or "
+                "is a shift in its first period. Correct its date, or leave it out."
             )
-    own = [*filter(is_calendar_variable, options.variables), *options.aictest]
+    own = [*filter(is_calendar, options.variables), *options.aictest]
     if (own or _has_prior(options)) and not follows_calendar_quarters(data.periods):
         raise InputError(
             f"X-13 would count {own[0] if own else 'the leap day'} in calendar quarters, but these "

@@ -11,7 +11,7 @@ from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.disk.atomic import write_file
 from x13kit.engine.data_files import UNSET, write_datevalue, x13_positions
 from x13kit.errors import InputError
-from x13kit.model.terms import USER_TYPES, user_columns
+from x13kit.model.user_columns import USER_TYPES, user_columns
 from x13kit.periods.indexes import periods_a_year, shifted
 from x13kit.spec.document import Spec
 

@@ -17,7 +17,7 @@ from x13kit.engine.run import period_of, raw_table, run_spec
 from x13kit.errors import EngineError, X13Error
 from x13kit.fitting.regressor_file import collinear_with_last
 from x13kit.model.options import Options
-from x13kit.model.terms import user_columns
+from x13kit.model.user_columns import user_columns
 from x13kit.spec.arima import AIRLINE, differencing
 from x13kit.spec.document import Spec, argument, keyword
 from x13kit.spec.values import as_list

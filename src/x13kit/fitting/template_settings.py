@@ -7,6 +7,7 @@ them. In the runs themselves the template only supplies its layout and comments.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from x13kit.errors import InputError, ModelWarning
 from x13kit.fitting.job import Job, template_variables
@@ -35,7 +36,7 @@ from x13kit.model.stage_settings import (
     split_by_stage,
     stage_settings_of,
 )
-from x13kit.model.terms import is_calendar_variable
+from x13kit.model.terms import is_calendar, read_term
 from x13kit.model.treatments import for_stage, refuse_unusable, settled
 from x13kit.model.whole_spec import MODEL_SPECS, NO_MODEL, take_mode
 from x13kit.model.written_columns import misapplied_columns
@@ -43,6 +44,7 @@ from x13kit.spec.document import Spec, argument, keyword
 from x13kit.spec.templates import CALENDAR_STAGE, STANDARD, render_spec
 from x13kit.spec.values import as_list
 
+_Item = TypeVar("_Item")
 SOURCE = "the template"
 # They tell how to read a data file, and ours needs none of them.
 _READING = tuple(f"series.{name}" for name in "start format precision trimzero yr2000".split())
@@ -194,9 +196,9 @@ def _less(settings: Overrides, others: Overrides) -> Overrides:
 
 
 def _check_second_stage(settings: Overrides) -> None:
-    variables = map(str, as_list(argument(settings, "regression", "variables")))
+    variables = map(read_term, as_list(argument(settings, "regression", "variables")))
     calendar = [
-        *filter(is_calendar_variable, variables),
+        *filter(is_calendar, variables),
         *as_list(argument(settings, "regression", "aictest")),
     ]
     if calendar:
@@ -239,7 +241,7 @@ def _with_shared(options: Options, settings: Overrides) -> Options:
         settings = _beside_keywords(options, settings)
     if options.model_span is not None and options.model:
         take(settings, "series", "modelspan")
-    variables = tuple(map(str, as_list(take(settings, "regression", "variables"))))
+    variables = tuple(map(read_term, as_list(take(settings, "regression", "variables"))))
     tests = take(settings, "regression", "aictest")
     has_values = argument(settings, "regression", "b") is not None
     arima = agreement.agreed_arima(options.arima, settings, SOURCE)
@@ -338,6 +340,5 @@ def _new_names(settings: Overrides, known: Overrides) -> tuple[str, ...]:
     return tuple(name for name in argument_names(settings) if name not in taken)
 
 
-def _joined(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
-    known = {name.lower() for name in first}
-    return (*first, *(name for name in second if name.lower() not in known))
+def _joined(first: tuple[_Item, ...], second: tuple[_Item, ...]) -> tuple[_Item, ...]:
+    return tuple(dict.fromkeys([*first, *second]))

@@ -13,7 +13,7 @@ from x13kit.errors import InputError
 from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, argument_names, merged, without
 from x13kit.model.stage_settings import StageSettings
-from x13kit.model.terms import is_outlier
+from x13kit.model.terms import outliers_among
 from x13kit.model.whole_spec import WholeSpec, split_spec
 from x13kit.native.data_files import READING_ARGUMENTS
 from x13kit.spec.document import Spec, argument, keyword
@@ -87,12 +87,12 @@ def _keywords(whole: WholeSpec) -> dict[str, Any]:
     options: dict[str, Any] = {} if whole.mode == "auto" else {"mode": whole.mode}
     if whole.method == "seats":
         options["method"] = "seats"
-    names = [name.lower() for name in whole.variables]
     # regression.b follows the order of the variables.
-    known = [] if "b" in (whole.overrides.get("regression") or ()) else [*filter(is_outlier, names)]
-    options["regressors"] = [name for name in names if name not in known]
+    has_values = "b" in (whole.overrides.get("regression") or ())
+    known = [] if has_values else outliers_among(whole.variables)
+    options["regressors"] = [str(term).lower() for term in whole.variables if term not in known]
     if known:
-        options["known_outliers"] = known
+        options["known_outliers"] = [str(outlier).lower() for outlier in known]
     if whole.arima:
         options["arima"] = whole.arima
     options["outliers"] = list(whole.outliers) or False

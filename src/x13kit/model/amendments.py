@@ -1,7 +1,7 @@
 """Changes on top of a frozen model. Nothing else in it is chosen anew."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,19 +16,19 @@ from x13kit.model.overrides import (
     read_overrides,
     without,
 )
-from x13kit.model.stage import Stage
+from x13kit.model.stage import Coefficient, Stage
 from x13kit.model.term_lists import read_terms
 from x13kit.model.terms import (
-    USER_KEY,
     WINDOW_LABELS,
-    is_calendar_variable,
-    is_outlier,
-    is_variable,
-    outlier_name,
-    read_outlier,
-    user_columns,
+    Outlier,
+    Term,
+    is_calendar,
+    names_a_term,
+    outliers_among,
+    read_term,
 )
 from x13kit.model.treatments import refuse_unusable
+from x13kit.model.user_columns import USER_KEY, user_columns
 from x13kit.model.written_columns import written_columns
 from x13kit.spec.arima import read_model
 from x13kit.spec.values import write_value
@@ -36,7 +36,7 @@ from x13kit.spec.values import write_value
 # The keys of the coefficients that each of X-13's variables brings.
 _DAYS = r"(mon|tue|wed|thu|fri|sat|weekday)( i+)?"
 _KEYS = {
-    r"td(1coef)?(/.*)?": rf"{_DAYS}|leap year.*",
+    r"td(1coef)?": rf"{_DAYS}|leap year.*",
     r"td.*": _DAYS,
     r"lpyear.*": r"leap year.*",
     r"lo[mq].*": r"length-of.*",
@@ -52,10 +52,12 @@ _FIXED_BY_THE_MODEL = (
 
 @dataclass(frozen=True)
 class Amendment:
-    """In ``overrides``, None takes an argument back. ``files`` are those that it names."""
+    """``drop`` has X-13's terms, and the names of the user's regressors or of their columns.
 
-    add: tuple[Regressor | str, ...] = ()
-    drop: tuple[str, ...] = ()
+    In ``overrides``, None takes an argument back. ``files`` are those that it names."""
+
+    add: tuple[Regressor | Term, ...] = ()
+    drop: tuple[Term | str, ...] = ()
     arima: str | None = None
     overrides: Overrides = field(default_factory=dict)
     files: Mapping[str, str] = field(default_factory=dict)
@@ -81,28 +83,34 @@ def read_amendment(
     if arima is not None:
         read_model(arima := str(write_value("model", str(arima))[0]))
     return Amendment(
-        tuple(read_terms(add)), dropped, arima, overrides, gather_files(overrides), reason
+        tuple(read_terms(add)),
+        tuple(map(read_name, dropped)),
+        arima,
+        overrides,
+        gather_files(overrides),
+        reason,
     )
 
 
-def term_name(term: Regressor | str, period: int) -> str:
+def read_name(text: str) -> Term | str:
+    """The term of X-13 that ``text`` names, or else ``text``: a user's regressor."""
+    return read_term(text) if names_a_term(text) else text
+
+
+def term_name(term: Regressor | Term | str, period: int) -> str:
     """One spelling for each term: ``ao2020.4`` and ``AO2020.Apr`` are both ``ao2020.04``."""
-    if not isinstance(term, str):
+    if isinstance(term, Regressor):
         return term.name
-    if outlier := read_outlier(term, period):
-        return outlier_name(outlier, period)
-    return term.lower() if is_variable(term) else term
+    return term if isinstance(term, str) else str(term.spelt(period))
 
 
-def terms_of(record: ModelRecord, regressors: Sequence[Regressor]) -> list[str]:
-    """The names under which the model's terms can be dropped."""
+def terms_of(record: ModelRecord, regressors: Sequence[Regressor]) -> list[Term | str]:
+    """All that can be dropped from the model: the names of its columns, and X-13's terms."""
     used = {name for stage in record.stages for name in stage.columns}
     columns = [c.column.name for c in user_columns(regressors) if c.engine_name in used]
     columns += [name for name in _written_columns_of(record) if name in used]
     priors = [c.name for c in columns_of(regressors) if c.kind == "leap-year-prior"]
-    variables = [
-        term_name(name, record.period) for stage in record.stages for name in stage.variables
-    ]
+    variables = [term.spelt(record.period) for stage in record.stages for term in stage.variables]
     return list(dict.fromkeys([*columns, *priors, *variables]))
 
 
@@ -110,10 +118,10 @@ def _written_columns_of(record: ModelRecord) -> list[str]:
     return [n for own in (record.overrides, *record.stage_overrides) for n in written_columns(own)]
 
 
-def has_term(record: ModelRecord, regressors: Sequence[Regressor], name: str) -> bool:
-    name = term_name(name, record.period)
-    whole = any(regressor.name == name for regressor in regressors)
-    return whole or name in terms_of(record, regressors)
+def has_term(record: ModelRecord, regressors: Sequence[Regressor], name: Term | str) -> bool:
+    """Whether the model has the term, the column or the whole regressor ``name``."""
+    known = [*terms_of(record, regressors), *(regressor.name for regressor in regressors)]
+    return name in known or str(name) in known  # a user's column may be named like a term
 
 
 def amended(
@@ -122,13 +130,13 @@ def amended(
     """What the model already has is not added again, and what it lacks is not dropped."""
     period, two_stage = record.period, mode in ("mixed", "pseudo-additive")
     dropped = {term_name(name, period) for name in change.drop}
-    names = [term_name(term, period) for term in change.add if isinstance(term, str)]
+    terms = [term.spelt(period) for term in change.add if not isinstance(term, Regressor)]
     kept = [
         r
         for r in regressors
         if r.name not in dropped and {c.name for c in columns_of([r])} - dropped
     ]
-    newer = {_column_names(term): term for term in change.add if not isinstance(term, str)}
+    newer = {_column_names(term): term for term in change.add if isinstance(term, Regressor)}
     present = {_column_names(r) for r in kept}
     now = (
         *(newer.get(_column_names(r), r) for r in kept),
@@ -145,15 +153,13 @@ def amended(
     renamed |= {name: name for name in written if name not in dropped}
     fresh = [after[name] for key in newer for name in key if name in after]
     stages = list(record.stages)
-    calendar = any(map(is_calendar_variable, names)) or any(
-        c.removed for c in columns_of(newer.values())
-    )
+    calendar = any(map(is_calendar, terms)) or any(c.removed for c in columns_of(newer.values()))
     if two_stage and len(stages) == 1 and calendar:
         stages.insert(0, replace(stages[0], transform="log", ar=(), ma=(), b=()))
     for at, stage in enumerate(stages):
         second = at == 1
-        stage = _without(stage, dropped, renamed, period)
-        variables = [n for n in names if not (second and is_calendar_variable(n))]
+        stage = _without(stage, change.drop, renamed)
+        variables = [term for term in terms if not (second and is_calendar(term))]
         columns = [c.engine_name for c in fresh if not (second and c.column.removed)]
         stage = replace(
             stage,
@@ -175,9 +181,9 @@ def amended(
         stage_overrides=tuple(without(own, taken_back) for own in record.stage_overrides),
         files={**record.files, **change.files},
         waiting=tuple(
-            n
-            for n in dict.fromkeys([*record.waiting, *filter(is_outlier, names)])
-            if n not in dropped
+            outlier
+            for outlier in dict.fromkeys([*record.waiting, *outliers_among(terms)])
+            if outlier not in change.drop
         ),
     )
     return changed, now
@@ -191,28 +197,31 @@ def _has_prior(regressors: Sequence[Regressor]) -> bool:
     return any(column.kind == "leap-year-prior" for column in columns_of(regressors))
 
 
-def _without(stage: Stage, dropped: set[str], renamed: Mapping[str, str], period: int) -> Stage:
+def _without(stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str, str]) -> Stage:
     """``renamed`` has the columns that stay, whose names for X-13 depend on their places."""
-    gone = [name for name in stage.variables if term_name(name, period) in dropped]
+    gone = [term for term in stage.variables if term in dropped]
     b = []
     for coefficient in stage.b:
         column = coefficient.key.removeprefix(USER_KEY)
         if column != coefficient.key:
             if column in renamed:
                 b.append(coefficient._replace(key=USER_KEY + renamed[column]))
-        elif not any(_brings(name, coefficient.key) for name in gone):
+        elif not any(_brings(term, coefficient) for term in gone):
             b.append(coefficient)
     return replace(
         stage,
-        variables=tuple(name for name in stage.variables if name not in gone),
+        variables=tuple(term for term in stage.variables if term not in gone),
         columns=tuple(renamed[name] for name in stage.columns if name in renamed),
         b=tuple(b),
     )
 
 
-def _brings(variable: str, key: str) -> bool:
-    for names, keys in _KEYS.items():
-        if re.fullmatch(names, variable):
-            return bool(re.fullmatch(keys, key.lower()))
-    stem, _, window = variable.partition("[")
-    return key.lower() == (f"{WINDOW_LABELS[stem]}[{window}" if stem in WINDOW_LABELS else variable)
+def _brings(term: Term, coefficient: Coefficient) -> bool:
+    """Whether ``coefficient`` is one of those that X-13 estimates for ``term``."""
+    if isinstance(term, Outlier):
+        return coefficient.outlier == term
+    key = coefficient.key.lower()
+    if term.stem in WINDOW_LABELS:
+        return key == f"{WINDOW_LABELS[term.stem]}[{term.window}]"
+    keys = (keys for stems, keys in _KEYS.items() if re.fullmatch(stems, term.stem))
+    return bool(re.fullmatch(next(keys, term.stem), key))

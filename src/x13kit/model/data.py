@@ -12,13 +12,14 @@ import pandas as pd
 from x13kit.disk.safe_names import file_stem
 from x13kit.engine.data_files import MISSING, x13_positions
 from x13kit.errors import InputError, X13Error
+from x13kit.model.dates import Date
 from x13kit.model.options import Options
 from x13kit.periods import frames
 from x13kit.periods.date_rules import dates_after
 from x13kit.periods.indexes import as_periods, periods_a_year, shifted
 from x13kit.periods.time_stamps import date_doubt, in_kind_of, plain_dates
 from x13kit.spec.document import argument
-from x13kit.spec.values import read_date, write_date
+from x13kit.spec.values import write_date
 
 MOST_VALUES, MOST_YEARS, FEWEST_YEARS = 1020, 85, 3
 # Beyond this, both builds overrun a buffer while they write their diagnostics.
@@ -54,6 +55,14 @@ class Data:
     @property
     def last(self) -> int:
         return self.first + len(self.values) - 1
+
+    @property
+    def last_date(self) -> Date:
+        return Date.at(self.last, self.period)
+
+    def row_of(self, date: Date) -> int:
+        """Where ``date`` stands in ``values``. It may lie before or beyond them."""
+        return date.position(self.period) - self.first
 
     @cached_property
     def stem(self) -> str:
@@ -155,8 +164,7 @@ def _within(periods: pd.PeriodIndex, span: Any) -> np.ndarray:
         positions, period = x13_positions(periods), periods_a_year(periods)
         for date, sign in zip(span, (1, -1), strict=True):
             if date is not None:
-                year, part = read_date(date)
-                inside &= sign * (positions - (year * period + part - 1)) >= 0
+                inside &= sign * (positions - Date.read(date).position(period)) >= 0
     return inside
 
 

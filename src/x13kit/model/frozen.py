@@ -15,6 +15,7 @@ from x13kit.model.model_record import ModelRecord
 from x13kit.model.overrides import read_overrides
 from x13kit.model.stage import FREE_START, Coefficient, Stage, with_fixed_coefficients
 from x13kit.model.stored_values import check_model_values
+from x13kit.model.terms import Term, outliers_among, read_outlier, read_term
 from x13kit.model.treatments import refuse_unusable
 from x13kit.settings import check_version, read_json
 from x13kit.spec.arima import read_model
@@ -94,7 +95,8 @@ class FrozenModel:
         return read_model_data(read_json(Path(path)), str(path))
 
     def __repr__(self) -> str:
-        variables = " ".join(self._record.stages[0].variables + self._record.stages[0].columns)
+        first = self._record.stages[0]
+        variables = " ".join([*map(str, first.variables), *first.columns])
         return f"<FrozenModel {self.mode} {self.arima} {variables}>"
 
 
@@ -102,12 +104,12 @@ def model_record(model: FrozenModel) -> ModelRecord:
     return model._record  # noqa: SLF001
 
 
-def check_drops(model: FrozenModel, names: Iterable[str]) -> None:
+def check_drops(model: FrozenModel, names: Iterable[Term | str]) -> None:
     record = model_record(model)
     for name in names:
         if not has_term(record, model.regressors, name):
-            known = ", ".join(terms_of(record, model.regressors)) or "none"
-            raise InputError(f"The model has no {name!r} to drop. Its terms are: {known}.")
+            known = ", ".join(map(str, terms_of(record, model.regressors))) or "none"
+            raise InputError(f"The model has no {str(name)!r} to drop. Its terms are: {known}.")
 
 
 def with_amendment(model: FrozenModel, change: Amendment) -> FrozenModel:
@@ -142,10 +144,15 @@ def model_data(model: FrozenModel) -> dict[str, Any]:
     public = {name: value for name, value in vars(model).items() if name != "_record"}
     data = public | vars(model_record(model))
     data["regressors"] = as_data(model.regressors)
-    data["stages"] = [
-        {key: getattr(stage, key) for key in _STORED} for stage in model_record(model).stages
-    ]
+    data["stages"] = [*map(_stage_data, model_record(model).stages)]
+    data["waiting"] = [*map(str, model_record(model).waiting)]
     return {"format": FORMAT, "version": VERSION, **plain(data)}
+
+
+def _stage_data(stage: Stage) -> dict[str, Any]:
+    data = {key: getattr(stage, key) for key in _STORED}
+    data |= {key: [(c.key, c.value, c.fixed) for c in data[key]] for key in ("ar", "ma", "b")}
+    return data | {"variables": [*map(str, stage.variables)]}
 
 
 def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
@@ -174,7 +181,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
                 data["files"],
                 data["templates"],
                 data.get("searched_to"),
-                tuple(data.get("waiting", ())),
+                tuple(outliers_among(map(read_term, data.get("waiting", ())))),
                 tuple(map(read_overrides, data.get("stage_overrides", ()))),
                 None if from_template is None else tuple(map(tuple, from_template)),
             ),
@@ -189,8 +196,14 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
 def _read_stage(data: Mapping[str, Any]) -> Stage:
     if data["arima"] is not None:
         read_model(data["arima"])
-    lists: dict[str, Any] = {key: tuple(data[key]) for key in ("variables", "columns", "critical")}
-    lists |= {key: tuple(Coefficient(*row) for row in data[key]) for key in ("ar", "ma", "b")}
+    lists: dict[str, Any] = {key: tuple(data[key]) for key in ("columns", "critical")}
+    lists["variables"] = tuple(map(read_term, data["variables"]))
+    lists |= {
+        key: tuple(
+            Coefficient(name, value, fixed, read_outlier(name)) for name, value, fixed in data[key]
+        )
+        for key in ("ar", "ma", "b")
+    }
     return Stage(
         data["transform"],
         data["arima"],

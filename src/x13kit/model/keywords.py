@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.regressor import Regressor
 from x13kit.calendars.table import flatten
 from x13kit.engine.builds import find_engine
 from x13kit.engine.process import check_timeout
@@ -21,7 +22,7 @@ from x13kit.model.overrides import Overrides, gather_files, merged, read_overrid
 from x13kit.model.spec_pair import names_a_pair, read_pair, written_stages
 from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.term_lists import read_known_outliers, read_terms
-from x13kit.model.terms import is_outlier, is_variable
+from x13kit.model.terms import names_a_term, read_outlier, read_term
 from x13kit.model.treatments import refuse_unusable
 from x13kit.model.whole_spec import (
     RERUNS,
@@ -57,7 +58,7 @@ def read_options(given: Mapping[str, Any]) -> Options:
     outliers = _outlier_types(asked["outliers"])
     agreement.check_search(outliers, overrides, "spec=")
     terms = [*read_terms(asked["regressors"]), *read_known_outliers(asked["known_outliers"])]
-    variables = [term for term in terms if isinstance(term, str)]
+    variables = [term for term in terms if not isinstance(term, Regressor)]
     own = take(overrides, "regression", "variables")
     aictest = take(overrides, "regression", "aictest")
     undecided = [asked["regressors"], asked["country"], own, aictest]
@@ -66,8 +67,8 @@ def read_options(given: Mapping[str, Any]) -> Options:
         method=one_of("method", asked["method"], ("x11", "seats", "none")),
         identify=one_of("identify", asked["identify"], ("automdl", "fast")),
         estimator=one_of("estimator", asked["estimator"], ("two-stage", "joint")),
-        regressors=tuple(term for term in terms if not isinstance(term, str)),
-        variables=tuple(dict.fromkeys([*variables, *map(str, as_list(own))])),
+        regressors=tuple(term for term in terms if isinstance(term, Regressor)),
+        variables=tuple(dict.fromkeys([*variables, *map(read_term, as_list(own))])),
         order=() if own else tuple(dict.fromkeys(terms)),
         aictest=tuple(map(str, as_list(aictest))),
         tests_calendar=all(x is None for x in undecided)
@@ -86,7 +87,7 @@ def read_options(given: Mapping[str, Any]) -> Options:
     if asked["model"] is not None:
         return _read_with_model(asked, options)
     named = [*flatten(asked["regressors"])]
-    only_outliers = named and all(isinstance(n, str) and is_outlier(n.strip()) for n in named)
+    only_outliers = named and all(isinstance(n, str) and read_outlier(n.strip()) for n in named)
     if only_outliers and all(x is None for x in undecided[1:]):
         options = replace(options, notes=(ModelWarning(_NO_CALENDAR),))
     options = replace(options, notes=(*options.notes, *added_defaults(asked)))
@@ -192,7 +193,7 @@ def _outlier_types(given: Any) -> tuple[str, ...]:
         return OUTLIER_TYPES if given else ()
     types = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else as_list(given)
     for name in types:
-        if is_variable(str(name)):
+        if names_a_term(str(name)):
             raise InputError(
                 f"outliers= takes types to search for. Put {name!r} in known_outliers=."
             )

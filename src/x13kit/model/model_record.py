@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from x13kit.model.overrides import Overrides, without
 from x13kit.model.stage import Stage
+from x13kit.model.terms import Outlier
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class ModelRecord:
     files: Mapping[str, str]
     templates: Mapping[str, str]
     searched_to: int | None = None
-    waiting: tuple[str, ...] = ()
+    waiting: tuple[Outlier, ...] = ()
     stage_overrides: tuple[Overrides, ...] = ()
     from_template: tuple[tuple[str, ...], ...] | None = None
 

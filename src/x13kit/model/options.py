@@ -14,6 +14,7 @@ from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.model_record import with_templates
 from x13kit.model.overrides import Overrides, merged, take
 from x13kit.model.stage_settings import StageSettings
+from x13kit.model.terms import Term
 
 DEFAULTS: dict[str, Any] = {
     "mode": "auto",
@@ -56,8 +57,8 @@ class Options:
     identify: str = "automdl"
     transform: str | None = None
     regressors: tuple[Regressor, ...] = ()
-    variables: tuple[str, ...] = ()
-    order: tuple[Regressor | str, ...] = ()
+    variables: tuple[Term, ...] = ()
+    order: tuple[Regressor | Term, ...] = ()
     aictest: tuple[str, ...] = ()
     tests_calendar: bool = False
     country: Calendar | None = None

@@ -14,7 +14,7 @@ from x13kit.errors import InputError
 from x13kit.model.overrides import USER_ARGUMENTS, Overrides, merged, take, without
 from x13kit.model.stage import LEFT_IN_BY_STAGE_1, OUTLIER_TYPES
 from x13kit.model.stage_settings import StageSettings, split_by_stage
-from x13kit.model.terms import is_calendar_variable, is_outlier
+from x13kit.model.terms import is_calendar, outliers_among
 from x13kit.model.treatments import refuse_unusable
 from x13kit.model.whole_spec import (
     RERUNS,
@@ -159,10 +159,7 @@ def _with_calendar_types(whole: WholeSpec, rest: Overrides, table: str) -> Overr
     named = {str(word).lower() for word in as_list(take(rest, "regression", "noapply"))}
     left_in = named | set(LEFT_IN_BY_STAGE_1 if table == "a18" else ())
     types = applied_types(written_types(rest))
-    outliers = [
-        name.lower().rstrip("0123456789.-")[:3] for name in whole.variables if is_outlier(name)
-    ]
-    kinds = [*whole.outliers, *(kind if kind in _NOAPPLY_WORDS else kind[:2] for kind in outliers)]
+    kinds = [*whole.outliers, *(o.type.lower() for o in outliers_among(whole.variables))]
     removed = {
         _NOAPPLY_WORDS[kind] for kind in (*kinds, *types) if kind in _NOAPPLY_WORDS
     } - left_in
@@ -201,7 +198,7 @@ def _decomposing_stage(written: WrittenStage, files: dict[str, str]) -> WholeSpe
     rest = without(whole.overrides, RERUNS)
     calendar_types = {*written_types(rest)} - {"user", "constant", "transitory", *_NOAPPLY_WORDS}
     has_tests = argument(rest, "regression", "aictest")
-    if has_tests or calendar_types or any(map(is_calendar_variable, whole.variables)):
+    if has_tests or calendar_types or any(map(is_calendar, whole.variables)):
         raise InputError("stage 2 estimates calendar effects of its own")
     refuse_unusable(
         without(rest, USER_ARGUMENTS), mode, whole.method, "two-stage", "calendar-stage"
@@ -240,9 +237,8 @@ def _joined(first: WholeSpec, second: WholeSpec, files: Mapping[str, str]) -> Sp
     if span:
         shared = merged(shared, {"series": {"span": span}})
     arima = first.arima if first.arima == second.arima else None
-    in_second = {name.lower() for name in second.variables}
     variables = tuple(
-        n for n in first.variables if is_calendar_variable(n) or n.lower() in in_second
+        term for term in first.variables if is_calendar(term) or term in second.variables
     )
     if argument(first.overrides, "regression", "b") or argument(
         second.overrides, "regression", "b"
@@ -251,7 +247,7 @@ def _joined(first: WholeSpec, second: WholeSpec, files: Mapping[str, str]) -> Sp
     outliers = tuple(kind for kind in OUTLIER_TYPES if kind in (*first.outliers, *second.outliers))
     stages = []
     for whole, overrides in zip((first, second), own, strict=True):
-        rest = tuple(n for n in whole.variables if n.lower() not in map(str.lower, variables))
+        rest = tuple(term for term in whole.variables if term not in variables)
         if outliers and not whole.outliers:
             overrides = {**overrides, "outlier": None}  # so that a frozen model knows it too
         stages.append(StageSettings(rest, overrides=overrides))

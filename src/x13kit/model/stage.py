@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
-from x13kit.model.terms import USER_KEY, is_outlier, outlier_name, read_outlier
+from x13kit.model.dates import Date
+from x13kit.model.terms import Outlier, Term, outliers_among, variables_among
+from x13kit.model.user_columns import USER_KEY
 
 OUTLIER_TYPES = ("ao", "ls", "tc")
 # What stage 1 estimates but does not remove, in the words of X-13's noapply.
@@ -16,11 +18,12 @@ Reason: TypeAlias = tuple[str, str, str]  # what was chosen, its value, and why
 
 
 class Coefficient(NamedTuple):
-    """A value to start from, or to keep if ``fixed``."""
+    """A value to start from, or to keep if ``fixed``. ``outlier`` is its outlier, if any."""
 
     key: str
     value: float
     fixed: bool
+    outlier: Outlier | None = None
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Stage:
 
     transform: str
     arima: str | None
-    variables: tuple[str, ...] = ()
+    variables: tuple[Term, ...] = ()
     columns: tuple[str, ...] = ()
     aictest: tuple[str, ...] = ()
     outliers: tuple[str, ...] = ()
@@ -53,26 +56,27 @@ def with_fixed_coefficients(stage: Stage) -> Stage:
     return replace(stage, ar=ar, ma=ma, b=b)
 
 
-def in_engine_order(b: Iterable[Coefficient], period: int) -> tuple[Coefficient, ...]:
+def in_engine_order(b: Iterable[Coefficient]) -> tuple[Coefficient, ...]:
     """X-13 takes b= in the order of its regression matrix: outliers by date, user columns last."""
 
-    def place(coefficient: Coefficient) -> tuple[bool, int]:
-        outlier = read_outlier(coefficient.key, period)
-        return coefficient.key.startswith(USER_KEY), outlier.start if outlier else -1
+    def place(coefficient: Coefficient) -> tuple[bool, Date]:
+        outlier = coefficient.outlier
+        return coefficient.key.startswith(USER_KEY), outlier.start if outlier else Date(0, 0)
 
     return tuple(sorted(b, key=place))
 
 
-def with_single_outliers(stage: Stage, period: int, last: int) -> Stage:
+def with_single_outliers(stage: Stage, period: int, last: Date) -> Stage:
     """``stage`` with each member of a sequence on its own, and a value for every outlier.
 
     X-13 misapplies fixed values to a sequence such as aos2020.3-2020.5.
     """
-    dated = {name: read_outlier(name, period) for name in stage.variables}
-    singles = [one for outlier in dated.values() if outlier for one in outlier.members(last)]
-    names = [outlier_name(one, period) for one in sorted(singles, key=lambda one: one.start)]
-    known = {c.key: c for c in stage.b}
-    b = [c for c in stage.b if not is_outlier(c.key)]
-    b += [known.get(name, Coefficient(name, FREE_START, False)) for name in dict.fromkeys(names)]
-    variables = (*(name for name, outlier in dated.items() if not outlier), *dict.fromkeys(names))
-    return replace(stage, variables=variables, b=in_engine_order(b, period))
+    members = (
+        one for outlier in outliers_among(stage.variables) for one in outlier.members(last, period)
+    )
+    singles = dict.fromkeys(sorted(members, key=lambda one: one.start))
+    known = {c.outlier: c for c in stage.b}
+    b = [c for c in stage.b if not c.outlier]
+    b += [known.get(one, Coefficient(str(one), FREE_START, False, one)) for one in singles]
+    variables: tuple[Term, ...] = (*variables_among(stage.variables), *singles)
+    return replace(stage, variables=variables, b=in_engine_order(b))

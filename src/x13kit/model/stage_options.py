@@ -5,7 +5,7 @@ from dataclasses import replace
 from x13kit.model.options import Options
 from x13kit.model.overrides import laid_over
 from x13kit.model.stage_settings import StageSettings
-from x13kit.model.terms import is_calendar_variable
+from x13kit.model.terms import is_calendar
 from x13kit.model.treatments import for_stage
 
 
@@ -17,7 +17,7 @@ def options_of_stages(options: Options, count: int) -> list[Options]:
     calendar = replace(options, overrides=for_stage(options.overrides, 1))
     decomposition = replace(
         options,
-        variables=tuple(name for name in options.variables if not is_calendar_variable(name)),
+        variables=tuple(term for term in options.variables if not is_calendar(term)),
         aictest=(),
         tests_calendar=False,
         overrides=for_stage(options.overrides, 2),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from x13kit.model.overrides import Overrides, merged, take
+from x13kit.model.terms import Term, read_term
 from x13kit.spec.values import as_list
 from x13kit.spec.vocabulary import treatments
 
@@ -19,7 +20,7 @@ class StageSettings:
     ``outliers`` are the types that this stage may search for; None leaves that to the options.
     """
 
-    variables: tuple[str, ...] = ()
+    variables: tuple[Term, ...] = ()
     aictest: tuple[str, ...] = ()
     arima: str | None = None
     outliers: tuple[str, ...] | None = None
@@ -29,10 +30,8 @@ class StageSettings:
 def stage_settings_of(settings: Overrides) -> StageSettings:
     """One stage's Census arguments, with its regressors, tests and orders taken out of them."""
     rest = merged(settings, {})
-    variables, tests = (
-        tuple(map(str, as_list(take(rest, "regression", name))))
-        for name in ("variables", "aictest")
-    )
+    variables = tuple(map(read_term, as_list(take(rest, "regression", "variables"))))
+    tests = tuple(map(str, as_list(take(rest, "regression", "aictest"))))
     arima = take(rest, "arima", "model")
     return StageSettings(variables, tests, arima, None, rest)
 

@@ -7,7 +7,7 @@ from typing import Any
 from x13kit.calendars.definitions import read_regressor
 from x13kit.errors import InputError
 from x13kit.model.stage import OUTLIER_TYPES
-from x13kit.model.terms import user_columns
+from x13kit.model.user_columns import user_columns
 from x13kit.model.written_columns import written_columns
 
 Test = Callable[[Any], bool]

@@ -1,14 +1,17 @@
-"""Regression terms: X-13's own variables, and the user's columns under safe names."""
+"""X-13's own regression variables as values: outliers, calendar variables and the others.
 
-import itertools
+A term is parsed once, where it enters. It remembers how it was written, which is how it goes into a
+spec or a message, but two spellings of one term are equal.
+"""
+
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from x13kit.calendars.regressor import Column, Regressor, columns_of
 from x13kit.errors import InputError
-from x13kit.spec.values import read_date
+from x13kit.model.dates import Date
 
 _DATE = r"\d{1,4}\.(?:\d{1,2}|[a-z]{3,9})"
 _REGIME = rf"(?://?{_DATE}//?)?"
@@ -19,15 +22,7 @@ _CALENDAR = re.compile(
     re.I,
 )
 _OTHER = re.compile(rf"const|(?:seasonal|sincos\[[\d, ]+\]){_REGIME}", re.I)
-# X-13 refuses a user's column with the label of one of its own.
-_X13_LABEL = re.compile(
-    "Mon|Tue|Wed|Thu|Fri|Sat|Sun|Weekday|Constant|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
-)
-_SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,19}")
-# X-13 misroutes a "user" column that follows another type, and misassigns fixed values unless
-# each type stands together. So columns go to it in this order.
-USER_TYPES = ("user", "td", "lpyear", "holiday", "seasonal", "ao", "ls")
-USER_KEY = "user:"
+_PARTS = re.compile(rf"([a-z0-9]+)(?:\[([\d, ]+)\])?(?:(//?)({_DATE})(//?))?")
 # What X-13's estimates call its holiday variables.
 WINDOW_LABELS = {
     "easter": "easter",
@@ -38,104 +33,139 @@ WINDOW_LABELS = {
 }
 
 
-def is_calendar_variable(name: str) -> bool:
-    return bool(_CALENDAR.fullmatch(name))
+@dataclass(frozen=True)
+class Outlier:
+    """An outlier such as ``ao2020.3``, or one with two dates such as the ramp ``rp2020.2-2020.8``.
 
-
-def is_outlier(name: str) -> bool:
-    return bool(_OUTLIER.fullmatch(name))
-
-
-def is_sequence(name: str) -> bool:
-    return name.lower().startswith(("aos", "lss")) and is_outlier(name)
-
-
-def is_variable(name: str) -> bool:
-    """Whether ``name`` is one of X-13's own regression variables."""
-    return any(pattern.fullmatch(name) for pattern in (_CALENDAR, _OUTLIER, _OTHER))
-
-
-class Outlier(NamedTuple):
-    """``start`` and ``end`` count periods from year 0."""
+    ``type`` is in capitals. Where there is one date, ``end`` equals ``start``.
+    """
 
     type: str
-    start: int
-    end: int
+    start: Date
+    end: Date
+    written: str = field(compare=False)
+
+    @classmethod
+    def of(cls, type: str, start: Date, end: Date, period: int) -> "Outlier":
+        """The outlier in our standard spelling, for a series with ``period`` periods a year."""
+        dates = dict.fromkeys(date.text(period) for date in (start, end))
+        return cls(type, start, end, type.lower() + "-".join(dates))
+
+    def __str__(self) -> str:
+        return self.written
+
+    @property
+    def is_sequence(self) -> bool:
+        """Whether it stands for an outlier in each period from ``start`` to ``end``."""
+        return self.type in ("AOS", "LSS")
 
     @property
     def is_open(self) -> bool:
-        """An end in year 0 means the end of the series."""
-        return self.end < 12
+        """Whether it ends with the series, which X-13 writes as the year 0."""
+        return self.end.year == 0
 
-    def members(self, last: int) -> list["Outlier"]:
-        """The single outliers of a sequence in data that end with ``last``; else itself."""
-        if self.type not in ("AOS", "LSS"):
-            return [self]
+    def spelt(self, period: int) -> "Outlier":
+        """The same outlier in our standard spelling. Raises `InputError` for a fifth quarter."""
+        if not all(1 <= date.part <= period for date in (self.start, self.end) if date.year):
+            raise InputError(f"The outlier {self} has no such month or quarter. Correct its date.")
+        return self.of(self.type, self.start, self.end, period)
+
+    def members(self, last: Date, period: int) -> list["Outlier"]:
+        """The single outliers of a sequence in data that end with ``last``; else just itself."""
+        if not self.is_sequence:
+            return [self.spelt(period)]
         end = last if self.is_open else min(self.end, last)
-        return [Outlier(self.type[:2], at, at) for at in range(self.start, end + 1)]
+        positions = range(self.start.position(period), end.position(period) + 1)
+        dates = (Date.at(position, period) for position in positions)
+        return [self.of(self.type[:2], date, date, period) for date in dates]
+
+    def is_ahead_of(self, last: Date) -> bool:
+        """Whether X-13 cannot take it yet, for data that end with ``last``."""
+        return (self.start if self.is_sequence else max(self.start, self.end)) > last
+
+
+class Regime(NamedTuple):
+    """A change of regime at ``date``, with the slashes that X-13 wants before and after it."""
+
+    opening: str
+    date: Date
+    closing: str
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable of X-13 that is no outlier, such as ``td``, ``easter[8]`` or ``td/2012.1/``.
+
+    ``stem`` is its name in lower case, and ``window`` is what stands in its brackets.
+    """
+
+    stem: str
+    window: str
+    regime: Regime | None
+    is_calendar: bool = field(compare=False)
+    written: str = field(compare=False)
+
+    def __str__(self) -> str:
+        return self.written
+
+    def spelt(self, period: int) -> "Variable":
+        """The same variable in our standard spelling, which is lower case."""
+        return replace(self, written=self.written.lower())
+
+    def with_stem(self, stem: str) -> "Variable":
+        """The variable ``stem`` with this one's window and regime."""
+        return replace(self, stem=stem, written=stem + self.written[len(self.stem) :])
+
+    def without_regime(self) -> "Variable":
+        return replace(self, regime=None, written=self.written.partition("/")[0])
+
+
+Term: TypeAlias = Outlier | Variable
 
 
 @lru_cache(maxsize=8192)
-def read_outlier(name: str, period: int) -> Outlier | None:
-    match = _OUTLIER.fullmatch(name)
+def read_outlier(text: str) -> Outlier | None:
+    """The outlier that ``text`` names, or None if it names none."""
+    match = _OUTLIER.fullmatch(text)
     if not match:
         return None
-    start, end = (read_date(date) for date in (match[2], match[3] or match[2]))
-    if not all(1 <= part <= period for year, part in (start, end) if year):
-        raise InputError(f"The outlier {name} has no such month or quarter. Correct its date.")
-    return Outlier(match[1].upper(), *(year * period + part - 1 for year, part in (start, end)))
+    return Outlier(match[1].upper(), Date.read(match[2]), Date.read(match[3] or match[2]), text)
 
 
-def date_text(position: int, period: int) -> str:
-    year, part = divmod(position, period)
-    return f"{year}.{part + 1:02d}" if period == 12 else f"{year}.{part + 1}"
+@lru_cache(maxsize=1024)
+def read_variable(text: str) -> Variable:
+    """The variable that ``text`` names. One that we do not know is left for X-13 to judge."""
+    is_calendar = bool(_CALENDAR.fullmatch(text))
+    match = _PARTS.fullmatch(text.lower())
+    if not match:
+        return Variable(text.lower(), "", None, is_calendar, text)
+    regime = Regime(match[3], Date.read(match[4]), match[5]) if match[4] else None
+    return Variable(
+        match[1], " ".join(re.findall(r"\d+", match[2] or "")), regime, is_calendar, text
+    )
 
 
-class UserColumn(NamedTuple):
-    """A column under the name that X-13 knows it by. ``position`` is among all the columns."""
-
-    engine_name: str
-    position: int
-    column: Column
-
-    @property
-    def usertype(self) -> str:
-        kinds = {"trading-day": "td", "leap-year": "lpyear", "holiday": "holiday"}
-        components = {"trend": "ls", "irregular": "ao", "season": "seasonal"}
-        kind = self.column.kind
-        return kinds[kind] if self.column.removed else components.get(kind, "user")
-
-    @property
-    def label(self) -> Hashable:
-        return self.column.name if self.column.label is None else self.column.label
+def read_term(text: object) -> Term:
+    """An item of X-13's ``regression.variables``."""
+    return read_outlier(str(text)) or read_variable(str(text))
 
 
-def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
-    """The columns to estimate. Names that X-13 could misread or confuse are replaced."""
-    found: list[UserColumn] = []
-    for position, column in enumerate(columns_of(regressors)):
-        name = column.name if _SAFE_NAME.fullmatch(column.name) else f"user{position + 1}"
-        taken = {other.engine_name for other in found}
-        taken = {*map(str.lower, taken), *filter(_X13_LABEL.fullmatch, [name])}
-        spare = (f"{name[:16]}_{number}" for number in itertools.count(2))
-        name = next(n for n in itertools.chain([name], spare) if not {n, n.lower()} & taken)
-        if column.kind != "leap-year-prior":
-            found.append(UserColumn(name, position, column))
-    return found
+def names_a_term(text: str) -> bool:
+    """Whether ``text`` is one of X-13's own regression variables."""
+    return any(pattern.fullmatch(text) for pattern in (_CALENDAR, _OUTLIER, _OTHER))
 
 
-@lru_cache(maxsize=8192)
-def outlier_name(outlier: Outlier, period: int) -> str:
-    dates = dict.fromkeys(date_text(at, period) if at >= 0 else "0.0" for at in outlier[1:])
-    return outlier.type.lower() + "-".join(dates)
+def is_calendar(term: object) -> bool:
+    """Whether ``term`` is one of X-13's variables for trading days, leap years or holidays."""
+    return isinstance(term, Variable) and term.is_calendar
 
 
-def shift_column(position: int, period: int) -> str:
-    """The user column that stands for a level shift in the last period, which X-13 refuses."""
-    return "ls" + date_text(position, period).replace(".", "_")
+def outliers_among(terms: Iterable[object]) -> list[Outlier]:
+    return [term for term in terms if isinstance(term, Outlier)]
 
 
-def is_ahead(name: str, period: int, last: int) -> bool:
-    """Whether ``name`` is an outlier that data up to ``last`` do not yet hold."""
-    outlier = read_outlier(name, period)
-    return bool(outlier and max(outlier.start, 0 if is_sequence(name) else outlier.end) > last)
+def variables_among(terms: Iterable[object]) -> list[Variable]:
+    return [term for term in terms if isinstance(term, Variable)]
+
+
+CONSTANT, LEAP_YEAR = read_variable("const"), read_variable("lpyear")

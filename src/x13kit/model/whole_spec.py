@@ -18,6 +18,7 @@ from x13kit.model.overrides import (
     without,
 )
 from x13kit.model.stage import OUTLIER_TYPES
+from x13kit.model.terms import Term, read_term
 from x13kit.model.treatments import refuse_unusable
 from x13kit.spec.document import Spec, argument, keyword, read_spec
 from x13kit.spec.input_files import stage
@@ -51,7 +52,7 @@ class WholeSpec(NamedTuple):
     mode: str
     method: str
     transform: str | None
-    variables: tuple[str, ...]
+    variables: tuple[Term, ...]
     arima: str | None
     outliers: tuple[str, ...]
     overrides: Overrides
@@ -87,7 +88,7 @@ def split_spec(spec: Mapping[str, Any], start: str | None = None) -> WholeSpec:
             rest = merged(rest, {inputs.block: {inputs.start: start}})
     method = "seats" if "seats" in spec else "x11"
     mode, transform = take_mode(rest, method)
-    variables = tuple(map(str, as_list(take(rest, "regression", "variables"))))
+    variables = tuple(map(read_term, as_list(take(rest, "regression", "variables"))))
     arima = take(rest, "arima", "model")
     if arima is None and not {"automdl", "pickmdl"} & {*spec}:
         if MODEL_SPECS & {*spec} or method == "seats":

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from x13kit.errors import InputError
-from x13kit.model.terms import date_text
+from x13kit.model.dates import Date, date_text
 from x13kit.spec.document import argument, keyword
-from x13kit.spec.values import as_list, read_date
+from x13kit.spec.values import as_list
 
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?")
 
@@ -70,7 +70,7 @@ def written_values(
     first, values = _read(overrides, files, period)
     if first is None:
         stated = argument(overrides, "regression", "start")
-        first = start if stated is None else _position(*read_date(stated), period)
+        first = start if stated is None else Date.read(stated).position(period)
     centring = keyword(overrides, "regression", "centeruser")
     groups = {"mean": 1, "seasonal": period}.get(centring, 0)
     for part in range(groups):  # X-13 averages over all rows, also those beyond the series
@@ -82,10 +82,6 @@ def written_values(
             f"{date_text(rows[0], period)} to {date_text(rows[-1], period)}. Extend them."
         )
     return dict(zip(names, values[rows[0] - first : rows[-1] - first + 1].T, strict=True))
-
-
-def _position(year: int, part: int, period: int) -> int:
-    return year * period + part - 1
 
 
 def _read(
@@ -116,6 +112,6 @@ def _read(
     if not is_dated:
         return None, table
     year, part = int(table[0, 0]), int(table[0, 1])
-    return _position(
-        year if year > 99 else year + (2000 if year <= 45 else 1900), part, period
-    ), table[:, 2:]
+    if year < 100:
+        year += 2000 if year <= 45 else 1900
+    return Date(year, part).position(period), table[:, 2:]

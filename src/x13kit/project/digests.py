@@ -25,10 +25,13 @@ def settings_digest(options: Options) -> str:
         "model_span span overrides files templates"
     )
     settings = {name: getattr(options, name) for name in names.split()}
+    settings["variables"] = [*map(str, options.variables)]
     if options.identify != "automdl":  # a project without it keeps its digest
         settings["identify"] = options.identify
     if options.stage_settings:
-        settings["stage_settings"] = [vars(own) for own in options.stage_settings]
+        settings["stage_settings"] = [
+            vars(own) | {"variables": [*map(str, own.variables)]} for own in options.stage_settings
+        ]
     return digest(
         json.dumps(plain([settings, columns, options.country and options.country.name])).encode()
     )

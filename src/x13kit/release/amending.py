@@ -6,13 +6,13 @@ from dataclasses import replace
 from x13kit.calendars.days import OnCalendar
 from x13kit.calendars.regressor import Regressor
 from x13kit.disk.checksums import digest
-from x13kit.model.amendments import Amendment, term_name
+from x13kit.model.amendments import Amendment, read_name, term_name
 from x13kit.model.data import Data
 from x13kit.model.frozen import FrozenModel, check_drops, model_record, with_amendment
 from x13kit.model.model_record import with_templates
 from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, merged, without
-from x13kit.model.terms import is_ahead, is_calendar_variable, is_outlier, is_variable
+from x13kit.model.terms import Term, is_calendar, names_a_term, outliers_among, read_term
 from x13kit.model.treatments import settled
 from x13kit.spec.document import argument
 from x13kit.store.manifest import Request
@@ -28,8 +28,14 @@ _DERIVED = (
 def amendment_digest(amendment: Amendment) -> str:
     if amendment == Amendment():
         return ""
-    added = [term if isinstance(term, str) else term.name for term in amendment.add]
-    parts = [added, amendment.drop, amendment.arima, amendment.overrides, amendment.files]
+    added = [term.name if isinstance(term, Regressor) else str(term) for term in amendment.add]
+    parts = [
+        added,
+        [*map(str, amendment.drop)],
+        amendment.arima,
+        amendment.overrides,
+        amendment.files,
+    ]
     return digest(json.dumps(plain(parts)).encode())
 
 
@@ -37,8 +43,8 @@ def _wanted(options: Options, amendment: Amendment, period: int) -> Amendment:
     """The options that can be laid on a model, with the amendment over them."""
     dropped = {term_name(name, period) for name in amendment.drop}
     # What X-13's tests may drop is not forced back in.
-    variables = [n for n in options.variables if not (options.aictest and is_calendar_variable(n))]
-    terms: list[Regressor | str] = [*options.regressors, *variables]
+    variables = [n for n in options.variables if not (options.aictest and is_calendar(n))]
+    terms: list[Regressor | Term] = [*options.regressors, *variables]
     own = [t for t in terms if term_name(t, period) not in dropped]
     overrides = settled(options.overrides)
     if options.span:
@@ -109,17 +115,17 @@ def in_line(
         {term_name(t, period) for t in wanted.add},
         {term_name(n, period) for n in wanted.drop},
     )
-    check_drops(model, dropped - {*(before.drop if before else ())})
+    check_drops(model, map(read_name, dropped - {*(before.drop if before else ())}))
     stale = [name for name in (before.add if before else ()) if name not in names]
     if not _calendar(options):  # the calendar is just what the options name
         stale += [r.name for r in model.regressors if r.name not in names]
         stale += [
-            n for n in record.stages[0].variables if is_calendar_variable(n) and n not in names
+            str(n) for n in record.stages[0].variables if is_calendar(n) and str(n) not in names
         ]
     restored = [
         name
         for name in (before.drop if before else ())
-        if name not in dropped and is_variable(name)
+        if name not in dropped and names_a_term(name)
     ]
     earlier = (
         before.spec if before else [a for a in _arguments(record.overrides) if a not in _DERIVED]
@@ -130,14 +136,18 @@ def in_line(
     if argument(record.overrides, "x11", "trendma") == model.trend_filter:
         base = replace(base, trend_filter=None)  # it was named, and never X-11's own choice
     arima = wanted.arima or (before.arima_before if before and before.arima else None)
-    change = replace(wanted, add=(*wanted.add, *restored), drop=(*dropped, *stale), arima=arima)
+    change = replace(
+        wanted,
+        add=(*wanted.add, *map(read_term, restored)),
+        drop=tuple(map(read_name, [*dropped, *stale])),
+        arima=arima,
+    )
     return with_amendment(base, change)
 
 
 def amended_options(options: Options, amendment: Amendment, data: Data) -> Options:
     """For a new choice of model: with the amendment's outliers, orders and arguments given."""
-    outliers = [t for t in amendment.add if isinstance(t, str) and is_outlier(t)]
-    named = [t for t in outliers if not is_ahead(t, data.period, data.last)]
+    named = [o for o in outliers_among(amendment.add) if not o.is_ahead_of(data.last_date)]
     overrides = merged(options.overrides, amendment.overrides)
     if amendment.arima:
         overrides = without(overrides, ["automdl", "pickmdl", "arima"])

@@ -59,8 +59,8 @@ def _aicc_gain(kept: Adjustment, new: Adjustment) -> float | None:
     for own, other in ((kept, new), (new, kept)):
         record = fit_record(own)
         assert record.options is not None
-        dates = {name[2:] for name in record.outlier_names}
-        more = tuple(name for name in fit_record(other).outlier_names if name[2:] not in dates)
+        dates = {(outlier.start, outlier.end) for outlier in record.outliers}
+        more = tuple(o for o in fit_record(other).outliers if (o.start, o.end) not in dates)
         if more:
             model = with_amendment(own.freeze(), Amendment(add=more))
             plain = Options(engine=record.options.engine, timeout=record.options.timeout)

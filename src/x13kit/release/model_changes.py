@@ -2,7 +2,7 @@
 
 from x13kit.model.amendments import terms_of
 from x13kit.model.frozen import FrozenModel, model_record
-from x13kit.model.terms import is_outlier
+from x13kit.model.terms import Outlier
 from x13kit.spec.values import as_list
 
 
@@ -47,6 +47,8 @@ def model_changes(old: FrozenModel, new: FrozenModel) -> list[str]:
     )
     for kind, dated in (("Regressors", False), ("Outliers", True)):
         for verb, these, others in (("added", now, was), ("dropped", was, now)):
-            if names := [n for n in these if n not in others and is_outlier(n) == dated]:
+            if names := [
+                str(n) for n in these if n not in others and isinstance(n, Outlier) == dated
+            ]:
                 said.append(f"{kind} {verb}: {', '.join(names)}.")
     return said

@@ -16,7 +16,7 @@ from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError, X13Error
 from x13kit.model.data import Data, data_for
 from x13kit.model.frozen import FrozenModel, check_drops, model_record, with_amendment
-from x13kit.model.terms import is_ahead
+from x13kit.model.terms import outliers_among, read_term
 from x13kit.periods.indexes import first_months, period_of, read_period
 from x13kit.project.digests import data_digest, regressor_digest
 from x13kit.project.policy import (
@@ -98,7 +98,7 @@ def plan(
         with suppress(X13Error):
             forecast = forecast_of(last.rerun(name, find_engine(options.engine)))
             entry = replace(entry, forecast=forecast)
-    known = [*request.add, *model_record(before).waiting]
+    known = outliers_among([*map(read_term, request.add), *model_record(before).waiting])
     suspect = suspect_values(data, fitted.results, entry.forecast or (), entry.mode, known)
     task = replace(anew, before=before)
     return _on_stored(name, task, data, rules, last, entry, fitted, order, action)._replace(
@@ -187,7 +187,7 @@ def _scheduled(policy: Policy, data: Data, entry: SeriesEntry) -> str:
 
 def _moved(task: Refit, model: FrozenModel, entry: SeriesEntry, data: Data) -> str:
     """What has changed beside the data, or ''."""
-    if due := [n for n in model_record(model).waiting if not is_ahead(n, data.period, data.last)]:
+    if due := [n for n in model_record(model).waiting if not n.is_ahead_of(data.last_date)]:
         return f"the period of {due[0]} has come"
     regressors = frozen_options(task.options, task.amendment, model).regressors
     start = period_of(entry.start, entry.freq)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import orjson
 import pandas as pd
 
-from x13kit.calendars.regressor import columns_of
+from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.disk.checksums import checksums
 from x13kit.disk.safe_names import file_stem
 from x13kit.engine.builds import find_engine
@@ -67,7 +67,10 @@ class Refit:
 def frozen_options(options: Options, amendment: Amendment, model: FrozenModel) -> Options:
     """The project's regressors bring newer values of the model's own."""
     own = {tuple(c.name for c in columns_of([r])) for r in model.regressors}
-    offered = (*options.regressors, *(term for term in amendment.add if not isinstance(term, str)))
+    offered = (
+        *options.regressors,
+        *(term for term in amendment.add if isinstance(term, Regressor)),
+    )
     current = Options(
         regressors=tuple(r for r in offered if tuple(c.name for c in columns_of([r])) in own),
         model_span=None
@@ -173,7 +176,7 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
         fitted=count,
         mode=result.mode,
         arima=result.arima,
-        outliers=record.outlier_names,
+        outliers=[*map(str, record.outliers)],
         checks={c.name: c.verdict for c in record.checks if c.counts},
         status=record.grade,
         notes=record.remarks,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from x13kit.model.data import Data
-from x13kit.model.terms import read_outlier
+from x13kit.model.terms import Outlier
 from x13kit.store.results_files import OBSERVED, Results, observed_part
 
 _LIMIT = 6.0  # standard errors of the forecast
@@ -17,7 +17,7 @@ def suspect_values(
     fitted: Results,
     forecast: Sequence[Sequence[float]],
     mode: str,
-    known: Sequence[str],
+    known: Sequence[Outlier],
 ) -> str:
     """A sentence on the worst of them, or ''. ``known`` are the terms that may explain one."""
     old = observed_part(fitted)
@@ -40,11 +40,10 @@ def suspect_values(
         expected = np.append(now[: len(was)], value * ratio)
         errors = errors if scale is np.log else errors * abs(ratio)
     gaps = (scale(now) - scale(expected)) / np.append(np.full(len(was), errors[0]), errors)
-    first = data.first - later
-    for outlier in filter(None, (read_outlier(name, data.period) for name in known)):
-        if outlier.start >= first + len(was):  # it was named for a new period, and explains it
-            lasting = outlier.type != "AO"
-            gaps[outlier.start - first : None if lasting else outlier.start - first + 1] = 0
+    for outlier in known:
+        row = data.row_of(outlier.start) + later
+        if row >= len(was):  # it was named for a new period, and explains it
+            gaps[row : row + 1 if outlier.type == "AO" else None] = 0
     at = int(np.fmax(np.abs(gaps), 0).argmax())
     if not abs(gaps[at]) > _LIMIT:
         return ""

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from x13kit.analysis.stability import Stability
-from x13kit.model.terms import USER_KEY, is_outlier
+from x13kit.model.terms import Term, read_outlier
+from x13kit.model.user_columns import USER_KEY
 from x13kit.plots.charts import Chart
 from x13kit.plots.series import changes
 from x13kit.report.page import Page, Section, table
@@ -33,7 +34,7 @@ def adjustment_page(
     fit: Adjustment,
     stability: Sequence[Stability] = (),
     note: str = "",
-    known: Collection[str] = (),
+    known: Collection[Term] = (),
 ) -> Page:
     record = fit_record(fit)
     periods = record.data.periods
@@ -63,7 +64,7 @@ def _model_facts(fit: Adjustment) -> list[tuple[str, str]]:
     aicc = [("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []
     if len(fit.runs) == 1:
         arima = [("ARIMA", fit.arima)] if fit.arima else []
-        return [*arima, *aicc, ("Outliers", str(len(fit_record(fit).outlier_names)))]
+        return [*arima, *aicc, ("Outliers", str(len(fit_record(fit).outliers)))]
     stages = fit.stages
     first, second = stages["outliers"]
     return [
@@ -83,7 +84,7 @@ def _latest(rates: pd.DataFrame, unit: str) -> str:
     )
 
 
-def _figures(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[list[Chart]]:
+def _figures(fit: FitRecord, kind: str, known: Collection[Term] = ()) -> list[list[Chart]]:
     return [charts_of(fit, kind, known)] if has_figure(fit, kind) else []
 
 
@@ -100,7 +101,7 @@ def _recent(frame: pd.DataFrame, rates: pd.DataFrame, unit: str, period: int) ->
 
 
 def _sections(
-    fit: Adjustment, recent: pd.DataFrame, stability: Sequence[Stability], known: Collection[str]
+    fit: Adjustment, recent: pd.DataFrame, stability: Sequence[Stability], known: Collection[Term]
 ) -> Iterator[Section]:
     record = fit_record(fit)
     yield Section("The series", figures=_figures(record, "series", known))
@@ -162,7 +163,7 @@ def _regression_sections(fit: Adjustment) -> Iterator[Section]:
     calendar = {str(label).lower() for label in calendar}
     names = [str(name).lower() for name in terms.index]
     is_calendar = np.array([name in calendar for name in names], bool) | terms["derived"].to_numpy()
-    is_other = ~is_calendar & ~np.array([is_outlier(name) for name in names], bool)
+    is_other = ~is_calendar & ~np.array([bool(read_outlier(name)) for name in names], bool)
     effects, others = (stage_tables.for_reading(terms[k], record) for k in (is_calendar, is_other))
     effects["semi_elasticity"] = [per_day.get(name, np.nan) for name in effects.index]
     text = "Percent per day is the effect of one more such day on the period's value."
@@ -176,7 +177,7 @@ def _regression_sections(fit: Adjustment) -> Iterator[Section]:
         yield Section("Other regressors", tables=[table(others)])
 
 
-def _outlier_section(fit: FitRecord, known: Collection[str]) -> Section:
+def _outlier_section(fit: FitRecord, known: Collection[Term]) -> Section:
     outliers = stage_tables.for_reading(stage_tables.outliers(fit), fit)
     if not len(outliers):
         return Section("Outliers", "There are none.")

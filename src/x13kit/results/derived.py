@@ -10,7 +10,7 @@ from x13kit.calendars.days import reference_days
 from x13kit.calendars.regressor import Regressor
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.udg import read_number
-from x13kit.model.terms import USER_KEY, UserColumn
+from x13kit.model.user_columns import USER_KEY, UserColumn
 from x13kit.results.estimates import Estimate
 
 

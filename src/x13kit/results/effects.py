@@ -13,7 +13,7 @@ from x13kit.calendars.counts import workweek
 from x13kit.calendars.days import StockWeekday, WorkingDayBalance, WorkingDays
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.model.data import Data
-from x13kit.model.terms import USER_KEY, UserColumn
+from x13kit.model.user_columns import USER_KEY, UserColumn
 from x13kit.periods.indexes import first_months
 from x13kit.results.estimates import Estimate
 from x13kit.spec.values import read_date

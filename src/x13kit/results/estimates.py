@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.tables import read_estimates
-from x13kit.model.terms import USER_KEY, WINDOW_LABELS, outlier_name, read_outlier
+from x13kit.model.stage import Coefficient
+from x13kit.model.terms import WINDOW_LABELS, Outlier, Term, read_outlier
+from x13kit.model.user_columns import USER_KEY
 
 _CALENDAR_GROUP = re.compile(r"Trading Day|Leap Year|Easter|Labor|Thanks|Length-of|Holiday")
 
@@ -33,6 +35,12 @@ class Estimate(NamedTuple):
     value: float
     stderr: float
     fixed: bool
+    outlier: Outlier | None = None
+
+    @property
+    def coefficient(self) -> Coefficient:
+        """The estimate as a value for a later run to start from."""
+        return Coefficient(self.key, self.value, self.fixed, self.outlier)
 
     @property
     def is_calendar(self) -> bool:
@@ -55,8 +63,11 @@ def estimates(run: Run, period: int, section: str = "regression") -> list[Estima
 def _sections(table: bytes, period: int) -> dict[str, list[Estimate]]:
     sections: dict[str, list[Estimate]] = {}
     for row in read_estimates(table.decode("latin-1")):
+        outlier = _outlier(row, period)
+        is_users = row["group"].startswith("User-defined")
+        key = str(outlier or (USER_KEY if is_users else "") + row["variable"])
         cells = row["group"], row["variable"], row["estimate"], row["stderr"], row["fixed"]
-        sections.setdefault(row["section"], []).append(Estimate(_key(row, period), *cells))
+        sections.setdefault(row["section"], []).append(Estimate(key, *cells, outlier))
     if has_misplaced_errors(rows := sections.get("regression", [])):
         sections["regression"] = [r if r.fixed else r._replace(stderr=math.nan) for r in rows]
     return sections
@@ -72,28 +83,25 @@ def has_misplaced_errors(rows: list[Estimate]) -> bool:
     return later == {True, False}
 
 
-def _key(row: dict[str, Any], period: int) -> str:
-    if row["group"] == "User-defined LS" and re.fullmatch(r"ls\d{4}_\d\d?", row["variable"]):
-        return str(row["variable"]).replace("_", ".")  # see `shift_column`
-    if row["group"].startswith("User-defined"):
-        return USER_KEY + str(row["variable"])
-    if outlier := read_outlier(row["variable"], period):
-        return outlier_name(outlier, period)
-    return str(row["variable"])
+def _outlier(row: dict[str, Any], period: int) -> Outlier | None:
+    """The outlier whose estimate is in ``row``, if any."""
+    name = str(row["variable"])
+    if row["group"] == "User-defined LS" and re.fullmatch(r"ls\d{4}_\d\d?", name):
+        name = name.replace("_", ".")  # see `shift_column`
+    elif row["group"].startswith("User-defined"):
+        return None
+    outlier = read_outlier(name)
+    return outlier and outlier.spelt(period)
 
 
-def belongs_to(row: Estimate, variable: str, period: int) -> bool:
-    """Whether X-13's ``variable`` can have given ``row``."""
-    if outlier := read_outlier(variable, period):
-        found = read_outlier(row.key, period)
-        return bool(found and found in outlier.members(found.start))
-    name, _, regime = variable.lower().replace(" ", "").partition("/")
-    stem, _, window = name.partition("[")
+def belongs_to(row: Estimate, term: Term, period: int) -> bool:
+    """Whether ``row`` is one of the estimates that X-13 gives for ``term``."""
+    if isinstance(term, Outlier):
+        return bool(row.outlier and row.outlier in term.members(row.outlier.start, period))
     group = row.group.lower()
-    if stem in WINDOW_LABELS:
-        return group.replace(" ", "") == f"{WINDOW_LABELS[stem]}[{window}"
+    if term.stem in WINDOW_LABELS:
+        return group.replace(" ", "") == f"{WINDOW_LABELS[term.stem]}[{term.window}]"
     # Without a regime, only the groups for the whole series or for the later part.
-    in_regime = bool(regime) or not re.search(r"before|starting|change for", group)
-    return (
-        in_regime and not group.startswith("user") and bool(re.search(_GROUPS.get(stem, ""), group))
-    )
+    in_regime = bool(term.regime) or not re.search(r"before|starting|change for", group)
+    is_its_group = bool(re.search(_GROUPS.get(term.stem, ""), group))
+    return in_regime and not group.startswith("user") and is_its_group

@@ -9,7 +9,7 @@ from x13kit.engine.data_files import x13_index
 from x13kit.engine.run import Run, files_of, raw_table
 from x13kit.engine.tables import read_values
 from x13kit.errors import InputError
-from x13kit.model.terms import is_outlier, read_outlier
+from x13kit.model.terms import Term, outliers_among
 from x13kit.plots import checks, series
 from x13kit.plots.charts import Chart
 from x13kit.results.dated_tables import column
@@ -42,7 +42,7 @@ def has_figure(fit: FitRecord, kind: str) -> bool:
     return bool(needs.get(kind, True))
 
 
-def charts_of(fit: FitRecord, kind: str, known: Collection[str] = ()) -> list[Chart]:
+def charts_of(fit: FitRecord, kind: str, known: Collection[Term] = ()) -> list[Chart]:
     """``known`` are outliers that the user named, beyond those in the fit's options."""
     kind, run = one_of("kind", kind, KINDS), fit.runs[-1]
     if not has_figure(fit, kind):
@@ -78,20 +78,17 @@ def _residuals(fit: FitRecord) -> list[Chart]:
     )
 
 
-def known_outliers(fit: FitRecord, more: Collection[str] = ()) -> set[str]:
+def known_outliers(fit: FitRecord, more: Collection[Term] = ()) -> set[str]:
     """The keys of the outliers that the user named. A hand-written run names all that it lists."""
     if fit.options is None:
         return {row.key for row in fit.estimates if not row.is_found}
-    named = [name for name in (*fit.options.variables, *more) if is_outlier(name)]
+    named = outliers_among([*fit.options.variables, *more])
     rows = [*fit.first_stage_estimates, *fit.estimates]
     return {row.key for row in rows if any(belongs_to(row, n, fit.data.period) for n in named)}
 
 
-def _outlier_rows(fit: FitRecord, more: Collection[str]) -> tuple[np.ndarray, np.ndarray]:
+def _outlier_rows(fit: FitRecord, more: Collection[Term]) -> tuple[np.ndarray, np.ndarray]:
     named, last = known_outliers(fit, more), len(fit.data.values) - 1
-    dated = {
-        name: o.start for name in fit.outlier_names if (o := read_outlier(name, fit.data.period))
-    }
-    rows = np.clip(np.array([*dated.values()], int) - fit.data.first, 0, last)
-    is_known = np.array([name in named for name in dated], bool)
+    rows = np.clip(np.array([fit.data.row_of(o.start) for o in fit.outliers], int), 0, last)
+    is_known = np.array([str(outlier) in named for outlier in fit.outliers], bool)
     return rows[is_known], rows[~is_known]

@@ -8,6 +8,7 @@ from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
 from x13kit.model.data import Data
+from x13kit.model.dates import Date
 from x13kit.model.frozen import FrozenModel, model_record
 from x13kit.model.model_record import ModelRecord
 from x13kit.model.options import Options
@@ -15,15 +16,16 @@ from x13kit.model.overrides import Overrides, merged
 from x13kit.model.spans import asked_model_span
 from x13kit.model.stage import OUTLIER_TYPES, Coefficient, Stage, in_engine_order
 from x13kit.model.terms import (
-    USER_KEY,
-    is_ahead,
-    is_outlier,
-    is_sequence,
-    is_variable,
-    outlier_name,
-    read_outlier,
+    LEAP_YEAR,
+    Outlier,
+    Term,
+    names_a_term,
+    outliers_among,
+    read_term,
+    variables_among,
 )
 from x13kit.model.treatments import settled
+from x13kit.model.user_columns import USER_KEY
 from x13kit.results.components import forecasts_were_rejected
 from x13kit.results.estimates import Estimate, belongs_to, estimates
 from x13kit.results.likelihood import modelled_periods
@@ -72,37 +74,37 @@ def _has_leap_year_prior(run: Run, rows: Sequence[Estimate]) -> bool:
     return implied or keyword(run.spec, "transform", "adjust") == "lpyear"
 
 
-def _variables(run: Run, rows: Sequence[Estimate], period: int) -> tuple[str, ...]:
-    """Outliers come from the spec and the estimates, since X-13's model file garbles some."""
-    asked = [str(name).lower() for name in as_list(run.spec.get("regression", {}).get("variables"))]
-    undated = [name for name in asked if not is_outlier(name)]
+def _variables(run: Run, rows: Sequence[Estimate], period: int) -> tuple[Term, ...]:
+    """X-13's own terms in the model that ``run`` ended with.
+
+    Outliers come from the spec and the estimates, since X-13's model file garbles some.
+    """
+    asked = [*map(read_term, as_list(run.spec.get("regression", {}).get("variables")))]
+    undated = variables_among(asked)
     if chooses_variables(run.spec):
         saved = raw_table(run, "mdl")
         if saved is None:
             raise InputError("This run did not save its model. Run it with save=['mdl'].")
         listed = re.search(r"variables=\((.*?)\)", saved.decode("latin-1"), re.DOTALL)
         names = re.findall(r"(?:[^\s\[]|\[.*?\])+", listed[1].lower()) if listed else []
-        undated = [name for name in names if is_variable(name) and not is_outlier(name)]
+        undated = variables_among(map(read_term, filter(names_a_term, names)))
     # With another transform than logs or levels, td takes no fixed value for its leap year, and
     # it clashes with a prior that is named.
     if _tests_a_regime(run) or not scale_of(run) or "adjust" in run.spec.get("transform", ()):
         plain = {"td": "tdnolpyear", "td1coef": "td1nolpyear"}
-        undated = [re.sub(r"^\w+", lambda word: plain.get(word[0], word[0]), n) for n in undated]
-        if "lpyear" not in undated and any(row.group == "Leap Year" for row in rows):
-            undated.append("lpyear")
-    rest = [
-        row.key
-        for row in rows
-        if not any(belongs_to(row, n, period) for n in asked if is_outlier(n))
-    ]
-    return _in_order([*undated, *filter(is_outlier, asked + rest)], period)
+        undated = [term.with_stem(plain.get(term.stem, term.stem)) for term in undated]
+        if LEAP_YEAR not in undated and any(row.group == "Leap Year" for row in rows):
+            undated.append(LEAP_YEAR)
+    named = outliers_among(asked)
+    others = [row.outlier for row in rows if not any(belongs_to(row, o, period) for o in named)]
+    return _in_order([*undated, *named, *outliers_among(others)], period)
 
 
-def _in_order(names: Sequence[str], period: int) -> tuple[str, ...]:
-    dated = {name: read_outlier(name, period) for name in names}
-    outliers = sorted(filter(None, dated.values()), key=lambda outlier: outlier.start)
-    undated = [name for name, outlier in dated.items() if not outlier]
-    return tuple(dict.fromkeys([*undated, *(outlier_name(o, period) for o in outliers)]))
+def _in_order(terms: Sequence[Term], period: int) -> tuple[Term, ...]:
+    """Each term once, in our standard spelling, with the outliers last and by date."""
+    outliers = sorted(outliers_among(terms), key=lambda outlier: outlier.start)
+    ordered: list[Term] = [*variables_among(terms), *outliers]
+    return tuple(dict.fromkeys(term.spelt(period) for term in ordered))
 
 
 def as_found(run: Run) -> Stage:
@@ -128,18 +130,18 @@ def as_found(run: Run) -> Stage:
         leap_year_prior=_has_leap_year_prior(run, rows),
         ar=ar,
         ma=ma,
-        b=in_engine_order((Coefficient(row.key, row.value, row.fixed) for row in rows), period),
+        b=in_engine_order(row.coefficient for row in rows),
     )
 
 
-def _with_sequences(stage: Stage, asked: Sequence[str], period: int, last: int) -> Stage:
+def _with_sequences(stage: Stage, asked: Sequence[Term], period: int, last: Date) -> Stage:
     """``stage`` with the sequences in ``asked`` whole again, so that an open end stays open."""
-    sequences = {n: o for n in asked if is_sequence(n) and (o := read_outlier(n, period))}
-    members = {one for sequence in sequences.values() for one in sequence.members(last)}
+    sequences = [outlier for outlier in outliers_among(asked) if outlier.is_sequence]
+    members = {one for sequence in sequences for one in sequence.members(last, period)}
     others = [
-        name
-        for name in stage.variables
-        if not ((outlier := read_outlier(name, period)) and {*outlier.members(last)} <= members)
+        term
+        for term in stage.variables
+        if not (isinstance(term, Outlier) and {*term.members(last, period)} <= members)
     ]
     return replace(stage, variables=_in_order([*others, *sequences], period))
 
@@ -199,9 +201,9 @@ def freeze_runs(
             if earlier.coefficients:
                 stages[at] = _fixed_as_in(stages[at], before)
     for at, stage in enumerate(stages):
-        if any(map(is_outlier, stage.variables)):
-            stages[at] = _with_sequences(stage, asked, data.period, data.last)
-    ahead = tuple(name for name in waiting if is_ahead(name, data.period, data.last))
+        if outliers_among(stage.variables):
+            stages[at] = _with_sequences(stage, asked, data.period, data.last_date)
+    ahead = tuple(outlier for outlier in waiting if outlier.is_ahead_of(data.last_date))
     stages = [replace(s, variables=tuple(dict.fromkeys([*s.variables, *ahead]))) for s in stages]
     record = ModelRecord(
         data.period,

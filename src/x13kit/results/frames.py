@@ -7,7 +7,8 @@ import pandas as pd
 
 from x13kit.engine.run import Run
 from x13kit.model.data import Data
-from x13kit.model.terms import USER_KEY, UserColumn, outlier_name, read_outlier
+from x13kit.model.terms import Term
+from x13kit.model.user_columns import USER_KEY, UserColumn
 from x13kit.results.components import Components
 from x13kit.results.derived import Derived
 from x13kit.results.diagnostics import Check
@@ -68,7 +69,7 @@ def arma(run: Run, data: Data, fit: Likelihood) -> pd.DataFrame:
 def coefficients(
     rows: Sequence[Estimate],
     columns: Sequence[UserColumn],
-    known: Sequence[str] | None,
+    known: Sequence[Term] | None,
     data: Data,
     fit: Likelihood,
     derived: Sequence[Derived] | None = None,
@@ -79,14 +80,12 @@ def coefficients(
     """
     names: dict[str, Hashable] = {USER_KEY + c.engine_name: c.label for c in columns}
     place = {key: at for at, key in enumerate(names)}
-    for name in known or ():
-        outlier = read_outlier(name, data.period)
-        names[outlier_name(outlier, data.period) if outlier else name.lower()] = name
+    names |= {str(term.spelt(data.period)): str(term) for term in known or ()}
     shown = [
         row
         for row in rows
         if not (row.is_missing_value or row.is_found)
-        and (known is None or row.key in names or not read_outlier(row.key, data.period))
+        and (known is None or row.key in names or not row.outlier)
     ]
     shown.sort(key=lambda row: place.get(row.key, len(place)))
     labels = [names.get(row.key, names.get(row.key.lower(), row.variable)) for row in shown]
@@ -101,9 +100,9 @@ def coefficients(
 
 
 def outliers(rows: Sequence[Estimate], data: Data) -> pd.DataFrame:
-    dated = [(o, row) for row in rows if (o := read_outlier(row.key, data.period))]
+    dated = [(row.outlier, row) for row in rows if row.outlier]
     dated.sort(key=lambda pair: pair[0].start)
-    inside = [min(max(o.start - data.first, 0), len(data.values) - 1) for o, _ in dated]
+    inside = [min(max(data.row_of(o.start), 0), len(data.values) - 1) for o, _ in dated]
     values, stderr = np.array([[r.value, r.stderr] for _, r in dated], dtype=float).reshape(-1, 2).T
     return pd.DataFrame(
         {

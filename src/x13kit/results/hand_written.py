@@ -4,10 +4,10 @@ from x13kit.engine.data_files import read_plain
 from x13kit.engine.run import Run, files_of, period_of
 from x13kit.errors import InputError
 from x13kit.model.data import Data
+from x13kit.model.dates import date_text
 from x13kit.model.keywords import options_of_spec
 from x13kit.model.options import Options
 from x13kit.model.overrides import DATED_INPUTS, is_undated
-from x13kit.model.terms import date_text
 from x13kit.results.components import Components, mode_of, read_components
 from x13kit.spec.document import argument, keyword
 

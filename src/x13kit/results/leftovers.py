@@ -14,7 +14,7 @@ from x13kit.calendars.regressor import values_of
 from x13kit.errors import InputError
 from x13kit.model.data import Data
 from x13kit.model.options import Options
-from x13kit.model.terms import read_outlier
+from x13kit.model.terms import Outlier
 from x13kit.results import season_tests
 from x13kit.results.components import Components
 from x13kit.results.diagnostics import BAD, GOOD, SEASON_REMEDY, WARNING, Check
@@ -109,7 +109,7 @@ def _check(
 
 
 def leftovers(
-    data: Data, parts: Components, mode: str, method: str, outliers: Sequence[str]
+    data: Data, parts: Components, mode: str, method: str, outliers: Sequence[Outlier]
 ) -> Leftovers:
     count = len(data.values)
     series = {"adjusted": parts.adjusted[:count] + parts.constant}
@@ -122,9 +122,8 @@ def leftovers(
         if np.isfinite(x).all()
     }
     usable = ~np.isnan(np.diff(data.values))
-    for name in outliers:
-        if outlier := read_outlier(name, data.period):
-            at = outlier.start - data.first - 1
-            stop = at + _CHANGES_DISTURBED.get(outlier.type.lower(), 1)
-            usable[max(at, 0) : max(stop, 0)] = False
+    for outlier in outliers:
+        at = data.row_of(outlier.start) - 1
+        stop = at + _CHANGES_DISTURBED.get(outlier.type.lower(), 1)
+        usable[max(at, 0) : max(stop, 0)] = False
     return Leftovers(data, steps, usable, method == "none")

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.model.terms import read_outlier
 from x13kit.results import diagnostics
 from x13kit.results.found_model import arima_of, scale_of
 from x13kit.results.frames import METHOD_NAMES
@@ -28,10 +27,9 @@ def _flagged(fit: FitRecord, *names: str) -> bool | None:
 
 
 def _largest_outliers(fit: FitRecord) -> str:
-    dated = [(row, o) for row in fit.estimates if (o := read_outlier(row.key, fit.data.period))]
+    dated = [(row, row.outlier) for row in fit.estimates if row.outlier]
     dated.sort(key=lambda pair: -abs(pair[0].value / pair[0].stderr) if pair[0].stderr > 0 else 0)
-    start, shift = fit.data.start, fit.data.start.ordinal - fit.data.first
-    dates = {o: pd.Period(ordinal=shift + o.start, freq=start.freq) for _, o in dated[:3]}
+    dates = {o: fit.data.start + fit.data.row_of(o.start) for _, o in dated[:3]}
     return ", ".join(
         f"{_OUTLIER_WORDS.get(o.type, 'gradual change')} in {date}" for o, date in dates.items()
     )
@@ -71,7 +69,7 @@ def quality_row(fit: FitRecord) -> dict[str, str]:
             any(re.search("Easter|Holiday|Labor|Thanks", group) for group in groups)
         ),
         "Trading-day regressors": str(days),
-        "Outliers": str(len(fit.outlier_names)),
+        "Outliers": str(len(fit.outliers)),
         "Largest outliers": _largest_outliers(fit),
         "Season left": _yes(_flagged(fit, "qs_adjusted", "season_adjusted")),
         "Trading days left": _yes(_flagged(fit, "trading_days_adjusted")),

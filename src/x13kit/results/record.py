@@ -12,7 +12,8 @@ from x13kit.engine.run import Run
 from x13kit.errors import OverAdjustmentWarning
 from x13kit.model.data import Data
 from x13kit.model.options import Options
-from x13kit.model.terms import UserColumn, is_outlier, user_columns
+from x13kit.model.terms import Outlier
+from x13kit.model.user_columns import UserColumn, user_columns
 from x13kit.results import diagnostics, effects
 from x13kit.results.components import Components
 from x13kit.results.estimates import Estimate, estimates
@@ -86,8 +87,9 @@ class FitRecord:
         return "seats" if "seats" in self.runs[-1].spec else "x11"
 
     @cached_property
-    def outlier_names(self) -> list[str]:
-        return [row.key for row in self.estimates if is_outlier(row.key)]
+    def outliers(self) -> list[Outlier]:
+        """The outliers of the last run, named and found. A sequence counts by its members."""
+        return [row.outlier for row in self.estimates if row.outlier]
 
     @cached_property
     def likelihood(self) -> Likelihood:
@@ -138,7 +140,7 @@ class FitRecord:
 
     @property
     def leftovers(self) -> Leftovers:
-        return leftovers(self.data, self.parts, self.mode, self.method, self.outlier_names)
+        return leftovers(self.data, self.parts, self.mode, self.method, self.outliers)
 
     @property
     def regressors(self) -> tuple[Regressor, ...]:

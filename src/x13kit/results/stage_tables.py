@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.engine.run import Run
-from x13kit.model.terms import is_outlier
+from x13kit.model.terms import read_outlier
 from x13kit.results import frames
 from x13kit.results.derived import derived_estimates
 from x13kit.results.estimates import Estimate, estimates
@@ -21,7 +21,7 @@ def stages(fit: FitRecord) -> pd.DataFrame:
             job,
             scale_of(run) or transform_of(run) or "power",
             arima_of(run),
-            sum(is_outlier(row.key) for row in estimates(run, fit.data.period)),
+            sum(bool(row.outlier) for row in estimates(run, fit.data.period)),
             likelihood_of(run).aicc,
         )
         for job, run in zip(_jobs(fit), fit.runs, strict=True)
@@ -73,7 +73,7 @@ def arma(fit: FitRecord) -> pd.DataFrame:
 def all_estimates(fit: FitRecord) -> pd.DataFrame:
     """The three tables above as one, in the order of the stages."""
     regression = coefficients(fit)
-    regression = regression.loc[[not is_outlier(str(name)) for name in regression.index]]
+    regression = regression.loc[[not read_outlier(str(name)) for name in regression.index]]
     parts = [
         regression.assign(kind=np.where(regression["derived"], "derived", "regressor")),
         outliers(fit).assign(kind="outlier"),

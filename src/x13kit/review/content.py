@@ -15,9 +15,9 @@ from x13kit.engine.builds import find_engine
 from x13kit.engine.run import files_of, printout_of
 from x13kit.errors import InputError
 from x13kit.fitting.batch import FAILED
-from x13kit.model.amendments import terms_of
+from x13kit.model.amendments import read_name, terms_of
 from x13kit.model.frozen import model_record
-from x13kit.model.terms import is_ahead, is_calendar_variable, is_outlier
+from x13kit.model.terms import is_calendar, outliers_among
 from x13kit.plots import series as charts
 from x13kit.release.change_table import stored_changes
 from x13kit.report.adjustment_page import adjustment_page, stability_section
@@ -109,7 +109,7 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
         page = replace(page, grade=BAD, verdict=[*doubts, *page.verdict])
     page = replace(page, sections=[page.sections[0], *more, *page.sections[1:]])
     model = folder.model(name)
-    terms = terms_of(model_record(model), model.regressors)
+    terms = [*map(str, terms_of(model_record(model), model.regressors))]
     period = fit_record(fit).data.period
     view["edit"] = vars(spelt(edit, period))
     return view | {"html": fragment_of(page), "terms": terms, "period": period}
@@ -144,7 +144,9 @@ def trial_view(desk: Desk, name: str, edit: Edit) -> dict[str, Any]:
     if change.revised_in:
         said = f"The largest revision is {change.max_revision:+.2f} %, in {change.revised_in}."
     data = fit_record(trial.fit).data
-    if ahead := [t for t in edit.add if is_outlier(t) and is_ahead(t, data.period, data.last)]:
+    if ahead := [
+        str(o) for o in outliers_among(map(read_name, edit.add)) if o.is_ahead_of(data.last_date)
+    ]:
         said += f" Dated after the data, and so without effect yet: {', '.join(ahead)}."
     sides = pd.DataFrame(rows.values(), pd.Index(rows, name=" "), list(facts))
     chart = charts.lines(lines, "The adjusted series")
@@ -173,7 +175,7 @@ def further_view(desk: Desk, name: str, kind: str) -> dict[str, Any]:
     elif kind == "modes":
         record = fit_record(fit)
         model = fit.freeze()
-        variables = [n for n in model_record(model).stages[0].variables if is_calendar_variable(n)]
+        variables = [str(t) for t in model_record(model).stages[0].variables if is_calendar(t)]
         page = question_page(
             compare_modes(fit.observed, [*record.regressors, *variables], arima=fit.arima)
         )

@@ -12,9 +12,9 @@ from tomlkit.items import InlineTable
 from x13kit.calendars.table import flatten
 from x13kit.calendars.toml_files import shipped_sets
 from x13kit.errors import InputError
-from x13kit.model.amendments import term_name
+from x13kit.model.amendments import read_name, term_name
 from x13kit.model.overrides import read_overrides
-from x13kit.model.terms import is_outlier, is_variable
+from x13kit.model.terms import names_a_term, read_outlier
 from x13kit.periods.indexes import read_span
 from x13kit.settings import check_keys
 from x13kit.spec.document import Spec
@@ -89,7 +89,9 @@ def edit_of(text: str, name: str) -> Edit:
 
 def spelt(edit: Edit, period: int) -> Edit:
     """``edit`` with its terms as the model spells them."""
-    add, drop = ([term_name(term, period) for term in terms] for terms in (edit.add, edit.drop))
+    add, drop = (
+        [term_name(read_name(term), period) for term in terms] for terms in (edit.add, edit.drop)
+    )
     return replace(edit, add=add, drop=drop)
 
 
@@ -148,10 +150,10 @@ def edited(text: str, name: str, edit: Edit, freq: str) -> str:
     if edit == before:
         return text
     alike = spelt(edit, 4 if freq.startswith("Q") else 12)
-    if both := [term for term in alike.add if term in alike.drop and is_outlier(term)]:
+    if both := [term for term in alike.add if term in alike.drop and read_outlier(term)]:
         raise InputError(f"{both[0]} is both added and dropped. Click it, to take one back.")
     for term in edit.add:
-        if not (is_variable(term) or term in shipped_sets() or term in before.add):
+        if not (names_a_term(term) or term in shipped_sets() or term in before.add):
             raise InputError(
                 f"{term!r} is neither a variable of X-13 nor a shipped set. Write it like "
                 "ao2020.4, td or de-retail; a file goes into the project file by hand."

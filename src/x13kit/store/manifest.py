@@ -11,6 +11,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from x13kit.errors import InputError
+from x13kit.model.terms import Term, read_term
 from x13kit.periods.indexes import period_of
 from x13kit.results.diagnostics import RANKS
 from x13kit.settings import check_version, read_json
@@ -214,6 +215,6 @@ def _check_entry(entry: SeriesEntry) -> None:
         raise ValueError("a series' dates, files or verdicts do not fit")
 
 
-def known_terms(entry: SeriesEntry) -> list[str]:
-    """List the regressors and outliers that the project asked to add to a stored series' model."""
-    return entry.request.add if entry.request else []
+def known_terms(entry: SeriesEntry) -> list[Term]:
+    """List the terms that the project asked to add to a stored series' model."""
+    return [*map(read_term, entry.request.add)] if entry.request else []
