@@ -9,11 +9,11 @@ import platform
 import sys
 import warnings
 
-import reading
+import production
 import simulation
 import speed
 
-import production
+import reading
 
 PARTS = {
     **production.PARTS,
