@@ -7,7 +7,8 @@ from x13kit.engine.run import Run
 from x13kit.errors import EngineError, EngineNotFoundError, EngineTimeoutError
 from x13kit.fitting.identification import MEAN_T, identified
 from x13kit.fitting.inspection import is_tested
-from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
 from x13kit.fitting.repeated_regressors import naming_repeated_regressors
 from x13kit.model import overrides as settings
 from x13kit.model.spans import model_span_within
@@ -20,13 +21,13 @@ from x13kit.spec.document import Spec
 
 
 def run_choosing(job: Job) -> tuple[Job, Run]:
-    """The run of ``job``, and the job as it was run in the end."""
+    """Run ``job``, choosing what its model leaves open. Returns the final job and its run."""
     with naming_repeated_regressors(job.options):
         return _run_with_fallback(job)
 
 
 def _run_with_fallback(job: Job) -> tuple[Job, Run]:
-    """Where automdl fails, our own identification chooses the model."""
+    """Run ``job``; if automdl fails or ``identify="fast"`` is set, x13kit chooses the model."""
     if job.options.identify == "fast" and not job.options.model:
         return _run_identified(job)
     try:
@@ -49,11 +50,16 @@ def _run_with_fallback(job: Job) -> tuple[Job, Run]:
 
 
 def _run_identified(asked: Job) -> tuple[Job, Run]:
-    """X-13's exact estimate has the last word on a constant that least squares proposed."""
+    """Choose a model by x13kit's own identification, and run it in X-13.
+
+    X-13's exact estimate has the last word on a constant that least squares proposed.
+    """
     jobs = identified(asked)
     job, run = _first_that_runs(jobs)
-    if not _is_white(run):
-        job, run = _whiter([other for other in jobs if other.stage.arima != job.stage.arima]) or (
+    if not _passes_ljung_box(run):
+        job, run = _run_next_white_model(
+            [other for other in jobs if other.stage.arima != job.stage.arima]
+        ) or (
             job,
             run,
         )
@@ -70,22 +76,23 @@ def _run_identified(asked: Job) -> tuple[Job, Run]:
     return _run_with_x13s_choices(replace(job, stage=replace(job.stage, variables=variables)))
 
 
-def _is_white(run: Run) -> bool:
-    """Ljung–Box at 5 %. A calendar stage has no such table, and passes."""
+def _passes_ljung_box(run: Run) -> bool:
+    """Whether the residuals pass Ljung–Box at 5 %. A calendar stage has no test, and passes."""
     return all(check.p > 0.05 for check in residual_checks(run))
 
 
-def _whiter(jobs: list[Job]) -> tuple[Job, Run] | None:
-    """The next model that looked white in least squares, if X-13 finds it so too."""
+def _run_next_white_model(jobs: list[Job]) -> tuple[Job, Run] | None:
+    """Run the first job whose residuals looked white; None unless they pass in X-13 too."""
     if job := next((job for job in jobs if job.looks_white), None):
         with suppress(EngineError):
             job, run = _run_with_x13s_choices(job)
-            if _is_white(run):
+            if _passes_ljung_box(run):
                 return job, run
     return None
 
 
 def _first_that_runs(jobs: list[Job]) -> tuple[Job, Run]:
+    """Try ``jobs`` in order, and return the first that X-13 completes, with its run."""
     for job in jobs[:-1]:
         try:
             return _run_with_x13s_choices(job)
@@ -106,20 +113,21 @@ def _run_with_x13s_choices(job: Job) -> tuple[Job, Run]:
             "Loosen its limits, mark a default with * in its file, or give arima=.",
             str(run.spec),
         )
-    if job.stage.transform == "auto" and scale_of(run) == "log" and _starts_late(job):
+    if job.stage.transform == "auto" and scale_of(run) == "log" and _model_span_starts_late(job):
         # It would put the leap day into another month's forecast.
         return _run_with_x13s_choices(replace(job, stage=replace(job.stage, transform="log")))
-    if not _is_spoilt(job, run):
+    if not _needs_rerun(job, run):
         return job, run
     job = _with_choices_of(run, job)
     return job, run_stage(job)
 
 
-def _starts_late(job: Job) -> bool:
+def _model_span_starts_late(job: Job) -> bool:
     return model_span_within(job.options, job.data)[0] > job.data.first
 
 
-def _is_spoilt(job: Job, run: Run) -> bool:
+def _needs_rerun(job: Job, run: Run) -> bool:
+    """Whether X-13's automatic choices spoilt the tables of ``run``, so it must be repeated."""
     keys = {row.key for row in estimates(run, job.data.period)}
     if chooses_variables(run.spec) and any(c.fixed and c.key not in keys for c in job.stage.b):
         return True  # it applies the fixed effects, but leaves them out of its estimates

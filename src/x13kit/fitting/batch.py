@@ -76,6 +76,7 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
         return [result.export(Path(folder) / file_stem(name)) for name, result in self.items()]
 
     def _lines(self) -> list[str]:
+        """The lines of the printed summary: the number of series, and how many have each grade."""
         counts = Counter(fit_record(result).grade for result in self.values())
         tally = {
             "good": counts[diagnostics.GOOD],
@@ -83,16 +84,19 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
             "to review": counts[diagnostics.BAD],
             FAILED: len(self.failures),
         }
-        said = ", ".join(f"{count} {words}" for words, count in tally.items() if count)
-        return [f"{sum(tally.values())} series", f"{said}."]
+        summary = ", ".join(f"{count} {words}" for words, count in tally.items() if count)
+        return [f"{sum(tally.values())} series", f"{summary}."]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables of the printed summary, by title."""
         return {"Series, worst first": self.table}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables of the exported workbook, by sheet name."""
         return self._shown() | wide_and_long(long_form(self), {})
 
     def _json(self) -> dict[str, Any]:
+        """Every adjustment and failure as data for JSON."""
         return {
             "version": 1,
             "series": [json_of(result) for result in self.values()],
@@ -116,7 +120,10 @@ def long_form(batch: Batch) -> pd.DataFrame:
 
 
 def options_for(shared: Mapping[str, Any], own: Mapping[str, Any]) -> Options:
-    """A series' own options replace the shared ones, except that ``spec`` adds to them."""
+    """The options of one series in a batch.
+
+    A series' own options replace the shared ones, except that ``spec`` adds to them.
+    """
     if not isinstance(own, Mapping):
         raise InputError("The options of a series must be a mapping, such as {'mode': 'mixed'}.")
     if "model" in own or own.get("spec_file") is not None:  # it settles these
@@ -125,7 +132,8 @@ def options_for(shared: Mapping[str, Any], own: Mapping[str, Any]) -> Options:
     return read_options({**shared, **own, "spec": spec or None})
 
 
-def _fit(task: tuple[pd.Series, Options]) -> Adjustment:
+def _fit_task(task: tuple[pd.Series, Options]) -> Adjustment:
+    """Adjust one series with its options, in a worker."""
     return fit(*task)
 
 
@@ -182,6 +190,7 @@ def run_batch(
     executor: Executor | None,
     progress: bool,
 ) -> Batch:
+    """Adjust every series of ``frame`` in parallel, and collect the results and the failures."""
     series, shared = series_by_name(frame), read_options(options)
     check_keys(overrides, series, "Among the overrides, ")
     outcomes: dict[Any, Adjustment | X13Error] = {}
@@ -191,7 +200,7 @@ def run_batch(
             tasks[name] = y, options_for(options, overrides[name]) if name in overrides else shared
         except X13Error as error:
             outcomes[name] = error
-    outcomes |= run_tasks(_fit, tasks, jobs, executor, progress, lambda task: effort(task[0]))
+    outcomes |= run_tasks(_fit_task, tasks, jobs, executor, progress, lambda task: effort(task[0]))
     batch = Batch({name: outcomes[name] for name in series})
     notes = [(name, note) for name, result in batch.items() for note in fit_record(result).notes]
     for kind, count in Counter(type(note) for _, note in notes).items():  # one warning of each kind

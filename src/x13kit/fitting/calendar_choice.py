@@ -11,7 +11,8 @@ from x13kit.calendars.regressor import Regressor, values_of
 from x13kit.calendars.table import calendar_regressors, december_apart, moving_holidays
 from x13kit.calendars.windows import MovingHoliday
 from x13kit.errors import DataWarning, EngineError, EngineTimeoutError, InputError
-from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
 from x13kit.fitting.plan import planned_stages
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
@@ -39,8 +40,8 @@ def with_chosen_calendar(
     transform and the outliers, so that all candidates share them.
     """
     six, one, leap_year, easter = calendar_regressors(calendar)
-    said = calendar_notes([one], data.periods)
-    moving = _usable_holidays(data, options, calendar, said)
+    calendar_warnings = calendar_notes([one], data.periods)
+    moving = _usable_holidays(data, options, calendar, calendar_warnings)
     plain = replace(options, country=None, tests_calendar=False)
     first = options_of_first_run(plain)
     pilot = replace(
@@ -53,6 +54,7 @@ def with_chosen_calendar(
 
     @cache
     def aicc(choice: _Choice) -> float:
+        """The AICC of the model with these calendar regressors; infinite if it cannot be fitted."""
         regressors = sum(choice, options.regressors)
         trial = replace(pilot, regressors=regressors, overrides=settled(pilot.overrides))
         try:
@@ -70,14 +72,19 @@ def with_chosen_calendar(
         days.append(split)
     effects: list[Sequence[_Form]] = [days, [(), (leap_year,)], [(), (easter,)]]
     effects += [[(), (holiday,)] for holiday in moving]
-    chosen = _least(effects, aicc)
+    chosen = _best_combination(effects, aicc)
     if notes is not None:
-        notes += map(DataWarning, said)
+        notes += map(DataWarning, calendar_warnings)
     return replace(plain, regressors=sum(chosen, options.regressors))
 
 
-def _least(effects: Sequence[Sequence[_Form]], score: Callable[[_Choice], float]) -> _Choice:
-    """From each effect's first form, change one effect at a time until no change helps."""
+def _best_combination(
+    effects: Sequence[Sequence[_Form]], score: Callable[[_Choice], float]
+) -> _Choice:
+    """The form of each calendar effect that gives the lowest ``score``, by a greedy search.
+
+    From each effect's first form, change one effect at a time until no change helps.
+    """
     best = tuple(forms[0] for forms in effects)
     while True:
         before = best
@@ -89,7 +96,10 @@ def _least(effects: Sequence[Sequence[_Form]], score: Callable[[_Choice], float]
 
 
 def _shared_stage(data: Data, pilot: Options, moving: Sequence[Regressor]) -> Stage:
-    """The moving holidays are in this fit, or the search would take them for outliers."""
+    """Fit a pilot model, and return the transform and outliers that all candidates will share.
+
+    The moving holidays are in this fit, or the search would take them for outliers.
+    """
     options = replace(pilot, regressors=(*pilot.regressors, *moving))
     try:
         job = Job(data, options, planned_stages(data, options, [])[0], MODEL_ONLY)
@@ -101,7 +111,7 @@ def _shared_stage(data: Data, pilot: Options, moving: Sequence[Regressor]) -> St
 
 
 def _usable_holidays(
-    data: Data, options: Options, calendar: Calendar, said: list[str]
+    data: Data, options: Options, calendar: Calendar, calendar_warnings: list[str]
 ) -> list[MovingHoliday]:
     """The country's moving holidays that the user has not given, and whose dates are known."""
     given = [r.holiday for r in options.regressors if isinstance(r, MovingHoliday)]
@@ -112,7 +122,7 @@ def _usable_holidays(
         try:
             values_of([holiday], data.periods)
         except InputError as error:
-            said.append(f"The windows of {holiday.name} were not tried. {error}")
+            calendar_warnings.append(f"The windows of {holiday.name} were not tried. {error}")
         else:
             usable.append(holiday)
     return usable

@@ -5,7 +5,8 @@ from typing import Any
 
 from x13kit.engine.run import Run
 from x13kit.fitting.automatic_runs import run_choosing
-from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
 from x13kit.model import overrides as settings
 from x13kit.model.frozen import FrozenModel
 
@@ -31,6 +32,7 @@ def decompose(job: Job) -> tuple[Job, Run]:
 
 
 def _departed_filters(run: Run, model: FrozenModel) -> dict[str, Any]:
+    """The ``x11`` arguments that restore each frozen filter that X-11 did not choose this time."""
     departed: dict[str, Any] = {}
     if model.seasonal_filter and run.udg.text("sfmsr") not in ("", model.seasonal_filter):
         # x11default is what the automatic choice does when it ends on 3x5.

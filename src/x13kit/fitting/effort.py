@@ -8,7 +8,7 @@ _FAR = 5.0  # median absolute changes
 
 
 def effort(y: Any) -> float:
-    """For a fit that searches for outliers: X-13 goes through the series again for each one."""
+    """A relative estimate of the time to fit ``y``, from its length and its likely outliers."""
     try:
         values = np.asarray(y, float).ravel()
     except (TypeError, ValueError):  # it fails at once

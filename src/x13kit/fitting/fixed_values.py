@@ -7,7 +7,8 @@ from typing import Any
 
 from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.errors import InputError
-from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
 from x13kit.model.options import Options
@@ -34,9 +35,11 @@ def with_fixed_values(data: Data, options: Options, stage: Stage) -> tuple[Optio
     options = replace(options, overrides=settings.without(options.overrides, ["regression.b"]))
     rows = _coefficients(data, options, stage)
     if isinstance(given, Mapping):
-        values = {_named(name, rows, options, data): value for name, value in given.items()}
+        values = {
+            _key_of_coefficient(name, rows, options, data): value for name, value in given.items()
+        }
     else:
-        listed = sorted(rows, key=lambda row: _place(row, options, data.period))
+        listed = sorted(rows, key=lambda row: _position_in_regressors(row, options, data.period))
         if len(as_list(given)) != len(rows):
             raise InputError(
                 f"regression.b has {len(as_list(given))} values for the coefficients "
@@ -56,7 +59,7 @@ def with_fixed_values(data: Data, options: Options, stage: Stage) -> tuple[Optio
 
 
 def _coefficients(data: Data, options: Options, stage: Stage) -> list[Estimate]:
-    """Those that ``stage`` starts with, from a run that chooses nothing."""
+    """The regression coefficients of ``stage``, from a run without tests or outlier search."""
     plain = replace(stage, arima=stage.arima or AIRLINE, aictest=(), outliers=(), b=())
     whole = settings.without(settled(options.overrides), ["series.modelspan"])
     run = run_stage(
@@ -65,7 +68,7 @@ def _coefficients(data: Data, options: Options, stage: Stage) -> list[Estimate]:
     return [row for row in estimates(run, data.period) if not row.is_missing_value]
 
 
-def _place(row: Estimate, options: Options, period: int) -> tuple[int, int]:
+def _position_in_regressors(row: Estimate, options: Options, period: int) -> tuple[int, int]:
     """Where the regressor behind ``row`` stands in ``regressors=``, and its column there."""
     names = {c.position: USER_KEY + c.engine_name for c in user_columns(options.regressors)}
     position = 0
@@ -84,7 +87,7 @@ def _place(row: Estimate, options: Options, period: int) -> tuple[int, int]:
     )
 
 
-def _named(name: Any, rows: list[Estimate], options: Options, data: Data) -> str:
+def _key_of_coefficient(name: Any, rows: list[Estimate], options: Options, data: Data) -> str:
     """The key of the coefficient that `Adjustment.coefficients` calls ``name``."""
     labels = {USER_KEY + c.engine_name: str(c.label) for c in user_columns(options.regressors)}
     outlier = read_outlier(str(name))

@@ -11,7 +11,8 @@ from x13kit.calendars.days import LeapYear, TradingDays
 from x13kit.calendars.regressor import values_of
 from x13kit.calendars.windows import Easter
 from x13kit.engine.run import Run
-from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
 from x13kit.fitting.least_squares import (
     Airline,
     Regression,
@@ -63,8 +64,8 @@ def identified(job: Job) -> list[Job]:
     tests = stage.aictest if _tests_are_ours(job) else ()
     if stage.arima and stage.transform != "auto" and not tests:
         return [job]
-    sample = _sample(job)
-    days, easters = _calendars(sample.periods, tests)
+    sample = _read_sample(job)
+    days, easters = _calendar_candidates(sample.periods, tests)
     widest = np.hstack(
         [sample.known, days.get("td", days[""]), easters.get("easter[8]", easters[""])]
     )
@@ -74,9 +75,9 @@ def identified(job: Job) -> list[Job]:
         stage = replace(stage, transform=scale.name)
         reasons.append(reason)
     else:
-        scale = _scale(stage.transform, sample.values, sample, widest)
-    design = np.hstack([sample.known, _outliers(scale.outliers, sample)])
-    names, fit, reason = _calendar(scale, design, days, easters, sample.periods)
+        scale = _fit_scale(stage.transform, sample.values, sample, widest)
+    design = np.hstack([sample.known, _outlier_regressors(scale.outliers, sample)])
+    names, fit, reason = _choose_calendar(scale, design, days, easters, sample.periods)
     if tests:
         stage = replace(stage, variables=(*map(read_term, names), *stage.variables), aictest=())
         reasons.append(reason)
@@ -86,11 +87,14 @@ def identified(job: Job) -> list[Job]:
     if job.options.method == "seats":  # an identified model may have no decomposition
         overrides = settings.merged({"seats": {"noadmiss": "yes"}}, job.options.overrides)
         job = replace(job, options=replace(job.options, overrides=overrides))
-    return _with_models(job, fit.linearised, fit_airline(fit.linearised, scale.model, 2))
+    return _jobs_for_best_models(job, fit.linearised, fit_airline(fit.linearised, scale.model, 2))
 
 
 def _tests_are_ours(job: Job) -> bool:
-    """Tests that the user named stay with X-13, and so do those for a stock."""
+    """Whether x13kit, and not X-13, is to test for trading days and Easter.
+
+    Tests that the user named stay with X-13, and so do those for a stock.
+    """
     overrides = job.options.overrides
     own = {*(overrides.get("regression") or ())} & {"aicdiff", "pvaictest", "eastermeans"}
     return (
@@ -98,7 +102,8 @@ def _tests_are_ours(job: Job) -> bool:
     )
 
 
-def _sample(job: Job) -> _Sample:
+def _read_sample(job: Job) -> _Sample:
+    """The series and the user's regressors over the model span, with gaps interpolated."""
     data, stage = job.data, job.stage
     count = len(data.values)
     values = needed(job.after, "b1", data)[:count] if job.after else data.values
@@ -122,12 +127,13 @@ def _sample(job: Job) -> _Sample:
 
 
 def _is_transformed(job: Job) -> bool:
+    """Whether the job has prior factors or any transform setting beyond logs or levels."""
     unusual = job.stage.transform not in ("auto", "log", "none")
     return unusual or bool(job.options.overrides.get("transform"))
 
 
 def _probe(job: Job) -> Run:
-    """A run that estimates no more than it must."""
+    """Run X-13 with a trivial model, to get the transformed series and the regression matrix."""
     overrides = settings.without(settled(job.options.overrides), ["series.modelspan", "arima"])
     stage = replace(
         job.stage,
@@ -147,7 +153,7 @@ def _probe(job: Job) -> Run:
     return run_stage(Job(job.data, options, stage, MODEL_ONLY, job.after, save=save))
 
 
-def _calendars(
+def _calendar_candidates(
     periods: pd.PeriodIndex, tests: Sequence[str]
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """The columns of X-13's trading days and of its Easter, under their names; '' is none."""
@@ -160,23 +166,32 @@ def _calendars(
     return days, easters
 
 
-def _outliers(found: Sequence[int], sample: _Sample) -> np.ndarray:
+def _outlier_regressors(found: Sequence[int], sample: _Sample) -> np.ndarray:
+    """The regression columns of the outliers that `find_outliers` returned."""
     return outlier_columns(found, len(sample.values), periods_a_year(sample.periods), sample.types)
 
 
-def _scale(name: str, series: np.ndarray, sample: _Sample, design: np.ndarray) -> _Scale:
+def _fit_scale(name: str, series: np.ndarray, sample: _Sample, design: np.ndarray) -> _Scale:
+    """Fit the airline model to ``series``, in logs or in levels, and search it for outliers."""
     model = Airline(periods_a_year(sample.periods))
     model = fit_airline(regress(series, design, model).linearised, model, 2)
     found = find_outliers(series, design, model, sample.types)
-    linearised = regress(series, np.hstack([design, _outliers(found, sample)]), model).linearised
+    linearised = regress(
+        series, np.hstack([design, _outlier_regressors(found, sample)]), model
+    ).linearised
     return _Scale(name, series, fit_airline(linearised, model, 2), found)
 
 
 def _logs_or_levels(sample: _Sample, design: np.ndarray) -> tuple[_Scale, Reason]:
-    """X-13 decides before it has found the outliers, so that one crisis can flip its choice."""
-    logs = _scale("log", np.log(sample.values), sample, design)
-    levels = _scale("none", sample.values, sample, design)
-    common = np.hstack([design, _outliers(sorted({*logs.outliers, *levels.outliers}), sample)])
+    """Choose logs or levels by AICC, with the same outliers in both, and give the reason.
+
+    X-13 decides before it has found the outliers, so that one crisis can flip its choice.
+    """
+    logs = _fit_scale("log", np.log(sample.values), sample, design)
+    levels = _fit_scale("none", sample.values, sample, design)
+    common = np.hstack(
+        [design, _outlier_regressors(sorted({*logs.outliers, *levels.outliers}), sample)]
+    )
     aicc = [regress(scale.series, common, scale.model).aicc for scale in (logs, levels)]
     lead = aicc[1] - aicc[0] - 2 * logs.series[logs.model.period + 1 :].sum()  # the Jacobian
     why = (
@@ -188,16 +203,17 @@ def _logs_or_levels(sample: _Sample, design: np.ndarray) -> tuple[_Scale, Reason
     return levels, ("transform", "none", why)
 
 
-def _calendar(
+def _choose_calendar(
     scale: _Scale,
     design: np.ndarray,
     days: dict[str, np.ndarray],
     easters: dict[str, np.ndarray],
     periods: pd.PeriodIndex,
 ) -> tuple[list[str], Regression, Reason]:
-    """Trading days by AICC, then Easter."""
+    """Choose trading days, then Easter, by AICC. Returns their names, the fit and the reason."""
 
     def fitted(day: str, easter: str) -> Regression:
+        """The regression with the named trading-day and Easter variables."""
         series, columns = scale.series, days[day]
         if day and scale.name == "log":  # X-13 then divides by the length of February
             series = series - np.log(values_of([LeapYear(prior=True)], periods)[:, 0])
@@ -215,7 +231,8 @@ def _calendar(
     return names, fits[easter], ("calendar", " ".join(names) or "none", why)
 
 
-def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job]:
+def _jobs_for_best_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job]:
+    """A copy of ``job`` for each of the best-ranked ARIMA models, and for the plainest one."""
     has_fixed_season = any(
         term.stem in ("seasonal", "sincos") for term in variables_among(job.stage.variables)
     )
@@ -251,6 +268,7 @@ def _with_models(job: Job, linearised: np.ndarray, airline: Airline) -> list[Job
 
 
 def _differencing_reason(candidate: Candidate, p: float) -> Reason:
+    """The explanation, for the user, of the chosen orders of differencing."""
     regular = (
         "A stationary model fits best",
         "No stationary model fits better",
@@ -262,6 +280,7 @@ def _differencing_reason(candidate: Candidate, p: float) -> Reason:
 
 
 def _orders_reason(candidate: Candidate, baseline: Candidate, place: int) -> str:
+    """The explanation, for the user, of why these ARMA orders were chosen."""
     residuals = f"Its residuals {'pass' if candidate.white else 'fail'} Ljung–Box in least squares."
     if place:
         return f"In X-13, the model ranked above it failed, or failed Ljung–Box. {residuals}"

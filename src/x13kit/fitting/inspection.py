@@ -17,13 +17,17 @@ from x13kit.spec.values import as_list
 
 
 def fit_notes(fit: FitRecord, stages: Sequence[Stage]) -> list[Warning]:
-    """``stages`` are those that were planned, one for each run."""
-    texts = [*_left_out(fit, stages), *_seats(fit)]
+    """The warnings about a finished fit: on its data, on dropped regressors, and from X-13.
+
+    ``stages`` are those that were planned, one for each run.
+    """
+    texts = [*_omission_warnings(fit, stages), *_seats_warnings(fit)]
     texts += [text for run in fit.runs for text in engine_notes(run)]
-    return [*map(DataWarning, _on_the_data(fit)), *map(ModelWarning, dict.fromkeys(texts))]
+    return [*map(DataWarning, _data_warnings(fit)), *map(ModelWarning, dict.fromkeys(texts))]
 
 
-def _on_the_data(fit: FitRecord) -> Iterator[str]:
+def _data_warnings(fit: FitRecord) -> Iterator[str]:
+    """Warnings on doubtful dates, estimated gaps and negative adjusted values."""
     data = fit.data
     if data.date_doubt:
         yield data.date_doubt
@@ -67,7 +71,8 @@ def _shows(row: Estimate, term: Term, period: int) -> bool:
     return belongs_to(row, term, period) and not (is_days and row.group == "Leap Year")
 
 
-def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
+def _omission_warnings(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
+    """Warnings on what was asked for but is not in the fit, such as dropped regressors."""
     data = fit.data
     labels = {USER_KEY + column.engine_name: str(column.label) for column in fit.columns}
     for stage, run in zip(stages, fit.runs, strict=True):
@@ -101,7 +106,8 @@ def _left_out(fit: FitRecord, stages: Sequence[Stage]) -> Iterator[str]:
             yield f"{', '.join(ignored)} stayed fixed in the calendar stage only."
 
 
-def _seats(fit: FitRecord) -> Iterator[str]:
+def _seats_warnings(fit: FitRecord) -> Iterator[str]:
+    """Warnings that SEATS replaced the ARIMA model, or found no season to remove."""
     udg = fit.runs[-1].udg
     fitted, used = udg.text("arimamdl"), udg.text("seatsmdl")
     if used and "".join(fitted.split()) != "".join(used.split()):

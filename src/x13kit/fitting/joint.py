@@ -11,7 +11,8 @@ import numpy as np
 
 from x13kit.engine.run import Run
 from x13kit.errors import EngineError
-from x13kit.fitting.job import Job, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
 from x13kit.model import overrides as settings
 from x13kit.model.stage import Stage, with_fixed_coefficients
 from x13kit.model.terms import CONSTANT
@@ -36,7 +37,9 @@ class Joint(NamedTuple):
 
 
 def estimate_jointly(calendar: Job, first: Run, second: Job) -> Joint | None:
-    """Start from the two-stage estimate in ``first``, the run of ``calendar``.
+    """Estimate the mixed model's calendar coefficients by Gauss–Newton steps.
+
+    Start from the two-stage estimate in ``first``, the run of ``calendar``.
 
     Returns None if no coefficient is free.
     """

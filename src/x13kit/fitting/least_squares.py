@@ -16,13 +16,18 @@ _LARGEST_MA = 0.98
 
 
 class Airline(NamedTuple):
+    """The airline model (0 1 1)(0 1 1): the periods in a year, and its two MA coefficients."""
+
     period: int
     regular: float = 0.4
     seasonal: float = 0.6
 
 
 class Regression(NamedTuple):
-    """``linearised`` is the series without its regression effects."""
+    """A fitted regression with airline errors.
+
+    ``linearised`` is the series without its regression effects.
+    """
 
     aicc: float
     linearised: np.ndarray
@@ -38,13 +43,13 @@ def whitened(values: np.ndarray, model: Airline) -> tuple[np.ndarray, float]:
     """Differenced ``values`` without the model's correlation, and the log of its determinant."""
     from scipy.linalg.lapack import dtbtrs
 
-    factor, determinant = _factor(model, len(values))
+    factor, determinant = _cholesky_factor(model, len(values))
     return dtbtrs(factor, values, uplo="L")[0], determinant
 
 
 @lru_cache(maxsize=16)
-def _factor(model: Airline, count: int) -> tuple[np.ndarray, float]:
-    """Cholesky's, of the model's band of covariances."""
+def _cholesky_factor(model: Airline, count: int) -> tuple[np.ndarray, float]:
+    """The banded Cholesky factor of the airline model's covariances, and their log determinant."""
     from scipy.linalg.lapack import dpbtrf
 
     period, regular, seasonal = model
@@ -57,13 +62,16 @@ def _factor(model: Airline, count: int) -> tuple[np.ndarray, float]:
 
 
 def _scaled_errors(values: np.ndarray, model: Airline) -> np.ndarray:
-    """Their sum of squares is least where the exact likelihood is greatest."""
+    """The airline model's residuals, scaled by the determinant of its covariances.
+
+    Their sum of squares is least where the exact likelihood is greatest.
+    """
     errors, determinant = whitened(values, model)
     return errors * math.exp(determinant / len(values) / 2)
 
 
 def fit_airline(linearised: np.ndarray, model: Airline, steps: int = 3) -> Airline:
-    """Gauss–Newton steps from ``model``."""
+    """Estimate the airline model's MA coefficients by Gauss–Newton steps from ``model``."""
     values = differenced(linearised, model.period)
     for _ in range(steps):
         at = np.array(model[1:])
@@ -77,7 +85,7 @@ def fit_airline(linearised: np.ndarray, model: Airline, steps: int = 3) -> Airli
 
 
 def regress(series: np.ndarray, design: np.ndarray, model: Airline) -> Regression:
-    """Generalised least squares. Columns that repeat others count for nothing."""
+    """Regress ``series`` on ``design`` with airline errors. Repeated columns count for nothing."""
     both, determinant = whitened(
         differenced(np.column_stack([series, design]), model.period), model
     )
@@ -91,7 +99,7 @@ def regress(series: np.ndarray, design: np.ndarray, model: Airline) -> Regressio
     return Regression(deviance + penalty, series - design @ (weights / sizes))
 
 
-def _rate(kind: str, period: int) -> float:
+def _decay_rate(kind: str, period: int) -> float:
     """What is left of an outlier after one period."""
     return {"ao": 0.0, "ls": 1.0, "tc": _TC_RATE ** (12 / period)}[kind]
 
@@ -100,7 +108,9 @@ def _rate(kind: str, period: int) -> float:
 def _shapes(count: int, period: int, types: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
     """A column for each outlier of each type and date, as it is and differenced."""
     age = np.subtract.outer(np.arange(count), np.arange(count))
-    shapes = np.hstack([np.where(age < 0, 0, _rate(kind, period) ** age.clip(0)) for kind in types])
+    shapes = np.hstack(
+        [np.where(age < 0, 0, _decay_rate(kind, period) ** age.clip(0)) for kind in types]
+    )
     shapes[np.abs(shapes) < 1e-12] = 0  # arithmetic on numbers near underflow is very slow
     return shapes, np.asfortranarray(differenced(shapes, period))
 
@@ -108,15 +118,19 @@ def _shapes(count: int, period: int, types: tuple[str, ...]) -> tuple[np.ndarray
 def outlier_columns(
     found: Sequence[int], count: int, period: int, types: tuple[str, ...]
 ) -> np.ndarray:
+    """The regression columns, ``count`` rows long, of the outliers that `find_outliers` found."""
     return _shapes(count, period, types)[0][:, found] if found else np.empty((count, 0))
 
 
 def _whitened_shapes(count: int, model: Airline, types: tuple[str, ...]) -> np.ndarray:
-    """Each outlier is a sum of spikes, so only those need whitening."""
+    """The column of every possible outlier, differenced and freed of the model's correlation.
+
+    Each outlier is a sum of spikes, so only those need whitening.
+    """
     spikes = whitened(_shapes(count, model.period, ("ao",))[1], model)[0].T
     shapes = np.empty((len(types), *spikes.shape))
     for own, kind in zip(shapes, types, strict=True):
-        own[:], rate, reach = spikes, _rate(kind, model.period), 1
+        own[:], rate, reach = spikes, _decay_rate(kind, model.period), 1
         if rate == 1:
             np.cumsum(spikes[::-1], axis=0, out=own[::-1])
         while 1e-12 < rate < 1 and reach < count:  # each pass doubles the periods that are summed
@@ -126,14 +140,19 @@ def _whitened_shapes(count: int, model: Airline, types: tuple[str, ...]) -> np.n
 
 
 def _products(vector: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """With ``@``, BLAS would start threads that take the cores from X-13."""
+    """The dot product of ``vector`` with each column.
+
+    With ``@``, BLAS would start threads that take the cores from X-13.
+    """
     return np.einsum("i,ij->j", vector, columns)
 
 
 def find_outliers(
     series: np.ndarray, design: np.ndarray, model: Airline, types: tuple[str, ...]
 ) -> list[int]:
-    """Add the largest while it is significant, as X-13 does. See `outlier_columns`."""
+    """Search for outliers by adding the most significant in turn; returns `outlier_columns`
+    indexes.
+    """
     if not types:
         return []
     candidates = _whitened_shapes(len(series), model, types)

@@ -20,7 +20,10 @@ _STATIONARY, _UNIT_ROOT = 0.85, 0.97  # bounds on the sum of the AR coefficients
 
 
 class Candidate(NamedTuple):
-    """``white`` says that its residuals pass Ljung–Box; ``mean_t`` is the t value of its mean."""
+    """An ARIMA model fitted by least squares, to be ranked against others.
+
+    ``white`` says that its residuals pass Ljung–Box; ``mean_t`` is the t value of its mean.
+    """
 
     ar: int
     differences: int
@@ -37,11 +40,13 @@ class Candidate(NamedTuple):
 
     @property
     def rank(self) -> float:
+        """The score by which models are sorted, lowest first: BIC less the bonuses."""
         bonus = _AIRLINE_BONUS if self.arima == AIRLINE else 0
         return self.bic - bonus - (_WHITE_BONUS if self.white else 0)
 
 
 def _lags(values: np.ndarray, count: int) -> np.ndarray:
+    """A matrix of ``values`` lagged by 1 to ``count`` periods, padded with zeros."""
     lagged = np.zeros((len(values), count))
     for lag in range(1, count + 1):
         lagged[lag:, lag - 1] = values[:-lag]
@@ -49,6 +54,7 @@ def _lags(values: np.ndarray, count: int) -> np.ndarray:
 
 
 def _is_stable(coefficients: np.ndarray, bound: float) -> bool:
+    """Whether all inverse roots of the lag polynomial are smaller in modulus than ``bound``."""
     if np.abs(coefficients).sum() < bound ** len(coefficients) or not len(coefficients):
         return True
     return bool(np.abs(np.roots([1, *-coefficients])).max() < bound)
@@ -58,7 +64,7 @@ def _fit_arma(values: np.ndarray, ar: int, ma: int) -> tuple[np.ndarray, np.ndar
     """The AR and the MA coefficients, with X-13's signs, and the residuals."""
     from scipy.linalg.lapack import dtbtrs
 
-    def unaveraged(columns: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    def invert_ma(columns: np.ndarray, theta: np.ndarray) -> np.ndarray:
         band = np.repeat(np.append(1, -theta)[:, None], len(values), axis=1)
         return dtbtrs(band, columns, uplo="L")[0]
 
@@ -66,12 +72,12 @@ def _fit_arma(values: np.ndarray, ar: int, ma: int) -> tuple[np.ndarray, np.ndar
     best = np.append(np.linalg.lstsq(past, values, rcond=None)[0], np.zeros(ma))
     errors = values - past @ best[:ar]
     for _ in range(8 if ma else 0):
-        slopes = unaveraged(np.hstack([past, -_lags(errors, ma)]), best[ar:])
+        slopes = invert_ma(np.hstack([past, -_lags(errors, ma)]), best[ar:])
         step = np.linalg.lstsq(slopes, errors, rcond=1e-6)[0]
         before = errors @ errors
         for trial in (best + step, best + step / 2, best + step / 8):
             if _is_stable(trial[ar:], 0.99):
-                new = unaveraged(values - past @ trial[:ar], trial[ar:])
+                new = invert_ma(values - past @ trial[:ar], trial[ar:])
                 if new @ new < before:
                     best, errors = trial, new
                     break
@@ -86,7 +92,7 @@ def _autocorrelations(values: np.ndarray, lags: int) -> np.ndarray:
     return sums[1:] / (sums[0] or 1)
 
 
-def _ljung_box(errors: np.ndarray, lags: int, parameters: int) -> float:
+def _ljung_box_p_value(errors: np.ndarray, lags: int, parameters: int) -> float:
     from scipy.special import chdtrc
 
     count, lags = len(errors), min(lags, len(errors) - 2)
@@ -108,7 +114,9 @@ def season_p(linearised: np.ndarray, period: int) -> float:
     return float(min(chdtrc(2, qs if rho[0] else 0), fdtrc(period - 1, count - period, f)))
 
 
-def _seasonal_parts(values: np.ndarray, model: Airline) -> tuple[np.ndarray, np.ndarray]:
+def _without_seasonal_correlation(
+    values: np.ndarray, model: Airline
+) -> tuple[np.ndarray, np.ndarray]:
     """``values`` and a mean, each without the correlation at the seasonal lags.
 
     No seasonal AR term is tried: with one, X-13's exact likelihood takes ten times as long.
@@ -124,11 +132,12 @@ def _candidates(
     seasonal: str,
     orders: list[tuple[int, int]],
 ) -> list[Candidate]:
+    """Fit an ARMA model of each of ``orders`` to the series with the given differencing."""
     period = model.period
     values = differenced(linearised, period, differences, 1 if seasonal else 0)
     mean = np.ones(len(values))
     if seasonal:
-        values, mean = _seasonal_parts(values, model)
+        values, mean = _without_seasonal_correlation(values, model)
     level = float(values @ mean / (mean @ mean))
     if not differences or not seasonal:
         values = values - level * mean
@@ -148,7 +157,7 @@ def _candidates(
                 ma,
                 seasonal,
                 count * math.log(variance) + parameters * math.log(count),
-                _ljung_box(errors, 2 * period, parameters) > 0.05,
+                _ljung_box_p_value(errors, 2 * period, parameters) > 0.05,
                 float(phi.sum()),
                 level / (spread or math.inf),
             )
@@ -157,7 +166,7 @@ def _candidates(
 
 
 def rank_models(linearised: np.ndarray, model: Airline, is_seasonal: bool) -> list[Candidate]:
-    """The best first. ``model`` is the airline fit of the series."""
+    """Fit candidate ARIMA models and return them best first. ``model`` is the airline fit."""
     seasonal = "(0 1 1)" if is_seasonal else ""
     short = len(linearised) < 6 * model.period or len(linearised) < 40
     orders = list(product(range(2 if short else _MOST_AR + 1), range(2 if short else _MOST_MA + 1)))

@@ -27,13 +27,13 @@ _SEATS_OBSERVATIONS = 780  # beyond this it finishes without tables
 
 
 def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
-    """One stage, or the calendar stage and the one that decomposes."""
+    """The checked model of each run: one, or the calendar stage and the one that decomposes."""
     for own in options_of_stages(options, 2) if options.stage_settings else [options]:
-        _check_known(data, own)
-    stages = _frozen(data, options, notes) if options.model else _fresh(data, options)
+        _check_named_terms(data, own)
+    stages = _frozen_stages(data, options, notes) if options.model else _fresh_stages(data, options)
     if len(stages) == 2:
         refuse_unusable(options.overrides, "calendar-stage")
-    _check_first(
+    _check_first_stage(
         data, options_of_stages(options, len(stages))[0], stages[0], alone=len(stages) == 1
     )
     if options.method == "seats":
@@ -55,33 +55,35 @@ def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
 def asked_stages(data: Data, options: Options) -> list[Stage]:
     """The stages before any check. A two-stage mode has two, even with no calendar to estimate."""
     if options.model:
-        return _frozen(data, options, [])
+        return _frozen_stages(data, options, [])
     transform = MODES[options.mode][0] if options.transform is None else options.transform
     if options.mode not in TWO_STAGE_MODES:
-        if transform == "auto" and (data.values + _constant(options) <= 0).any():
+        if transform == "auto" and (data.values + _transform_constant(options) <= 0).any():
             transform = "none"
-        return [_stage(data, options, transform, with_calendar=True)]
+        return [_stage_from_options(data, options, transform, with_calendar=True)]
     first, second = options_of_stages(options, 2)
     tests = _default_tests(options.overrides) if first.tests_calendar else first.aictest
     return [
-        replace(_stage(data, first, transform, with_calendar=True), aictest=tests),
-        _stage(data, second, "none", with_calendar=False),
+        replace(_stage_from_options(data, first, transform, with_calendar=True), aictest=tests),
+        _stage_from_options(data, second, "none", with_calendar=False),
     ]
 
 
-def _stage(data: Data, options: Options, transform: str, with_calendar: bool) -> Stage:
+def _stage_from_options(data: Data, options: Options, transform: str, with_calendar: bool) -> Stage:
+    """The model of one run. Without ``with_calendar``, the user's calendar columns are left out."""
     columns = [c for c in user_columns(options.regressors) if with_calendar or not c.column.removed]
     return Stage(
         transform,
         options.arima,
-        tuple(_inside(term, data) or term for term in options.variables),
+        tuple(_term_within_data(term, data) or term for term in options.variables),
         (*(column.engine_name for column in columns), *written_columns(options.overrides)),
         _default_tests(options.overrides) if options.tests_calendar else options.aictest,
         options.outliers,
     )
 
 
-def _fresh(data: Data, options: Options) -> list[Stage]:
+def _fresh_stages(data: Data, options: Options) -> list[Stage]:
+    """The stages of a fit without a frozen model. A needless calendar stage is dropped."""
     *earlier, second = asked_stages(data, options)
     if not earlier:
         return [second]
@@ -90,7 +92,7 @@ def _fresh(data: Data, options: Options) -> list[Stage]:
         first.aictest
         or first.columns != second.columns
         or any(map(is_calendar, first.variables))
-        or _has_prior(options)
+        or _has_leap_year_prior(options)
         or options.is_whole_spec
     )
     if (
@@ -105,7 +107,8 @@ def _fresh(data: Data, options: Options) -> list[Stage]:
     return [first, second] if has_calendar else [second]
 
 
-def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
+def _frozen_stages(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
+    """The frozen model's stages, with their outliers and their search cut to the data."""
     assert options.model is not None
     if model_record(options.model).period != data.period:
         raise InputError("The frozen model is for another frequency. Fit and freeze anew.")
@@ -118,7 +121,7 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
             raise InputError(
                 f"{undated[0]} is not in the model, whose coefficients are fixed. Freeze anew."
             )
-        inside = {term: _inside(term, data) for term in (*stage.variables, *added)}
+        inside = {term: _term_within_data(term, data) for term in (*stage.variables, *added)}
         waiting = [o for o in model_record(options.model).waiting if o.is_ahead_of(data.last_date)]
         outside = [str(term) for term, kept in inside.items() if not kept and term not in waiting]
         if outside and not number:
@@ -141,7 +144,7 @@ def _frozen(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     return stages
 
 
-def _inside(term: Term, data: Data) -> Term | None:
+def _term_within_data(term: Term, data: Data) -> Term | None:
     """``term`` as X-13 takes it for these data, with a sequence cut to them; None if outside."""
     if not isinstance(term, Outlier):
         return term
@@ -160,7 +163,7 @@ def _inside(term: Term, data: Data) -> Term | None:
 
 
 def _default_tests(overrides: Overrides) -> tuple[str, ...]:
-    """Trading days and Easter, unless X-11 is to estimate them."""
+    """The default ``aictest``: trading days and Easter, unless X-11 is to estimate them."""
     own = overrides.get("x11regression") or {}
     names = " ".join(map(str, as_list(own.get("variables")) + as_list(own.get("aictest")))).lower()
     covered = {
@@ -170,39 +173,42 @@ def _default_tests(overrides: Overrides) -> tuple[str, ...]:
     return tuple(name for name, taken in covered.items() if not taken)
 
 
-def _constant(options: Options) -> float:
+def _transform_constant(options: Options) -> float:
+    """The number that ``transform.constant`` adds to the series; 0 if it is not set."""
     constant = argument(options.overrides, "transform", "constant") or 0
     if isinstance(constant, str | tuple):
         raise InputError(f"transform.constant={constant!r} is not usable. Give one number.")
     return float(constant)
 
 
-def _has_prior(options: Options) -> bool:
+def _has_leap_year_prior(options: Options) -> bool:
     return any(column.kind == "leap-year-prior" for column in columns_of(options.regressors))
 
 
-def _check_known(data: Data, options: Options) -> None:
+def _check_named_terms(data: Data, options: Options) -> None:
+    """Refuse named outliers outside the data, and X-13's calendar variables for fiscal quarters."""
     for outlier in outliers_among(options.variables):
         outlier.spelt(data.period)  # which refuses a fifth quarter
         is_within = (
             data.row_of(outlier.start) >= 0 and max(outlier.start, outlier.end) <= data.last_date
         )
-        if not (is_within and _inside(outlier, data)):
+        if not (is_within and _term_within_data(outlier, data)):
             raise InputError(
                 f"The outlier {outlier} lies outside {data.periods[0]} to {data.periods[-1]}, or "
                 "is a shift in its first period. Correct its date, or leave it out."
             )
     own = [*filter(is_calendar, options.variables), *options.aictest]
-    if (own or _has_prior(options)) and not follows_calendar_quarters(data.periods):
+    if (own or _has_leap_year_prior(options)) and not follows_calendar_quarters(data.periods):
         raise InputError(
             f"X-13 would count {own[0] if own else 'the leap day'} in calendar quarters, but these "
             "are fiscal ones. Use TradingDays(), LeapYear() and Easter()."
         )
 
 
-def _check_first(data: Data, options: Options, stage: Stage, alone: bool) -> None:
+def _check_first_stage(data: Data, options: Options, stage: Stage, alone: bool) -> None:
+    """Refuse a first run whose data, transform and priors do not suit each other."""
     if stage.transform == "log" or options.mode == "pseudo-additive":
-        shifted = replace(data, values=data.values + _constant(options))
+        shifted = replace(data, values=data.values + _transform_constant(options))
         check_positive(shifted, options.mode, zero_allowed=stage.transform != "log")
     power = argument(options.overrides, "transform", "power")
     in_levels = stage.transform == "none" or power == 1
@@ -219,7 +225,9 @@ def _check_first(data: Data, options: Options, stage: Stage, alone: bool) -> Non
             f"{data.title} has a gap, which the pseudo-additive mode can estimate only in a "
             "calendar stage. Add calendar regressors, or use the additive mode."
         )
-    if _has_prior(options) and (stage.transform != "log" or (alone and options.method == "seats")):
+    if _has_leap_year_prior(options) and (
+        stage.transform != "log" or (alone and options.method == "seats")
+    ):
         # SEATS leaves a prior factor in the adjusted series.
         raise InputError(
             "A prior leap-year factor needs the mixed mode, or a multiplicative one with X-11. "
@@ -238,6 +246,7 @@ def _check_first(data: Data, options: Options, stage: Stage, alone: bool) -> Non
 
 
 def _check_seats(data: Data, stage: Stage) -> None:
+    """Raise `InputError` if SEATS cannot take the length of the series or its ARIMA model."""
     if len(data.values) < 16:
         raise InputError(f"{data.title} is too short for SEATS, which needs 16 quarters. Use X-11.")
     if len(data.values) > _SEATS_OBSERVATIONS:

@@ -23,8 +23,8 @@ def check_against_request(
     ``variables`` are the regressors of both kinds that it must have, ``end`` is the date at which
     its span must stop, and ``adjusts`` says that this is the run that decomposes.
     """
-    departures = [*_in_the_model(spec, stage, variables, end)]
-    departures += _in_the_decomposition(spec, options) if adjusts else ()
+    departures = [*_model_departures(spec, stage, variables, end)]
+    departures += _decomposition_departures(spec, options) if adjusts else ()
     if departures:
         asked, found = departures[0]
         request = "The frozen model has" if options.model else "The request has"
@@ -35,9 +35,10 @@ def check_against_request(
         )
 
 
-def _in_the_model(
+def _model_departures(
     spec: Spec, stage: Stage, variables: list[str], end: str | None
 ) -> Iterator[tuple[str, str]]:
+    """Each way in which the spec's model differs from the request, as (asked, found)."""
     function = keyword(spec, "transform", "function", "none")
     if stage.transform not in ("", function):
         yield f"transform.function={stage.transform}", f"transform.function={function}"
@@ -60,7 +61,8 @@ def _in_the_model(
         yield "the whole series", f"series.span={span}"
 
 
-def _in_the_decomposition(spec: Spec, options: Options) -> Iterator[tuple[str, str]]:
+def _decomposition_departures(spec: Spec, options: Options) -> Iterator[tuple[str, str]]:
+    """Each way in which the spec's method or mode differs from the request, as (asked, found)."""
     wanted = "seats" if options.method == "seats" else "x11"
     found = [name for name in ("x11", "seats") if name in spec]
     if found != [wanted]:

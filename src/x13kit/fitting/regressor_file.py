@@ -29,7 +29,9 @@ def regressor_file(
     differences: tuple[int, int],
     last_shift: bool,
 ) -> bytes:
-    """The columns ``names``, from ``extent[0]`` periods before the data to ``extent[1]`` after.
+    """The content of X-13's file of user regressors, checked for collinearity.
+
+    The columns ``names``, from ``extent[0]`` periods before the data to ``extent[1]`` after.
 
     ``modelled`` are the rows of the data on which the model is estimated. With ``last_shift``, a
     level shift in the last period follows the columns.
@@ -51,6 +53,7 @@ def level_shift(count: int, at: int) -> np.ndarray:
 
 
 def columns_file(index: pd.PeriodIndex, values: np.ndarray) -> bytes:
+    """The columns ``values`` as the content of a file in X-13's datevalue format."""
     if values[-1, -1] == UNSET:
         values = np.vstack([values, np.zeros(values.shape[1])])
     return write_datevalue(int(x13_positions(index)[0]), periods_a_year(index), values)
@@ -59,6 +62,7 @@ def columns_file(index: pd.PeriodIndex, values: np.ndarray) -> bytes:
 def _check_rank(
     values: np.ndarray, names: Sequence[str], differences: tuple[int, int], period: int
 ) -> None:
+    """Refuse regressors that are too many, or zero or collinear after differencing."""
     if len(names) > MOST_USER_REGRESSORS:
         raise InputError(
             f"There are {len(names)} regressors, and X-13 takes {MOST_USER_REGRESSORS}. Use fewer."

@@ -42,29 +42,30 @@ def naming_repeated_regressors(options: Options) -> Iterator[None]:
     except SingularMatrixError as error:
         explained = None
         with suppress(X13Error):  # X-13's own words are better than a fault of the diagnosis
-            explained = _explained(error, options)
+            explained = _explain_singular_matrix(error, options)
         if explained is None:
             raise
         raise explained from error
 
 
-def _explained(error: SingularMatrixError, options: Options) -> EngineError | None:
+def _explain_singular_matrix(error: SingularMatrixError, options: Options) -> EngineError | None:
+    """An error that names the regressors which make the matrix singular; None if none is found."""
     spec = Spec.parse(error.spec)
     named = [str(name) for name in as_list(argument(spec, "regression", "variables"))]
     missing = _columns(spec, {}, "", error.inputs, options)
     columns = list(missing)
 
-    def add(regression: Mapping[str, Any], term: str) -> list[_Column]:
+    def columns_for(regression: Mapping[str, Any], term: str) -> list[_Column]:
         found = _columns(spec, regression, term, error.inputs, options)
         return [c for c in found if c.label not in {gap.label for gap in missing}]
 
     for name in named:
-        columns += add({"variables": name}, name)
+        columns += columns_for({"variables": name}, name)
     if user := as_list(argument(spec, "regression", "user")):
         given = {key: value for key, value in spec["regression"].items() if key in _USER_ARGUMENTS}
         names = {c.engine_name: c.column.name for c in user_columns(options.regressors)}
         # X-13 estimates nothing for fixed columns, so it saves them even if they repeat each other.
-        for column in add({**given, "b": ["0f"] * len(user)}, ""):
+        for column in columns_for({**given, "b": ["0f"] * len(user)}, ""):
             name = f"your regressor {names.get(column.label, column.label)!r}"
             columns.append(column._replace(term=name, label=name))
     if empty := [column for column in columns if not column.values.any()]:
@@ -73,7 +74,7 @@ def _explained(error: SingularMatrixError, options: Options) -> EngineError | No
     if repeat := _first_repeat(columns):
         return EngineError(repeat, "Leave one of them out.", error.spec)
     for name, remedy in _tried_by_x13(spec, named):
-        if repeat := _first_repeat([*add({"variables": name}, name), *columns]):
+        if repeat := _first_repeat([*columns_for({"variables": name}, name), *columns]):
             return EngineError(repeat, remedy, error.spec)
     if "outlier" not in spec:
         return None
@@ -146,7 +147,7 @@ def _first_repeat(columns: list[_Column]) -> str:
 
 
 def _described(chosen: list[_Column], columns: list[_Column]) -> str:
-    """Such as "the columns Mon, Tue of td and ao2020.3"."""
+    """A phrase that names the ``chosen`` columns, such as "the columns Mon, Tue of td"."""
     phrases = []
     for term in dict.fromkeys(column.term for column in chosen):
         labels = [column.label for column in chosen if column.term == term]

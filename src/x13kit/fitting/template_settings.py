@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from x13kit.errors import InputError, ModelWarning
-from x13kit.fitting.job import Job, template_variables
+from x13kit.errors import ModelWarning
+from x13kit.fitting.job import Job
 from x13kit.fitting.plan import asked_stages
+from x13kit.fitting.template_reading import SOURCE, settings_of_template, settings_of_two_stages
 from x13kit.model import agreement
 from x13kit.model.data import Data
 from x13kit.model.frozen import model_record
@@ -24,35 +25,25 @@ from x13kit.model.overrides import (
     gather_files,
     laid_over,
     merged,
-    read_overrides,
     take,
     without,
 )
-from x13kit.model.stage import LEFT_IN_BY_STAGE_1, OUTLIER_TYPES, Stage
-from x13kit.model.stage_options import options_of_stages
+from x13kit.model.stage import Stage
 from x13kit.model.stage_settings import (
     StageSettings,
-    common_arguments,
-    split_by_stage,
     stage_settings_of,
 )
-from x13kit.model.terms import is_calendar, read_term
-from x13kit.model.treatments import for_stage, refuse_unusable, settled
-from x13kit.model.whole_spec import MODEL_SPECS, NO_MODEL, take_mode
+from x13kit.model.terms import read_term
+from x13kit.model.treatments import refuse_unusable, settled
+from x13kit.model.whole_spec import take_mode
 from x13kit.model.written_columns import misapplied_columns
-from x13kit.spec.document import Spec, argument, keyword
-from x13kit.spec.templates import CALENDAR_STAGE, STANDARD, render_spec
+from x13kit.spec.document import argument, keyword
 from x13kit.spec.values import as_list
 
 _Item = TypeVar("_Item")
-SOURCE = "the template"
-# They tell how to read a data file, and ours needs none of them.
-_READING = tuple(f"series.{name}" for name in "start format precision trimzero yr2000".split())
 _ALLOWED_IN_TEMPLATES = (*USER_ARGUMENTS, "series.saveprecision")
-_DECOMPOSING_SPECS = ("x11", "x11regression", "seats", "force", "history", "slidingspans")
 # A frozen model holds the outcome of these.
 _CHOICES = ("x11.mode", "transform.function", "regression.variables", "regression.aictest")
-_PRINTING = ("print", "save", "savelog", "title", "name", "decimals")
 
 
 def with_template_settings(data: Data, options: Options, chosen: Sequence[Stage] = ()) -> Options:
@@ -68,17 +59,17 @@ def with_template_settings(data: Data, options: Options, chosen: Sequence[Stage]
         stages[at] = replace(stages[at], transform=stage.transform, arima=stage.arima)
     notes: list[str] = []
     if options.mode in TWO_STAGE_MODES:
-        shared, *own = _settings_of_two_stages(data, options, stages, notes)
+        shared, *own = settings_of_two_stages(data, options, stages, notes)
     else:
-        replaced, added = _settings_of(Job(data, options, stages[0]))
+        replaced, added = settings_of_template(Job(data, options, stages[0]))
         shared, own = laid_over(replaced, added), []
     if options.model:
         options = _with_method_of_template(options, shared)
-        shared, *own = (_beside_frozen_model(options, settings) for settings in (shared, *own))
+        shared, *own = (_without_frozen_choices(options, settings) for settings in (shared, *own))
     for settings in (shared, *own):
         refuse_unusable(without(settings, _ALLOWED_IN_TEMPLATES), "always")
         notes += misapplied_columns(settings)
-    read = _with_own_of_stages(_with_shared(options, shared), own)
+    read = _merge_stage_settings(_merge_shared_settings(options, shared), own)
     return replace(read, notes=(*read.notes, *map(ModelWarning, notes)))
 
 
@@ -99,117 +90,11 @@ def with_settings_for_choice(
     return replace(read, **{name: getattr(again, name) for name in names})
 
 
-def _settings_of(job: Job) -> tuple[Overrides, Overrides]:
-    """Where the template of ``job`` departs from ours, and what the blocks of its specs add."""
-    variables = template_variables(job)
-    ours = render_spec(job.template, {}, variables).spec
-    theirs, added = render_spec(job.template, job.options.templates, variables)
-    departures = {
-        spec: {n: v for n, v in theirs[spec].items() if v != ours.get(spec, {}).get(n)}
-        for spec in theirs
-    }
-    departures = {spec: given for spec, given in departures.items() if given or spec not in ours}
-    replaced = read_overrides(departures)
-    if job.template == STANDARD and not {"x11", "seats"} & {*theirs, *added}:
-        replaced = merged(replaced, {"seats" if job.options.method == "seats" else "x11": {}})
-    replaced = merged(_defaults_left_out(job, ours, theirs), replaced)
-    return _model_part(replaced, job), _model_part(read_overrides(added), job)
-
-
-def _model_part(settings: Overrides, job: Job) -> Overrides:
-    """``settings`` without what x13kit sets itself to the same effect."""
-    settings = without(settings, _READING)
-    if keyword(settings, "x11", "type") == "sa":
-        take(settings, "x11", "type")
-    if job.template == CALENDAR_STAGE:
-        named = {str(word).lower() for word in as_list(take(settings, "regression", "noapply"))}
-        if more := sorted(named - {*LEFT_IN_BY_STAGE_1}):
-            settings = merged(settings, {"regression": {"noapply": (*LEFT_IN_BY_STAGE_1, *more)}})
-    return settings
-
-
-def _defaults_left_out(job: Job, ours: Spec, theirs: Spec) -> Overrides:
-    """A template may do without what `adjust` does by default. What was asked for is put back."""
-    options, stage = job.options, job.stage
-    found: Overrides = {}
-    if not MODEL_SPECS & {*theirs} and "seats" not in theirs and not stage.arima:
-        found |= NO_MODEL
-    if options.model:
-        return found
-    if "automdl" in ours and not found and not {"arima", "automdl", "pickmdl"} & {*theirs}:
-        found["arima"] = {"model": "(0 0 0)"}
-    if options.tests_calendar and stage.aictest and not argument(theirs, "regression", "aictest"):
-        found["regression"] = {"aictest": ()}
-    if stage.outliers == OUTLIER_TYPES and not argument(theirs, "outlier", "types"):
-        found["outlier"] = {"types": ("ao", "ls")} if "outlier" in theirs else None
-    if stage.transform == "auto" and not argument(theirs, "transform", "function"):
-        found["transform"] = {"function": None}
-    if "seats" in theirs and not stage.arima and not argument(theirs, "seats", "noadmiss"):
-        found["seats"] = {"noadmiss": "no"}
-    return found
-
-
-def _settings_of_two_stages(
-    data: Data, options: Options, stages: list[Stage], notes: list[str]
-) -> tuple[Overrides, Overrides, Overrides]:
-    """The settings that both stages share, those of stage 1 alone, and those of stage 2 alone."""
-    of_first, of_second = options_of_stages(options, 2)
-    replaced, added = _settings_of(Job(data, of_first, stages[0], CALENDAR_STAGE))
-    replaced_2, added_2 = _settings_of(Job(data, of_second, stages[-1], reads_table=True))
-    shared = common_arguments(added, added_2)
-    if CALENDAR_STAGE not in options.templates:
-        # With no template of its own, stage 1 follows the blocks as it follows spec=.
-        shared = laid_over(shared, without(added_2, ["series", "regression"]))
-    added, added_2 = (_less(settings, shared) for settings in (added, added_2))
-    if unused := [name for name in argument_names(added) if name.startswith(_DECOMPOSING_SPECS)]:
-        raise InputError(
-            f"{CALENDAR_STAGE} sets {unused[0]}, but stage 1 only estimates the calendar. Move "
-            f"that block to {STANDARD}."
-        )
-    first, second = laid_over(replaced, added), laid_over(replaced_2, added_2)
-    _check_second_stage(second)
-    if CALENDAR_STAGE not in options.templates:
-        lacking = argument_names(for_stage(_less(second, first), 1))
-        if lacking := [name for name in lacking if name.partition(".")[2] not in _PRINTING]:
-            notes.append(
-                f"The template sets {', '.join(lacking)} in stage 2 only. For both stages, set "
-                f"that in spec= or in a model.spc.j2; to say that it is meant, add a "
-                f"{CALENDAR_STAGE}."
-            )
-    for name, wanted in (("first", "log"), ("second", "none")):
-        settings = first if name == "first" else second
-        if (function := take(settings, "transform", "function")) not in (None, wanted):
-            found = f"transform.function={function} in the {name} stage"
-            raise agreement.contradiction(f"mode={options.mode!r}", SOURCE, found)
-    # The regressors of one stage stay its own, though spec= would give outliers to both.
-    terms = [take(settings, "regression", "variables") for settings in (first, second)]
-    more, *own = split_by_stage(first, second)
-    for at, variables in enumerate(terms):
-        own[at] = merged(own[at], {"regression": {"variables": variables}} if variables else {})
-    if "seats" in second:
-        more = merged({"seats": {}}, more)
-    return laid_over(more, shared), own[0], own[1]
-
-
-def _less(settings: Overrides, others: Overrides) -> Overrides:
-    return without(settings, argument_names(common_arguments(settings, others)))
-
-
-def _check_second_stage(settings: Overrides) -> None:
-    variables = map(read_term, as_list(argument(settings, "regression", "variables")))
-    calendar = [
-        *filter(is_calendar, variables),
-        *as_list(argument(settings, "regression", "aictest")),
-    ]
-    if calendar:
-        raise InputError(
-            f"The template gives stage 2 the calendar effect {calendar[0]}, but stage 1 estimates "
-            f"the calendar. Name it in regressors=, or in the block regression of {CALENDAR_STAGE}."
-        )
-
-
 def _with_method_of_template(options: Options, settings: Overrides) -> Options:
-    """Releases before 0.3 stored the method x11 for a model whose template ran SEATS."""
+    """``options`` with the method SEATS, if the frozen model's own template runs SEATS.
+
+    Releases before 0.3 stored the method x11 for a model whose template ran SEATS.
+    """
     assert options.model is not None
     is_its_own = options.templates == model_record(options.model).templates
     return (
@@ -219,7 +104,7 @@ def _with_method_of_template(options: Options, settings: Overrides) -> Options:
     )
 
 
-def _beside_frozen_model(options: Options, settings: Overrides) -> Overrides:
+def _without_frozen_choices(options: Options, settings: Overrides) -> Overrides:
     """``settings`` without the searches and tests whose outcome the frozen model holds."""
     assert options.model is not None
     record = model_record(options.model)
@@ -234,11 +119,11 @@ def _beside_frozen_model(options: Options, settings: Overrides) -> Overrides:
     return without(settled(settings), ["regression.aictest"])
 
 
-def _with_shared(options: Options, settings: Overrides) -> Options:
+def _merge_shared_settings(options: Options, settings: Overrides) -> Options:
     """``options`` with ``settings``, as if those had been given in ``spec=``."""
     if not options.model:
         options = _with_transform(options, settings)
-        settings = _beside_keywords(options, settings)
+        settings = _checked_against_keywords(options, settings)
     if options.model_span is not None and options.model:
         take(settings, "series", "modelspan")
     variables = tuple(map(read_term, as_list(take(settings, "regression", "variables"))))
@@ -249,9 +134,9 @@ def _with_shared(options: Options, settings: Overrides) -> Options:
     files = gather_files(settings, "template_")
     read = replace(
         options,
-        variables=_joined(options.variables, variables),
+        variables=_ordered_union(options.variables, variables),
         order=() if variables or has_values else options.order,
-        aictest=_joined(options.aictest, tuple(map(str, as_list(tests)))),
+        aictest=_ordered_union(options.aictest, tuple(map(str, as_list(tests)))),
         tests_calendar=options.tests_calendar and tests is None,
         arima=arima,
         outliers=() if settings.get("outlier", {}) is None else options.outliers,
@@ -269,13 +154,17 @@ def _with_shared(options: Options, settings: Overrides) -> Options:
 
 
 def _decides_mode(settings: Overrides, options: Options) -> bool:
+    """Whether a template's ``settings`` bear on the mode or method, which must then be checked."""
     return bool({"x11", "seats", "transform", "automdl", "pickmdl"} & settings.keys()) and not (
         options.is_whole_spec
     )
 
 
 def _with_transform(options: Options, settings: Overrides) -> Options:
-    """A template that does without X-13's choice of logs is read as a hand-written spec is."""
+    """``options`` with the mode and transform that a template sets in place of the automatic ones.
+
+    A template that does without X-13's choice of logs is read as a hand-written spec is.
+    """
     given = settings.get("transform") or {}
     asks_nothing = options.mode == "auto" and options.transform is None
     if not asks_nothing or keyword(settings, "transform", "function", "auto") == "auto":
@@ -292,7 +181,7 @@ def _with_transform(options: Options, settings: Overrides) -> Options:
     return replace(options, mode=mode, method=method, transform=transform)
 
 
-def _beside_keywords(options: Options, settings: Overrides) -> Overrides:
+def _checked_against_keywords(options: Options, settings: Overrides) -> Overrides:
     """``settings``, checked against the keywords, and less the specs that ``spec=`` takes out."""
     settings = without(
         settings, [name for name, given in options.overrides.items() if given is None]
@@ -304,7 +193,8 @@ def _beside_keywords(options: Options, settings: Overrides) -> Overrides:
     return settings
 
 
-def _with_own_of_stages(options: Options, own: list[Overrides]) -> Options:
+def _merge_stage_settings(options: Options, own: list[Overrides]) -> Options:
+    """``options`` with the templates' arguments for each single stage, ``own``, merged in."""
     if not any(own):
         return options
     assert options.from_template is not None
@@ -312,7 +202,7 @@ def _with_own_of_stages(options: Options, own: list[Overrides]) -> Options:
     earlier = options.stage_settings or (StageSettings(), StageSettings())
     for number, (settings, before) in enumerate(zip(own, earlier, strict=True), 1):
         if not options.model:
-            settings = _beside_keywords(options, settings)
+            settings = _checked_against_keywords(options, settings)
             agreement.agreed_arima(options.arima or before.arima, merged(settings, {}), SOURCE)
         files |= gather_files(settings, f"template{number}_")
         new = stage_settings_of(settings)
@@ -320,8 +210,8 @@ def _with_own_of_stages(options: Options, own: list[Overrides]) -> Options:
         stages.append(
             replace(
                 before,
-                variables=_joined(before.variables, new.variables),
-                aictest=_joined(before.aictest, new.aictest),
+                variables=_ordered_union(before.variables, new.variables),
+                aictest=_ordered_union(before.aictest, new.aictest),
                 arima=before.arima or new.arima,
                 outliers=() if new.overrides.get("outlier", {}) is None else before.outliers,
                 overrides=laid_over(new.overrides, before.overrides),
@@ -336,9 +226,10 @@ def _with_own_of_stages(options: Options, own: list[Overrides]) -> Options:
 
 
 def _new_names(settings: Overrides, known: Overrides) -> tuple[str, ...]:
+    """The names of the Census arguments in ``settings`` that ``known`` does not set."""
     taken = {*argument_names(known), *(spec for spec in known if known[spec])}
     return tuple(name for name in argument_names(settings) if name not in taken)
 
 
-def _joined(first: tuple[_Item, ...], second: tuple[_Item, ...]) -> tuple[_Item, ...]:
+def _ordered_union(first: tuple[_Item, ...], second: tuple[_Item, ...]) -> tuple[_Item, ...]:
     return tuple(dict.fromkeys([*first, *second]))

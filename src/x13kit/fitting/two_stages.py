@@ -9,7 +9,9 @@ from x13kit.engine.run import Run, raw_table
 from x13kit.errors import InputError
 from x13kit.fitting.automatic_runs import run_choosing
 from x13kit.fitting.decomposition import decompose
-from x13kit.fitting.job import Job, forecast_extent, run_stage
+from x13kit.fitting.job import Job
+from x13kit.fitting.job_running import run_stage
+from x13kit.fitting.job_spec import forecast_extent
 from x13kit.fitting.joint import estimate_jointly
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
@@ -25,17 +27,19 @@ from x13kit.spec.templates import CALENDAR_STAGE
 def run_two_stages(
     first: Job, second: Job
 ) -> tuple[tuple[Job, ...], tuple[Run, ...], dict[str, float]]:
-    """The jobs as they ran, their runs, and the standard errors of what was estimated jointly."""
+    """Run the calendar stage, then the decomposition. Returns the jobs, runs and joint standard
+    errors.
+    """
     data, options = first.data, first.options
     start, calendar = run_choosing(first)
-    job, stderr = _after(calendar, second), {}
+    job, stderr = _job_after_calendar(calendar, second), {}
     if options.estimator == "joint" and options.identify == "fast" and not options.model:
         job = run_choosing(job)[0]
     if options.estimator == "joint" and (joint := estimate_jointly(start, calendar, job)):
         stderr = joint.stderr
-        calendar = run_stage(Job(data, _settled(options), joint.calendar, CALENDAR_STAGE))
-        chosen = Job(data, _settled(job.options), joint.decomposition, reasons=job.reasons)
-        job = _after(calendar, chosen)
+        calendar = run_stage(Job(data, _without_searches(options), joint.calendar, CALENDAR_STAGE))
+        chosen = Job(data, _without_searches(job.options), joint.decomposition, reasons=job.reasons)
+        job = _job_after_calendar(calendar, chosen)
     job, run = decompose(job)
     target = keyword(run.spec, "force", "target", "original")
     if raw_table(run, "saa") and target in ("original", "permprioradj"):
@@ -43,11 +47,12 @@ def run_two_stages(
     return (start, job), (calendar, run), stderr
 
 
-def _settled(options: Options) -> Options:
+def _without_searches(options: Options) -> Options:
+    """``options`` without the Census arguments that search or test for a model."""
     return replace(options, overrides=settled(options.overrides))
 
 
-def _after(calendar: Run, second: Job) -> Job:
+def _job_after_calendar(calendar: Run, second: Job) -> Job:
     """``second``, reading what the run ``calendar`` left of the series."""
     data = second.data
     gaps = np.isnan(data.values)
@@ -59,7 +64,10 @@ def _after(calendar: Run, second: Job) -> Job:
 
 
 def _for_the_totals_of_y(job: Job, data: Data, runs: tuple[Run, Run]) -> Job:
-    """X-13 forces to the series that it read. So it reads Y, with Y − Y / D as a prior."""
+    """A stage 2 job that forces the annual totals to those of the original series Y.
+
+    X-13 forces to the series that it read. So it reads Y, with Y − Y / D as a prior.
+    """
     if job.options.mode == "pseudo-additive":
         raise InputError(
             "After a calendar stage, X-13 cannot force a pseudo-additive adjustment to the totals "

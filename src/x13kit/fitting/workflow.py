@@ -116,7 +116,7 @@ def adjust(
 
 
 def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
-    """`adjust` for threads: it keeps its warnings in the result and raises none.
+    """Adjust one series as `adjust` does, but keep the warnings in the result and raise none.
 
     ``data`` is ``y``, if the caller has read it already.
     """
@@ -135,7 +135,7 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
 def _fit_with(y: Any, options: Options, data: Data) -> tuple[Adjustment, list[Stage]]:
     """The fit for options whose templates have been read, and its stages as they ran."""
     notes = list(options.notes)
-    options = _with_starts(y, options, notes)
+    options = _date_undated_inputs(y, options, notes)
     reasons: tuple[Reason, ...] = ()
     if options.country or (options.tests_calendar and not follows_calendar_quarters(data.periods)):
         with naming_repeated_regressors(options):
@@ -167,13 +167,13 @@ def _fit_with(y: Any, options: Options, data: Data) -> tuple[Adjustment, list[St
 
 
 def _reasons(jobs: Sequence[Job]) -> tuple[Reason, ...]:
-    """Those of the calendar stage, if there is one, are marked so."""
+    """The reasons for the automatic choices of all jobs, with those of stage 1 marked so."""
     earlier = (reason for job in jobs[:-1] for reason in job.reasons)
     marked = [(f"{what}, stage 1", value, why) for what, value, why in earlier]
     return (*marked, *jobs[-1].reasons)
 
 
-def _with_starts(y: Any, options: Options, notes: list[Warning]) -> Options:
+def _date_undated_inputs(y: Any, options: Options, notes: list[Warning]) -> Options:
     """Date the values in ``spec=`` that have no dates, so that no span or later run shifts them."""
     for inputs in DATED_INPUTS:
         if is_undated(options.overrides, inputs):

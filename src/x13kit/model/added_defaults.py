@@ -15,7 +15,7 @@ def added_defaults(asked: Mapping[str, Any]) -> tuple[ModelWarning, ...]:
     spec = Spec.parse(asked["spec"]) if isinstance(asked["spec"], str) else asked["spec"]
     if not isinstance(spec, Spec) or not _looks_whole(spec):
         return ()
-    added = _added(spec, asked)
+    added = _describe_added_defaults(spec, asked)
     if not added:
         return ()
     note = (
@@ -26,28 +26,30 @@ def added_defaults(asked: Mapping[str, Any]) -> tuple[ModelWarning, ...]:
 
 
 def _looks_whole(spec: Spec) -> bool:
-    """It describes its data, or has a decomposition together with a model or a transform."""
+    """Whether ``spec`` seems a complete file: it describes data, or both models and decomposes."""
     if _ABOUT_THE_DATA & {*spec.get("series", ())}:
         return True
     return bool({"x11", "seats"} & {*spec} and {"transform", *_MODELS} & {*spec})
 
 
-def _added(spec: Spec, asked: Mapping[str, Any]) -> list[str]:
-    def has(block: str, *arguments: str) -> bool:
+def _describe_added_defaults(spec: Spec, asked: Mapping[str, Any]) -> list[str]:
+    """A phrase for each default that `adjust` adds to a hand-written ``spec``."""
+
+    def sets_any(block: str, *arguments: str) -> bool:
         return any(name in spec.get(block, ()) for name in arguments)
 
     added = []
-    transformed = has("transform", "function", "power") or has("x11", "mode")
+    transformed = sets_any("transform", "function", "power") or sets_any("x11", "mode")
     if asked["mode"] == "auto" and not transformed:
         added.append("the automatic choice of logs")
-    has_calendar = has("regression", "variables", "aictest") or "x11regression" in spec
+    has_calendar = sets_any("regression", "variables", "aictest") or "x11regression" in spec
     if asked["regressors"] is None and asked["country"] is None and not has_calendar:
         added.append("calendar tests for trading days and Easter")
     if asked["arima"] is None and not _MODELS & {*spec}:
         added.append("an automatic ARIMA model")
-    if asked["outliers"] is True and not has("outlier", "types"):
+    if asked["outliers"] is True and not sets_any("outlier", "types"):
         added.append("a search for temporary changes" if "outlier" in spec else "an outlier search")
     identified = asked["arima"] is None and "arima" not in spec
-    if identified and "seats" in spec and not has("seats", "noadmiss"):
+    if identified and "seats" in spec and not sets_any("seats", "noadmiss"):
         added.append("seats.noadmiss=yes")
     return added

@@ -20,15 +20,17 @@ from x13kit.spec.values import as_list, read_date, write_date
 
 
 def contradiction(asked: str, source: str, found: str, remedy: str = "Keep one.") -> InputError:
+    """The error for a keyword of `adjust` that conflicts with a Census argument in ``source``."""
     return InputError(f"{asked} was asked for, but {source} has {found}. {remedy}")
 
 
 def refuse_unusable_in_mode(overrides: Overrides, mode: str, method: str) -> None:
+    """Raise `SpecError` for a Census argument that this mode or method cannot take."""
     refuse_unusable(overrides, method, mode, *(["two-stage"] if mode in TWO_STAGE_MODES else []))
 
 
 def agreed_arima(asked: str | None, overrides: Overrides, source: str) -> str | None:
-    """The orders, which are taken out of ``overrides``."""
+    """The ARIMA orders from ``arima=`` or ``overrides``, which loses them. Refuses a conflict."""
     found = take(overrides, "arima", "model")
     if found is not None and asked is not None and read_model(str(found)) != read_model(asked):
         remedy = "They are different ARIMA models: keep one."
@@ -41,7 +43,10 @@ def agreed_arima(asked: str | None, overrides: Overrides, source: str) -> str | 
 
 
 def check_search(types: tuple[str, ...], overrides: Overrides, source: str) -> None:
-    """``types`` are those that ``outliers=`` asks to search for."""
+    """Raise `InputError` if the ``outlier`` spec conflicts with the keyword ``outliers=``.
+
+    ``types`` are those that ``outliers=`` asks to search for.
+    """
     if overrides.get("outlier") is None:
         return
     named = {str(kind).lower() for kind in as_list(argument(overrides, "outlier", "types"))}
@@ -55,6 +60,7 @@ def check_search(types: tuple[str, ...], overrides: Overrides, source: str) -> N
 
 
 def check_model_span(model_span: object, overrides: Overrides, source: str) -> None:
+    """Raise `InputError` if ``series.modelspan`` differs from the keyword ``model_span=``."""
     found = (overrides.get("series") or {}).get("modelspan")
     if model_span is None or not found:
         return
@@ -110,6 +116,7 @@ def with_agreed_mode(options: Options, source: str) -> Options:
 
 
 def _agreed_method(options: Options, source: str) -> str:
+    """The method that the keyword and the Census arguments imply together. Refuses a conflict."""
     overrides = options.overrides
     has_seats = overrides.get("seats") is not None
     if options.identify == "fast" and any(

@@ -52,9 +52,12 @@ _FIXED_BY_THE_MODEL = (
 
 @dataclass(frozen=True)
 class Amendment:
-    """``drop`` has X-13's terms, and the names of the user's regressors or of their columns.
+    """Changes to a frozen model: terms to add or drop, other ARIMA orders, and Census arguments.
 
-    In ``overrides``, None takes an argument back. ``files`` are those that it names."""
+    ``drop`` has X-13's terms, and the names of the user's regressors or of their columns.
+
+    In ``overrides``, None takes an argument back. ``files`` are those that it names.
+    """
 
     add: tuple[Regressor | Term, ...] = ()
     drop: tuple[Term | str, ...] = ()
@@ -67,6 +70,7 @@ class Amendment:
 def read_amendment(
     add: Any = None, drop: Any = None, arima: Any = None, spec: Any = None, reason: Any = ""
 ) -> Amendment:
+    """Check the arguments of `FrozenModel.amend`, and return them as an `Amendment`."""
     overrides = read_overrides(spec)
     refuse_unusable(overrides, "always")
     named = {f"{block}.{name}" for block, a in overrides.items() for name in a or ()}
@@ -115,6 +119,7 @@ def terms_of(record: ModelRecord, regressors: Sequence[Regressor]) -> list[Term 
 
 
 def _written_columns_of(record: ModelRecord) -> list[str]:
+    """The names of the user regressors that the model's Census arguments declare."""
     return [n for own in (record.overrides, *record.stage_overrides) for n in written_columns(own)]
 
 
@@ -127,7 +132,10 @@ def has_term(record: ModelRecord, regressors: Sequence[Regressor], name: Term | 
 def amended(
     record: ModelRecord, regressors: tuple[Regressor, ...], mode: str, change: Amendment
 ) -> tuple[ModelRecord, tuple[Regressor, ...]]:
-    """What the model already has is not added again, and what it lacks is not dropped."""
+    """Apply ``change`` to a frozen model, and return its new record and regressors.
+
+    What the model already has is not added again, and what it lacks is not dropped.
+    """
     period, two_stage = record.period, mode in ("mixed", "pseudo-additive")
     dropped = {term_name(name, period) for name in change.drop}
     terms = [term.spelt(period) for term in change.add if not isinstance(term, Regressor)]
@@ -158,14 +166,15 @@ def amended(
         stages.insert(0, replace(stages[0], transform="log", ar=(), ma=(), b=()))
     for at, stage in enumerate(stages):
         second = at == 1
-        stage = _without(stage, change.drop, renamed)
+        stage = _drop_terms(stage, change.drop, renamed)
         variables = [term for term in terms if not (second and is_calendar(term))]
         columns = [c.engine_name for c in fresh if not (second and c.column.removed)]
         stage = replace(
             stage,
             variables=tuple(dict.fromkeys([*stage.variables, *variables])),
             columns=tuple(dict.fromkeys([*stage.columns, *columns])),
-            leap_year_prior=stage.leap_year_prior and _has_prior(now) >= _has_prior(regressors),
+            leap_year_prior=stage.leap_year_prior
+            and _has_leap_year_prior(now) >= _has_leap_year_prior(regressors),
         )
         if change.arima not in (None, stage.arima):
             stage = replace(stage, arima=change.arima, ar=(), ma=())
@@ -193,12 +202,15 @@ def _column_names(regressor: Regressor) -> tuple[str, ...]:
     return tuple(column.name for column in columns_of([regressor]))
 
 
-def _has_prior(regressors: Sequence[Regressor]) -> bool:
+def _has_leap_year_prior(regressors: Sequence[Regressor]) -> bool:
     return any(column.kind == "leap-year-prior" for column in columns_of(regressors))
 
 
-def _without(stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str, str]) -> Stage:
-    """``renamed`` has the columns that stay, whose names for X-13 depend on their places."""
+def _drop_terms(stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str, str]) -> Stage:
+    """``stage`` without the ``dropped`` terms and their coefficients.
+
+    ``renamed`` has the columns that stay, whose names for X-13 depend on their places.
+    """
     gone = [term for term in stage.variables if term in dropped]
     b = []
     for coefficient in stage.b:
@@ -206,7 +218,7 @@ def _without(stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str
         if column != coefficient.key:
             if column in renamed:
                 b.append(coefficient._replace(key=USER_KEY + renamed[column]))
-        elif not any(_brings(term, coefficient) for term in gone):
+        elif not any(_is_coefficient_of(term, coefficient) for term in gone):
             b.append(coefficient)
     return replace(
         stage,
@@ -216,7 +228,7 @@ def _without(stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str
     )
 
 
-def _brings(term: Term, coefficient: Coefficient) -> bool:
+def _is_coefficient_of(term: Term, coefficient: Coefficient) -> bool:
     """Whether ``coefficient`` is one of those that X-13 estimates for ``term``."""
     if isinstance(term, Outlier):
         return coefficient.outlier == term

@@ -28,7 +28,10 @@ MOST_OBSERVATIONS = 900
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """Consecutive periods. ``index`` is the caller's; ``values`` has NaN in inner gaps."""
+    """A checked monthly or quarterly series.
+
+    Consecutive periods. ``index`` is the caller's; ``values`` has NaN in inner gaps.
+    """
 
     name: Hashable
     index: pd.Index
@@ -37,6 +40,7 @@ class Data:
 
     @cached_property
     def period(self) -> int:
+        """The number of periods in a year: 12 or 4."""
         return periods_a_year(self.periods)
 
     @cached_property
@@ -54,6 +58,7 @@ class Data:
 
     @property
     def last(self) -> int:
+        """The last period, counted from year 0."""
         return self.first + len(self.values) - 1
 
     @property
@@ -66,10 +71,12 @@ class Data:
 
     @cached_property
     def stem(self) -> str:
+        """The name of the series, made safe for file names."""
         return file_stem("series" if self.name is None else self.name)
 
     @property
     def title(self) -> str:
+        """How a message refers to the series, at the start of a sentence."""
         return "The series" if self.name is None else f"The series {str(self.name)!r}"
 
     @property
@@ -106,6 +113,7 @@ def series_by_name(frame: Any) -> dict[Any, pd.Series]:
 
 
 def _renamed(y: Any, name: Hashable) -> Any:
+    """``y`` as a Series called ``name``, or unchanged if it cannot be read as one."""
     try:
         return frames.as_series(y).rename(name)
     except InputError:  # it fails again when its turn comes, and the others go on
@@ -113,11 +121,12 @@ def _renamed(y: Any, name: Hashable) -> Any:
 
 
 def data_for(y: Any, options: Options) -> Data:
+    """Read and check the series ``y``, with the span and the missing-value code of ``options``."""
     return read_data(y, options.span, argument(options.overrides, "series", "missingcode"))
 
 
 def reads_alike(one: Options, other: Options) -> bool:
-    """Whether `data_for` gives the same with both."""
+    """Whether both options read a series alike: with the same span and missing-value code."""
     codes = {argument(options.overrides, "series", "missingcode") for options in (one, other)}
     return one.span == other.span and len(codes) == 1
 
@@ -157,6 +166,7 @@ def read_data(y: Any, span: Any = None, missing_code: float | None = None) -> Da
 
 
 def _within(periods: pd.PeriodIndex, span: Any) -> np.ndarray:
+    """A mask of the periods that lie within ``span``."""
     inside = np.ones(len(periods), dtype=bool)
     if span:
         if not isinstance(span, tuple) or len(span) != 2:
@@ -169,6 +179,7 @@ def _within(periods: pd.PeriodIndex, span: Any) -> np.ndarray:
 
 
 def _check_values(data: Data, missing_code: float | None) -> None:
+    """Refuse a series that X-13 cannot take: skipped dates, bad values or too few of them."""
     what, periods, values = data.title, data.periods, data.values
     gaps = np.flatnonzero(np.diff(periods.asi8) > 1)
     if len(gaps):
@@ -201,7 +212,10 @@ def _check_values(data: Data, missing_code: float | None) -> None:
 
 
 def check_length(data: Data, behind: int, ahead: int) -> None:
-    """X-13 counts backcasts and forecasts towards both of its limits."""
+    """Raise `InputError` if the series is too long for X-13.
+
+    X-13 counts backcasts and forecasts towards both of its limits.
+    """
     first, last = data.first - behind, data.last + ahead
     earliest = max(last + 1 - MOST_VALUES, (last // data.period + 1 - MOST_YEARS) * data.period)
     earliest = max(earliest, data.last + 1 - MOST_OBSERVATIONS - behind)
@@ -215,6 +229,7 @@ def check_length(data: Data, behind: int, ahead: int) -> None:
 
 
 def check_positive(data: Data, mode: str, zero_allowed: bool = False) -> None:
+    """Refuse a series with a value that the logs or ratios of ``mode`` cannot take."""
     faulty = data.values < 0 if zero_allowed else data.values <= 0
     if faulty.any():
         at = int(faulty.argmax())

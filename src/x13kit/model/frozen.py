@@ -101,10 +101,12 @@ class FrozenModel:
 
 
 def model_record(model: FrozenModel) -> ModelRecord:
+    """The internal record of a frozen model: its stages, Census arguments and files."""
     return model._record  # noqa: SLF001
 
 
 def check_drops(model: FrozenModel, names: Iterable[Term | str]) -> None:
+    """Raise `InputError` if a term to be dropped is not in the model."""
     record = model_record(model)
     for name in names:
         if not has_term(record, model.regressors, name):
@@ -113,6 +115,7 @@ def check_drops(model: FrozenModel, names: Iterable[Term | str]) -> None:
 
 
 def with_amendment(model: FrozenModel, change: Amendment) -> FrozenModel:
+    """A copy of the frozen model with ``change`` applied."""
     refuse_unusable(change.overrides, model.method)
     other = "x11" if model.method == "seats" else "seats"
     if change.overrides.get(other) is not None:
@@ -123,7 +126,7 @@ def with_amendment(model: FrozenModel, change: Amendment) -> FrozenModel:
 
 
 def stages_to_run(model: FrozenModel, last: int) -> list[Stage]:
-    """The stages for data that end with the period ``last``."""
+    """The frozen model's stages, with their outlier search, for data that end with ``last``."""
     record = model_record(model)
     stages = [with_fixed_coefficients(s) if model.coefficients else s for s in record.stages]
     types = record.outlier_types if model.search else ()
@@ -135,12 +138,16 @@ def stages_to_run(model: FrozenModel, last: int) -> list[Stage]:
 
 
 def _off_the_unit_circle(stage: Stage) -> Stage:
-    """The likelihood is flat at an MA root of 1, so that new data could never move it away."""
+    """``stage`` with each free MA coefficient near ±1 reset to X-13's starting value.
+
+    The likelihood is flat at an MA root of 1, so that new data could never move it away.
+    """
     ma = (c if c.fixed or abs(c.value) < 0.99 else c._replace(value=FREE_START) for c in stage.ma)
     return replace(stage, ma=tuple(ma))
 
 
 def model_data(model: FrozenModel) -> dict[str, Any]:
+    """The frozen model as plain data, to be stored as JSON."""
     public = {name: value for name, value in vars(model).items() if name != "_record"}
     data = public | vars(model_record(model))
     data["regressors"] = as_data(model.regressors)
@@ -150,12 +157,14 @@ def model_data(model: FrozenModel) -> dict[str, Any]:
 
 
 def _stage_data(stage: Stage) -> dict[str, Any]:
+    """One stage of a frozen model as plain data, to be stored as JSON."""
     data = {key: getattr(stage, key) for key in _STORED}
     data |= {key: [(c.key, c.value, c.fixed) for c in data[key]] for key in ("ar", "ma", "b")}
     return data | {"variables": [*map(str, stage.variables)]}
 
 
 def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
+    """Rebuild a frozen model from its stored data. ``place`` names the source in errors."""
     if data.get("format") != FORMAT:
         raise InputError(f"{place} is not a frozen model. Write one with freeze().save().")
     check_version(data, VERSION, f"{place}: ")
@@ -194,6 +203,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
 
 
 def _read_stage(data: Mapping[str, Any]) -> Stage:
+    """Rebuild one stage of a frozen model from its stored data."""
     if data["arima"] is not None:
         read_model(data["arima"])
     lists: dict[str, Any] = {key: tuple(data[key]) for key in ("columns", "critical")}

@@ -47,7 +47,7 @@ _NO_CALENDAR = (
 
 
 def read_options(given: Mapping[str, Any]) -> Options:
-    """Check the keyword arguments of `adjust`."""
+    """Check the keyword arguments of `adjust`, and return them as `Options`."""
     check_keys(given, DEFAULTS, "Among the options, ")
     asked = DEFAULTS | dict(given)
     if asked["spec_file"] is not None:
@@ -97,6 +97,7 @@ def read_options(given: Mapping[str, Any]) -> Options:
 
 
 def _read_with_model(asked: Mapping[str, Any], options: Options) -> Options:
+    """The options for rerunning the frozen ``model=``. Refuses keywords that conflict with it."""
     for name in ("mode", "method", "estimator", "country", "arima"):
         if asked[name] not in (DEFAULTS[name], getattr(asked["model"], name, None)):
             raise InputError(f"A frozen model settles {name}. Leave out {name}= or model=.")
@@ -107,10 +108,10 @@ def _read_with_model(asked: Mapping[str, Any], options: Options) -> Options:
         )
     frozen = with_model(options, asked["model"])
     agreement.refuse_unusable_in_mode(options.overrides, frozen.mode, frozen.method)
-    return frozen if frozen.outliers == OUTLIER_TYPES else _with_search(frozen)
+    return frozen if frozen.outliers == OUTLIER_TYPES else _narrow_frozen_search(frozen)
 
 
-def _with_search(options: Options) -> Options:
+def _narrow_frozen_search(options: Options) -> Options:
     """Let ``outliers=`` narrow the search of a frozen model."""
     assert options.model is not None
     if options.outliers and not options.model.search:
@@ -122,6 +123,7 @@ def _with_search(options: Options) -> Options:
 
 
 def _read_with_spec_file(asked: Mapping[str, Any]) -> Options:
+    """The options for ``spec_file=``. Refuses keywords that would change its model."""
     beside = ("spec_file", "model_span", "template", "engine", "timeout")
     for name, default in DEFAULTS.items():
         same = type(asked[name]) is type(default) and asked[name] == default
@@ -143,6 +145,7 @@ def _read_with_spec_file(asked: Mapping[str, Any]) -> Options:
 
 
 def _options_of_spec_file(spec_file: Any) -> Options:
+    """The options that say what a spec file, a metafile or a pair of spec files says."""
     if not names_a_pair(spec_file):
         return options_of_spec(*read_spec_file(spec_file))
     first, *later = written_stages(spec_file)
@@ -163,6 +166,7 @@ def options_of_spec(spec: Spec, inputs: Mapping[str, bytes], start: str | None =
 
 
 def _options_of_whole(whole: WholeSpec, overrides: Overrides) -> Options:
+    """The `Options` for a hand-written spec that has been split into its parts."""
     return Options(
         mode=whole.mode,
         method=whole.method,
@@ -189,6 +193,7 @@ def read_arima(given: object) -> str | None:
 
 
 def _outlier_types(given: Any) -> tuple[str, ...]:
+    """The types of outlier that the keyword ``outliers=`` asks to search for."""
     if given is None or isinstance(given, bool | np.bool_) or given == "all":
         return OUTLIER_TYPES if given else ()
     types = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else as_list(given)

@@ -38,7 +38,9 @@ DEFAULTS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Options:
-    """It holds no path but the engine's, so it can travel to another machine.
+    """The checked options of one fit: all that `adjust` was asked for, apart from the series.
+
+    It holds no path but the engine's, so it can travel to another machine.
 
     ``variables`` are X-13's own regressors. ``tests_calendar`` is true where the user named no
     regressors, and ``transform`` is set where the user's spec asks for an unusual one. ``order``

@@ -41,14 +41,17 @@ USER_ARGUMENTS = tuple(
 
 
 def is_undated(overrides: Overrides, inputs: DatedInput) -> bool:
-    """Whether there are such values, which X-13 would start with the series."""
+    """Whether ``overrides`` give values by period, such as priors, without their start date."""
     given = {k for k, v in (overrides.get(inputs.block) or {}).items() if v is not None}
     dated = keyword(overrides, inputs.block, inputs.format).startswith(_DATED_FORMATS)
     return bool({inputs.data, inputs.file} & given) and inputs.start not in given and not dated
 
 
 def read_overrides(given: object) -> Overrides:
-    """``given`` with its names checked. It takes its own result unchanged."""
+    """Parse ``spec=`` into Census arguments by spec, and check their names.
+
+    It takes its own result unchanged.
+    """
     if given is None:
         return {}
     if isinstance(given, str):
@@ -118,6 +121,7 @@ def take(overrides: Overrides, name: str, argument: str) -> Any:
 
 
 def merged(first: Overrides, second: Overrides) -> Overrides:
+    """A new set of the Census arguments of both. Where both set one, ``second`` wins."""
     both: Overrides = {name: a if a is None else dict(a) for name, a in first.items()}
     for name, arguments in second.items():
         both[name] = None if arguments is None else {**(both.get(name) or {}), **arguments}
@@ -125,7 +129,7 @@ def merged(first: Overrides, second: Overrides) -> Overrides:
 
 
 def laid_over(under: Overrides, over: Overrides) -> Overrides:
-    """`merged`, except that lists of tables to save or to log are joined."""
+    """Merge two sets of Census arguments: ``over`` wins, but lists of tables are joined."""
     both = merged(under, over)
     for block, arguments in over.items():
         for name in ("save", "savelog"):
@@ -136,7 +140,10 @@ def laid_over(under: Overrides, over: Overrides) -> Overrides:
 
 
 def argument_names(overrides: Overrides) -> list[str]:
-    """Each as ``spec.argument``. A spec that is empty or left out stands under its own name."""
+    """The name of each Census argument in ``overrides``, as ``spec.argument``.
+
+    A spec that is empty or left out stands under its own name.
+    """
     return [
         name
         for block, arguments in overrides.items()

@@ -8,7 +8,7 @@ from x13kit.spec.values import read_date, write_date
 
 
 def asked_model_span(options: Options, data: Data) -> tuple[str | None, ...]:
-    """Its two ends as X-13's dates, whatever the data; None where it is open."""
+    """The requested model span as two of X-13's dates, with None for an open end."""
     if options.model_span is not None:
         ends = read_span(options.model_span, data.periods.freqstr)
         return tuple(None if end is None else write_date(end) for end in ends)
@@ -19,7 +19,7 @@ def asked_model_span(options: Options, data: Data) -> tuple[str | None, ...]:
 
 
 def model_span_within(options: Options, data: Data) -> tuple[int, int]:
-    """Its first and last period inside the data, so that one span serves series of any length."""
+    """The first and last period of the model span, cut to the data and counted from year 0."""
     ends = [data.first, data.last]
     for side, date in enumerate(asked_model_span(options, data)):
         if date is not None:

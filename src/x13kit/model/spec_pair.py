@@ -120,7 +120,7 @@ def read_pair(first: WrittenStage, second: WrittenStage) -> SpecPair:
         _check_handover(first.spec, second.spec, first.output == second.output + CALENDAR_SUFFIX)
         calendar = _calendar_stage(first, table, files)
         season = _decomposing_stage(second, files)
-        return _joined(calendar, season, files)
+        return _combine_stages(calendar, season, files)
     except InputError as error:
         cause = str(error).rstrip(".")
         raise InputError(
@@ -130,6 +130,7 @@ def read_pair(first: WrittenStage, second: WrittenStage) -> SpecPair:
 
 
 def _calendar_stage(written: WrittenStage, table: str, files: dict[str, str]) -> WholeSpec:
+    """Read the first spec of a pair, which must only remove the calendar, in logs."""
     spec = written.spec
     if (
         keyword(spec, "transform", "function") != "log"
@@ -180,6 +181,7 @@ def _with_calendar_types(whole: WholeSpec, rest: Overrides, table: str) -> Overr
 
 
 def _decomposing_stage(written: WrittenStage, files: dict[str, str]) -> WholeSpec:
+    """Read the second spec of a pair. Refuses one that transforms, or estimates a calendar."""
     spec = written.spec
     if argument(spec, "transform", "file") == CALENDAR_PRIOR_FILE:
         spec = spec.update(transform=dict.fromkeys(["file", "format", "mode"]))
@@ -208,7 +210,7 @@ def _decomposing_stage(written: WrittenStage, files: dict[str, str]) -> WholeSpe
 
 
 def _check_handover(first: Spec, second: Spec, is_export: bool) -> None:
-    """Stage 2 must see just the periods of stage 1, with every digit.
+    """Refuse a pair unless stage 2 sees just the periods of stage 1, with every digit.
 
     Our own export appends forecasts in stage 1, and cuts them off again in stage 2.
     """
@@ -230,7 +232,8 @@ def _check_handover(first: Spec, second: Spec, is_export: bool) -> None:
         raise InputError("the stages have different spans")
 
 
-def _joined(first: WholeSpec, second: WholeSpec, files: Mapping[str, str]) -> SpecPair:
+def _combine_stages(first: WholeSpec, second: WholeSpec, files: Mapping[str, str]) -> SpecPair:
+    """Sort the settings of two specs into those that they share and those of each stage."""
     tests = tuple(map(str, as_list(take(first.overrides, "regression", "aictest"))))
     span = take(first.overrides, "series", "span")
     shared, *own = split_by_stage(first.overrides, second.overrides)

@@ -28,7 +28,9 @@ class Coefficient(NamedTuple):
 
 @dataclass(frozen=True)
 class Stage:
-    """``transform`` is '' where the spec gives a power; ``arima`` is None to have it identified.
+    """The RegARIMA model of one run of X-13, as asked for or as found.
+
+    ``transform`` is '' where the spec gives a power; ``arima`` is None to have it identified.
 
     ``columns`` are the user's regressors, by the names that X-13 gets. ``outliers`` are the types
     to search for, from the period ``search_from`` on.
@@ -59,11 +61,11 @@ def with_fixed_coefficients(stage: Stage) -> Stage:
 def in_engine_order(b: Iterable[Coefficient]) -> tuple[Coefficient, ...]:
     """X-13 takes b= in the order of its regression matrix: outliers by date, user columns last."""
 
-    def place(coefficient: Coefficient) -> tuple[bool, Date]:
+    def sort_key(coefficient: Coefficient) -> tuple[bool, Date]:
         outlier = coefficient.outlier
         return coefficient.key.startswith(USER_KEY), outlier.start if outlier else Date(0, 0)
 
-    return tuple(sorted(b, key=place))
+    return tuple(sorted(b, key=sort_key))
 
 
 def with_single_outliers(stage: Stage, period: int, last: Date) -> Stage:

@@ -31,6 +31,7 @@ def options_of_first_run(options: Options) -> Options:
 
 
 def _with_settings(options: Options, own: StageSettings) -> Options:
+    """``options`` with the settings of one single stage merged in."""
     return replace(
         options,
         variables=tuple(dict.fromkeys([*options.variables, *own.variables])),

@@ -15,6 +15,8 @@ Rule = tuple[Test, str]
 
 
 def _one_of(*choices: Any) -> Rule:
+    """A validation rule, as a test and its description, that allows only ``choices``."""
+
     def test(value: Any) -> bool:
         return any(type(value) is type(choice) and value == choice for choice in choices)
 
@@ -22,6 +24,7 @@ def _one_of(*choices: Any) -> Rule:
 
 
 def _list_of(test: Test, words: str) -> Rule:
+    """A validation rule for a list whose items all pass ``test``, described by ``words``."""
     return (lambda value: isinstance(value, list | tuple) and all(map(test, value))), words
 
 
@@ -34,6 +37,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _is_coefficient(row: Any) -> bool:
+    """Whether ``row`` is a stored coefficient: [name, value, fixed]."""
     if not isinstance(row, list | tuple) or len(row) != 3:
         return False
     return _is_text(row[0]) and _is_number(row[1]) and isinstance(row[2], bool)
@@ -92,8 +96,8 @@ _STAGE = {
 
 
 def check_model_values(data: Mapping[str, Any]) -> None:
-    """Refuse a value of the wrong kind. A missing key is left to the reader."""
-    _check(data, _MODEL)
+    """Refuse a stored model with a value of the wrong kind. A missing key is left to the reader."""
+    _check_rules(data, _MODEL)
     if len(data["stages"]) not in (1, 2):
         raise InputError("stages must list one stage or two")
     regressors = [read_regressor(regressor) for regressor in data["regressors"]]
@@ -101,12 +105,13 @@ def check_model_values(data: Mapping[str, Any]) -> None:
     for overrides in (data["overrides"], *data.get("stage_overrides", ())):
         defined |= {*written_columns(overrides)}
     for stage in data["stages"]:
-        _check(stage, _STAGE)
+        _check_rules(stage, _STAGE)
         if unknown := sorted(set(stage["columns"]) - defined):
             raise InputError(f"none of its regressors gives the column {unknown[0]!r}")
 
 
-def _check(data: Mapping[str, Any], rules: Mapping[str, Rule]) -> None:
+def _check_rules(data: Mapping[str, Any], rules: Mapping[str, Rule]) -> None:
+    """Raise `InputError` for the first value in ``data`` that breaks the rule for its key."""
     for key, (test, words) in rules.items():
         if key in data and not test(data[key]):
             raise InputError(f"{key} must be {words}, not {str(data[key])[:60]!r}")

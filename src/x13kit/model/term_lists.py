@@ -29,6 +29,7 @@ def read_terms(given: object) -> list[Regressor | Term]:
 
 
 def read_known_outliers(given: object) -> list[Outlier]:
+    """Parse the keyword ``known_outliers=``. Refuses a name that is no outlier."""
     names = [part for item in flatten(given) for part in re.split(r"[\s,]+", str(item).strip())]
     for name in names:
         if not read_outlier(name):

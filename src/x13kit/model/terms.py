@@ -146,7 +146,7 @@ def read_variable(text: str) -> Variable:
 
 
 def read_term(text: object) -> Term:
-    """An item of X-13's ``regression.variables``."""
+    """Parse an item of X-13's ``regression.variables`` into an outlier or a variable."""
     return read_outlier(str(text)) or read_variable(str(text))
 
 

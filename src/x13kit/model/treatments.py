@@ -35,7 +35,10 @@ def refuse_unusable(overrides: Overrides, *situations: str) -> None:
 
 
 def _selected(overrides: Overrides, wanted: Callable[[Treatment], bool]) -> Overrides:
-    """A spec that is empty or left out goes where most of its arguments go."""
+    """The Census arguments whose row in the table of treatments passes ``wanted``.
+
+    A spec that is empty or left out goes where most of its arguments go.
+    """
     kept: Overrides = {}
     for block, arguments in overrides.items():
         if not arguments:
@@ -48,18 +51,18 @@ def _selected(overrides: Overrides, wanted: Callable[[Treatment], bool]) -> Over
 
 
 def without_harmful(overrides: Overrides) -> Overrides:
-    """``overrides`` less what no run gets. The specs themselves stay."""
+    """``overrides`` without the arguments that are never passed to X-13. Their specs stay."""
     kept = _selected(overrides, lambda treatment: treatment.stage != "none")
     return {block: kept.get(block, None if a is None else {}) for block, a in overrides.items()}
 
 
 def for_stage(overrides: Overrides, number: int) -> Overrides:
-    """What stage 1 or 2 of a two-stage mode gets."""
+    """The Census arguments that go to stage ``number``, 1 or 2, of a two-stage mode."""
     return _selected(overrides, lambda treatment: treatment.stage in (str(number), "both"))
 
 
 def model_part(overrides: Overrides) -> Overrides:
-    """What a run gets that only estimates a model."""
+    """The Census arguments for a run that only estimates a model, and decomposes nothing."""
     return {name: a for name, a in for_stage(overrides, 1).items() if name in _MODEL_SPECS}
 
 

@@ -28,6 +28,7 @@ class UserColumn(NamedTuple):
 
     @property
     def usertype(self) -> str:
+        """The word for this column in X-13's ``regression.usertype``."""
         kinds = {"trading-day": "td", "leap-year": "lpyear", "holiday": "holiday"}
         components = {"trend": "ls", "irregular": "ao", "season": "seasonal"}
         kind = self.column.kind
@@ -35,6 +36,7 @@ class UserColumn(NamedTuple):
 
     @property
     def label(self) -> Hashable:
+        """What the results call this column."""
         return self.column.name if self.column.label is None else self.column.label
 
 

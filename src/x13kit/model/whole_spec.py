@@ -47,7 +47,10 @@ _MODES = {
 
 
 class WholeSpec(NamedTuple):
-    """``transform`` is set where no mode implies it; X-13 then settles the mode."""
+    """A hand-written spec, split into the main choices of its model and its other arguments.
+
+    ``transform`` is set where no mode implies it; X-13 then settles the mode.
+    """
 
     mode: str
     method: str
@@ -75,7 +78,10 @@ def with_input_files(spec: Spec, working: Path, beside: Path) -> tuple[Spec, Map
 
 
 def split_spec(spec: Mapping[str, Any], start: str | None = None) -> WholeSpec:
-    """``start`` is the date of the spec's own data, where it does not state that."""
+    """Split a hand-written spec into its mode, method, regressors, orders and other arguments.
+
+    ``start`` is the date of the spec's own data, where it does not state that.
+    """
     if not {"x11", "seats"} & {*spec}:
         raise InputError("The spec has neither x11 nor seats, so it adjusts nothing. Use run().")
     rest = without(read_overrides({name: dict(spec[name]) for name in spec}), _NOT_THE_MODEL)
@@ -116,6 +122,7 @@ def take_mode(rest: Overrides, method: str) -> tuple[str, str | None]:
 
 
 def _take_outlier_types(rest: Overrides) -> tuple[str, ...]:
+    """Remove ``outlier.types`` from ``rest``, and return the types that the spec searches for."""
     if "outlier" not in rest:
         return ()
     named = {str(kind).lower() for kind in as_list(take(rest, "outlier", "types") or ("ao", "ls"))}
@@ -132,7 +139,7 @@ def _take_outlier_types(rest: Overrides) -> tuple[str, ...]:
 def take_files(
     overrides: Overrides, inputs: Mapping[str, bytes], prefix: str = ""
 ) -> dict[str, str]:
-    """The ``inputs`` that ``overrides`` name, which get plain names of their own."""
+    """Give the input files in ``overrides`` plain names, in place; return their texts by name."""
     files: dict[str, str] = {}
     for block, arguments in overrides.items():
         for key in sorted(FILE_ARGUMENTS & set(arguments or ())):

@@ -67,7 +67,7 @@ def written_values(
     ``start`` is where values begin that have no date of their own.
     """
     names = written_columns(overrides)
-    first, values = _read(overrides, files, period)
+    first, values = _read_regressor_values(overrides, files, period)
     if first is None:
         stated = argument(overrides, "regression", "start")
         first = start if stated is None else Date.read(stated).position(period)
@@ -84,7 +84,7 @@ def written_values(
     return dict(zip(names, values[rows[0] - first : rows[-1] - first + 1].T, strict=True))
 
 
-def _read(
+def _read_regressor_values(
     overrides: Mapping[str, Any], files: Mapping[str, str], period: int
 ) -> tuple[int | None, np.ndarray]:
     """The first period, if the format has dates, and a row of values for each period."""

@@ -1,0 +1,143 @@
+"""Running a `Job` in X-13, with retries where X-13 mishandles given coefficients."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from x13kit.engine.builds import find_engine
+from x13kit.engine.run import Run, run_spec
+from x13kit.errors import EngineError
+from x13kit.fitting.job import Job, last_level_shift, run_name
+from x13kit.fitting.job_files import regressor_file_content, series_file_content
+from x13kit.fitting.job_spec import apply_overrides, forecast_extent, template_variables
+from x13kit.fitting.read_back import check_against_request
+from x13kit.model.data import check_length
+from x13kit.model.stage import FREE_START, Coefficient, Stage, with_single_outliers
+from x13kit.model.treatments import settled
+from x13kit.model.user_columns import USER_KEY
+from x13kit.results.components import with_main_tables
+from x13kit.results.estimates import estimates
+from x13kit.results.found_model import chooses_variables
+from x13kit.spec import templates, vocabulary
+from x13kit.spec.arima import AIRLINE
+from x13kit.spec.document import in_layout_of
+from x13kit.spec.input_files import named_files
+
+
+def run_stage(job: Job) -> Run:
+    """Run X-13 for ``job``, retrying where it rejects starting values or misplaces fixed ones."""
+    if any(c.fixed for c in job.stage.b):
+        job = replace(job, stage=_stage_for_fixed_values(job))
+    stage = job.stage
+    try:
+        run = _run_once(job)
+    except EngineError as error:
+        if (
+            "number of regression variables" in error.reason
+            and stage.b
+            and (b := _completed_coefficients(job)) != stage.b
+        ):
+            return run_stage(replace(job, stage=replace(stage, b=b)))
+        # X-13 refuses starting values on the unit circle, even where they are its own estimates.
+        if "initial" not in error.reason.lower() or not any(
+            not c.fixed for c in stage.ar + stage.ma
+        ):
+            raise
+        ar, ma = (
+            tuple(c if c.fixed else c._replace(value=FREE_START) for c in group)
+            for group in (stage.ar, stage.ma)
+        )
+        job = replace(job, stage=replace(stage, ar=ar, ma=ma))
+        run = _run_once(job)
+    if _has_misplaced_fixed_value(job, run):
+        job = replace(job, stage=replace(job.stage, b=_in_probed_order(job)))
+        run = _run_once(job)
+        if _has_misplaced_fixed_value(job, run):
+            raise EngineError(
+                "X-13 did not keep the fixed coefficients as given.",
+                "Freeze the model without its coefficients.",
+                str(run.spec),
+            )
+    return run
+
+
+def _stage_for_fixed_values(job: Job) -> Stage:
+    """The job's model, rearranged so that X-13 gives each fixed value to the right outlier."""
+    stage = with_single_outliers(job.stage, job.data.period, job.data.last_date)
+    shift = last_level_shift(replace(job, stage=stage))
+    return replace(
+        stage, b=tuple(sorted(stage.b, key=lambda c: bool(shift) and c.outlier == shift))
+    )
+
+
+def _completed_coefficients(job: Job) -> tuple[Coefficient, ...]:
+    """The regression coefficients, plus a free one for each regressor that an amendment added."""
+    options = replace(job.options, overrides=settled(job.options.overrides))
+    plain = replace(job.stage, b=(), arima=job.stage.arima or AIRLINE, aictest=(), outliers=())
+    run = _run_once(replace(job, options=options, stage=plain, template=templates.MODEL_ONLY))
+    known = {coefficient.key for coefficient in job.stage.b}
+    rows = [row for row in estimates(run, job.data.period) if not row.is_missing_value]
+    added = (row.coefficient for row in rows if row.key not in known)
+    return (*job.stage.b, *(c._replace(value=FREE_START, fixed=False) for c in added))
+
+
+def _has_misplaced_fixed_value(job: Job, run: Run) -> bool:
+    """Whether a fixed value went to the wrong regressor."""
+    fixed = {c.key: c.value for c in job.stage.b if c.fixed}
+    if not fixed:
+        return False
+    found = {row.key: row.value for row in estimates(run, job.data.period)}
+    lost = fixed.keys() - found
+    if "x11regression" in run.spec and any(
+        k.startswith(USER_KEY) or k == str(last_level_shift(job)) for k in lost
+    ):
+        return True  # X-13 drops fixed user columns there
+    # One that X-13 left out, such as an outlier outside the model span, gets a warning later.
+    kept = (math.isclose(found.get(k, v), v, rel_tol=1e-12) for k, v in fixed.items())
+    return not all(kept)
+
+
+def _in_probed_order(job: Job) -> tuple[Coefficient, ...]:
+    """The regression coefficients in the order in which X-13 reads them, found by a trial run.
+
+    The order in which X-13 reads b= is not that of its estimates, so numbered values show it.
+    """
+    numbered = (c._replace(value=1e-6 * at, fixed=True) for at, c in enumerate(job.stage.b, 1))
+    stage = replace(
+        job.stage, b=tuple(numbered), arima=job.stage.arima or AIRLINE, aictest=(), outliers=()
+    )
+    options = replace(job.options, overrides=settled(job.options.overrides))
+    run = _run_once(replace(job, options=options, stage=stage, template=templates.MODEL_ONLY))
+    place = {row.key: row.value for row in estimates(run, job.data.period)}
+    return tuple(sorted(job.stage.b, key=lambda c: place.get(c.key, math.inf)))
+
+
+def _run_once(job: Job) -> Run:
+    """Make the job's spec and data files, check them against the request, and run X-13 once."""
+    data, options = job.data, job.options
+    name, variables = run_name(job), template_variables(job)
+    spec = apply_overrides(templates.render_spec(job.template, {}, variables).spec, job)
+    if options.templates:
+        spec = in_layout_of(
+            templates.render_spec(job.template, options.templates, variables).spec, spec
+        )
+    adjusts = job.template == templates.STANDARD
+    regressors = [*variables["variables"], *job.stage.columns, *variables["user"]]
+    check_against_request(spec, options, job.stage, regressors, variables["end"], adjusts)
+    extent = forecast_extent(spec, data.period)
+    check_length(data, *extent)
+    named = {*named_files(spec)}
+    inputs = {file: text.encode("latin-1") for file, text in options.files.items() if file in named}
+    inputs[variables["file"]] = series_file_content(job, spec)
+    if variables["user"]:
+        inputs[variables["regressor_file"]] = regressor_file_content(job, variables["user"], extent)
+    wanted = [*job.save, *(["mdl"] if chooses_variables(spec) else [])]
+    spec = vocabulary.with_saved(spec, vocabulary.tables_to_save(spec, wanted))
+    expect = ["b1"] if job.template == templates.CALENDAR_STAGE else []
+    if adjusts:
+        spec = with_main_tables(spec, gaps=bool(np.isnan(data.values).any()))
+        if options.method == "none":  # so that an export writes the adjusted series
+            spec = vocabulary.with_saved(spec, vocabulary.find_savable("series.a18", spec))
+        expect = ["d11" if "x11" in spec else "s11"]
+    return run_spec(name, spec, inputs, find_engine(options.engine), options.timeout, expect)
