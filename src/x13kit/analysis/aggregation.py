@@ -70,7 +70,7 @@ def quarterly_factors(source: Adjustment | pd.DataFrame) -> pd.Series:
 
 
 def _weighted_sum(parts: Mapping[Any, Any], weights: Weights) -> Any:
-    """The sum over the periods that all parts have."""
+    """The weighted sum of the series in ``parts``, over the periods that all of them have."""
     if (table := as_frame(weights)) is not None:
         weights = table
     given = dict.fromkeys(parts, 1.0) if weights is None else dict(weights.items())
@@ -153,6 +153,7 @@ class Aggregation(Choice):
     """The result of `compare_aggregation`. ``series`` has both totals, and their gap in %."""
 
     def __init__(self, direct: Adjustment, indirect: pd.Series, fits: Fits) -> None:
+        """Compare the direct and the indirect adjustment, and recommend the smoother."""
         series = pd.DataFrame({"direct": direct.adjusted, "indirect": indirect})
         changes = series.diff()
         last = changes.iloc[-3 * fit_record(direct).data.period :]
@@ -178,6 +179,7 @@ class Aggregation(Choice):
         )
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables to write to a workbook, by sheet name."""
         return self._shown() | {"Series": self.series}
 
 

@@ -51,13 +51,13 @@ def benchmark(series: pd.Series, totals: pd.Series, *, method: str = "proportion
     """
     if method not in ("proportional", "additive"):
         raise InputError(f"method is {method!r}. Use 'proportional' or 'additive'.")
-    given, sums = _numbers(series, "The series"), _numbers(totals, "The totals")
+    given, sums = _checked_values(series, "The series"), _checked_values(totals, "The totals")
     periods = as_periods(series.index)
     order = np.argsort(periods.asi8)
     periods, values = periods[order], given[order]
-    _check_whole(periods, values)
+    _check_no_gaps_or_repeats(periods, values)
     own_year = isinstance(series.index, pd.PeriodIndex) or follows_calendar_quarters(periods)
-    years = _membership(periods, _year_starts(totals.index, periods, own_year))
+    years = _periods_in_years(periods, _year_starts(totals.index, periods, own_year))
     usable = (years.sum(axis=1) == periods_a_year(periods)) & ~np.isnan(sums)
     if not usable.any():
         raise InputError(
@@ -98,7 +98,8 @@ def _smoothest(rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
     return solution[:count]
 
 
-def _numbers(data: object, what: str) -> np.ndarray:
+def _checked_values(data: object, what: str) -> np.ndarray:
+    """The values of a Series as floats; an error if it is empty, infinite or holds text."""
     if not isinstance(data, pd.Series):
         raise InputError(f"{what} must be a pandas Series, not {type(data).__name__}.")
     if data.empty:
@@ -112,7 +113,7 @@ def _numbers(data: object, what: str) -> np.ndarray:
     return values
 
 
-def _check_whole(periods: pd.PeriodIndex, values: np.ndarray) -> None:
+def _check_no_gaps_or_repeats(periods: pd.PeriodIndex, values: np.ndarray) -> None:
     if periods.has_duplicates:
         raise InputError(f"The series has {periods[periods.duplicated()][0]} twice. Remove one.")
     gaps = pd.period_range(periods[0], periods[-1]).difference(periods[~np.isnan(values)])
@@ -121,6 +122,7 @@ def _check_whole(periods: pd.PeriodIndex, values: np.ndarray) -> None:
 
 
 def _check_positive(what: str, values: np.ndarray, labels: pd.Index) -> None:
+    """Raise an error for a zero or negative value, which proportional benchmarking cannot use."""
     if (values <= 0).any():
         at = int(np.argmax(values <= 0))
         raise InputError(
@@ -154,8 +156,8 @@ def _year_starts(labels: pd.Index, periods: pd.PeriodIndex, own_year: bool) -> n
     return np.asarray(months - within)
 
 
-def _membership(periods: pd.PeriodIndex, starts: np.ndarray) -> np.ndarray:
-    """A row for each year, true for its periods."""
+def _periods_in_years(periods: pd.PeriodIndex, starts: np.ndarray) -> np.ndarray:
+    """A boolean matrix with a row for each total's year, true for the periods in that year."""
     if len(set(starts)) < len(starts):
         raise InputError("The totals give one year twice. Keep one total for each year.")
     months = first_months(periods) - starts[:, None]

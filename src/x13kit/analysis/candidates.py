@@ -16,7 +16,8 @@ EASTER_WINDOWS = ((-15, -1), (-13, -1), (-8, -1), (-6, -1))
 _WINDOW = re.compile(r"(?:easter)?\(\s*(-?\d+)\s*,\s*(-?\d+)\s*(?:,\s*(\d)\s*)?\)", re.I)
 
 
-def _part(name: str, calendar: Calendar) -> Any:
+def _regressor_named(name: str, calendar: Calendar) -> Any:
+    """The regressor for one part of a model's name, such as ``wd3``; else the name itself."""
     named: dict[str, Callable[[], Any]] = {
         NONE: lambda: [],
         "ly": LeapYear,
@@ -57,5 +58,6 @@ def read_candidates(
             "regressors."
         )
     return {
-        name: [_part(part.strip(), calendar) for part in name.split("+")] for name in candidates
+        name: [_regressor_named(part.strip(), calendar) for part in name.split("+")]
+        for name in candidates
     }

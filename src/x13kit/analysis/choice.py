@@ -22,17 +22,18 @@ Fits = Outcomes[Any, Adjustment]
 
 
 def fit_all(tasks: Mapping[Any, tuple[pd.Series, Options]], jobs: int | None) -> Fits:
+    """Adjust each series with its options, in parallel; collect results and failures by key."""
     return Outcomes(run_tasks(lambda task: fit(*task), tasks, jobs))
 
 
 def fail_if_empty(fits: Outcomes[Any, Any]) -> None:
-    """With no result at all, the first fault is the answer."""
+    """Raise the first failure if none of the fits succeeded."""
     if not fits:
         fits.raise_first_failure()
 
 
 def options_without(given: Mapping[str, Any], *settled: str, **own: Any) -> Options:
-    """Check the options of `adjust`, except those that the question itself settles."""
+    """Read the options of `adjust`, refusing those in ``settled``, which the analysis sets."""
     for name in (*settled, "model"):
         if name in given:
             raise InputError(f"{name}= is what this comparison varies or fits. Leave it out.")
@@ -49,6 +50,7 @@ def with_outliers(options: Options, terms: Sequence[Term]) -> Options:
 
 
 def found_outliers(result: Adjustment) -> list[Outlier]:
+    """The outliers that X-13's automatic search found, without those that the user named."""
     return outliers_among(row.outlier for row in fit_record(result).estimates if row.is_found)
 
 
@@ -70,12 +72,15 @@ class Choice(Presentable):
         return self._table.copy()
 
     def _lines(self) -> list[str]:
+        """The title and the findings, as the lines of the text summary."""
         return [self._title, f"Recommended: {self.best}. {self.reason}"]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         return {"Comparison": without_empty_errors(self.table)}
 
     def _json(self) -> dict[str, Any]:
+        """The result as data to write as JSON."""
         return {"best": self.best, "reason": self.reason, "table": self.table}
 
 
@@ -89,9 +94,11 @@ def with_failures(
 
 
 def without_empty_errors(table: pd.DataFrame) -> pd.DataFrame:
+    """``table`` without its ``error`` column, if that is empty."""
     return table.drop(columns="error") if "error" in table and not table["error"].any() else table
 
 
 def titled(question: str, y: pd.Series) -> str:
+    """A title made of ``question``, with the name of the series in front if it has one."""
     name = as_series(y).name
     return question if name is None else f"{name}: {question[0].lower()}{question[1:]}"

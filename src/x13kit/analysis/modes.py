@@ -44,7 +44,7 @@ class ModeComparison(Choice):
 
     def __init__(self, title: str, fits: Fits, modes: Sequence[str]) -> None:
         table = with_failures(
-            {mode: _row(fit) for mode, fit in fits.items()}, fits.failures, modes, "mode"
+            {mode: _comparison_row(fit) for mode, fit in fits.items()}, fits.failures, modes, "mode"
         )
         table.insert(1, "aicc_difference", table["aicc"] - table["aicc"].min())
         super().__init__(title, table, *_recommendation(table, next(iter(fits.values()))))
@@ -66,6 +66,7 @@ class ModeComparison(Choice):
         return table.rename_axis("date")
 
     def _fit(self, mode: str) -> Adjustment:
+        """The adjustment in ``mode``; an error if it is not among the results."""
         if mode not in self.fits:
             raise InputError(f"This needs the {mode} fit, which is not among the results.")
         return self.fits[mode]
@@ -79,6 +80,7 @@ class ModeComparison(Choice):
         )
 
     def charts(self, kind: str) -> list[Chart]:
+        """The charts of this ``kind`` that compare the modes."""
         from x13kit.plots import checks, series
         from x13kit.results.figures import spectra_of
 
@@ -111,6 +113,7 @@ class ModeComparison(Choice):
         )
 
     def has_figure(self, kind: str) -> bool:
+        """Whether the fits have the data for a figure of this ``kind``."""
         first = next(iter(self.fits.values()))
         return {
             "day-effect": fit_record(first).day_effect is not None,
@@ -118,12 +121,14 @@ class ModeComparison(Choice):
         }.get(kind, True)
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables to write to a workbook, by sheet name."""
         return self._shown() | (
             {"Day effects": self.day_effects} if "additive" in self.fits else {}
         )
 
 
-def _row(fit: Adjustment) -> dict[str, Any]:
+def _comparison_row(fit: Adjustment) -> dict[str, Any]:
+    """A mode's row of the comparison: AICC, working-day effect and trading-day peaks."""
     effects = fit.day_effects
     peaks = [
         check.statistic for check in fit_record(fit).checks if check.name == "trading_day_peaks"
@@ -146,6 +151,7 @@ def _eligible(aicc: pd.Series, over: list[str], largest: pd.Series) -> tuple[pd.
 
 
 def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
+    """The mode to recommend, by AICC and over-adjustment, and the reason in words."""
     # Rounding lets the simpler mode win where two are the same model.
     aicc = table["aicc"].dropna().round(6).sort_values(kind="stable")
     if aicc.empty:
@@ -223,6 +229,7 @@ def compare_modes(
 def read_question(
     regressors: Any, modes: Sequence[str], given: dict[str, Any]
 ) -> tuple[Options, list[str]]:
+    """Check the arguments of a comparison of modes; return the options and the modes' names."""
     names = list(dict.fromkeys(one_of("modes", mode, (*MODES, "joint")) for mode in modes))
     if given.get("estimator") == "joint":
         raise InputError("To compare the joint estimator, add 'joint' to modes=.")
@@ -237,6 +244,7 @@ def read_question(
 def run_comparison(
     y: pd.Series, options: Options, modes: Sequence[str], jobs: int | None
 ) -> ModeComparison:
+    """Fit ``y`` in each mode, with the same calendar and outliers, and compare the fits."""
     if options.country or options.tests_calendar:
         options = with_chosen_calendar(data_for(y, options), options, options.country or Calendar())
     if options.outliers:

@@ -18,6 +18,7 @@ class LeastSquares(Choice):
     """The result of `ols_calendar_models`. ``fits`` has statsmodels' result for each model."""
 
     def __init__(self, title: str, fits: dict[str, Any], observed: pd.Series) -> None:
+        """Tabulate each model's criteria, and recommend the one of lowest BIC."""
         from statsmodels.stats.stattools import durbin_watson
 
         rows = {
@@ -45,11 +46,12 @@ class LeastSquares(Choice):
 
     @property
     def calendar_adjusted(self) -> pd.DataFrame:
-        """For each model, the residual plus the mean."""
+        """The calendar-adjusted series of each model: its residuals plus the series' mean."""
         adjusted = {name: fit.resid + self._observed.mean() for name, fit in self.fits.items()}
         return pd.DataFrame(adjusted).reindex(self._observed.index)
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables to write to a workbook, by sheet name."""
         return self._shown() | {"Calendar-adjusted": self.calendar_adjusted.rename_axis("date")}
 
 
@@ -60,7 +62,9 @@ def ols_calendar_models(
     ratio: float | str = "yearly",
     centre: Centre = LONG_RUN,
 ) -> LeastSquares:
-    """The paper's models ``(6)``, ``(7)`` and ``(9)``, with their criteria.
+    """Fit three calendar regressions by least squares, and compare their criteria.
+
+    They are models ``(6)``, ``(7)`` and ``(9)`` of Arnerić, Čeh Časni and Čular (2015).
 
     Parameters
     ----------

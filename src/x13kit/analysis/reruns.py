@@ -28,7 +28,7 @@ _DEFAULT_START = 0.1
 _REGIME_GROUP = re.compile(r"\((?:change for )?(before|after|starting) (\d+\.\w+)\)")
 
 
-class _Part(NamedTuple):
+class _RerunSpan(NamedTuple):
     """The ends of a rerun's data and of its model span, counted from year 0."""
 
     first: int
@@ -52,13 +52,13 @@ def rerun(
     assert asked is not None
     # X-13 fills gaps once, from the whole series, and then treats them as observed.
     filled = fit.observed.fillna(fit.imputed)
-    parts = {key: _part(record, cut, coefficients) for key, cut in cuts.items()}
+    parts = {key: _rerun_span(record, cut, coefficients) for key, cut in cuts.items()}
     earliest = min(part.model_last for part in parts.values())
     tasks = {}
     for key, part in parts.items():
         stages = []
         for stage, run in zip(model_record(model).stages, record.runs, strict=True):
-            stage = _holding(stage, _young_regimes(run, data.period, earliest))
+            stage = _with_coefficients_fixed(stage, _young_regimes(run, data.period, earliest))
             stage = _with_regimes_of(part, stage, run, data.period)
             stage = _with_columns_of(part, stage, record)
             if not coefficients:
@@ -72,7 +72,7 @@ def rerun(
     return fits
 
 
-def own_spans(fit: Adjustment, years: int | None) -> Run | None:
+def x13_sliding_spans_run(fit: Adjustment, years: int | None) -> Run | None:
     """A run with X-13's own sliding spans, where reruns cannot give them and X-13 can.
 
     Its spans use an automatically chosen filter in the last pass alone. No spec can ask for that,
@@ -97,7 +97,8 @@ def own_spans(fit: Adjustment, years: int | None) -> Run | None:
     return run if run and "chs" in run.tables else None
 
 
-def _part(record: FitRecord, cut: slice, coefficients: bool) -> _Part:
+def _rerun_span(record: FitRecord, cut: slice, coefficients: bool) -> _RerunSpan:
+    """The first and last periods of the data and of the model span for a rerun on ``cut``."""
     data = record.data
     rows = range(len(data.values))[cut]
     first, last = data.first + rows[0], data.first + rows[-1]
@@ -109,10 +110,11 @@ def _part(record: FitRecord, cut: slice, coefficients: bool) -> _Part:
                 ends[side] = min(max(year * data.period + part - 1, first), last)
             elif side and part:  # 0.6 is the latest June
                 ends[side] = last - (last + 1 - part) % data.period
-    return _Part(first, last, *ends)
+    return _RerunSpan(first, last, *ends)
 
 
-def _with_dates_of(part: _Part, options: Options, data: Data) -> Options:
+def _with_dates_of(part: _RerunSpan, options: Options, data: Data) -> Options:
+    """``options`` with the model span of a rerun, and without X-13's own stability analyses."""
     overrides = settings.without(options.overrides, ["history", "slidingspans", "series.modelspan"])
     prior = overrides.get("transform") or {}
     if {"data", "file"} & prior.keys() and prior.get("start") is None:
@@ -123,8 +125,11 @@ def _with_dates_of(part: _Part, options: Options, data: Data) -> Options:
     return replace(options, span=None, model_span=span, overrides=overrides)
 
 
-def _with_outliers_of(part: _Part, stage: Stage, period: int) -> Stage:
-    """Outliers are taken from the coefficients, where each of a sequence stands alone."""
+def _with_outliers_of(part: _RerunSpan, stage: Stage, period: int) -> Stage:
+    """``stage`` with only the outliers that can be estimated within a rerun's span.
+
+    Outliers are taken from the coefficients, where each of a sequence stands alone.
+    """
     model_end = Date.at(part.model_last, period)
     at_end = [
         c.outlier.type
@@ -148,7 +153,7 @@ def _with_outliers_of(part: _Part, stage: Stage, period: int) -> Stage:
     return replace(stage, variables=(*variables_among(stage.variables), *outliers), b=tuple(kept))
 
 
-def _lies_in(part: _Part, outlier: Outlier, period: int) -> bool:
+def _lies_in(part: _RerunSpan, outlier: Outlier, period: int) -> bool:
     """Whether all of ``outlier`` lies within the data and the model span of a rerun."""
     first = part.first + 1 if outlier.type in ("LS", "SO") else part.first
     return (
@@ -157,7 +162,10 @@ def _lies_in(part: _Part, outlier: Outlier, period: int) -> bool:
 
 
 def _from_default_start(stage: Stage) -> Stage:
-    """From the final estimates X-13 can stick at the unit circle, short of the best fit."""
+    """``stage`` with its free ARMA coefficients reset to X-13's default starting value.
+
+    From the final estimates X-13 can stick at the unit circle, short of the best fit.
+    """
     ar, ma = (
         tuple(c if c.fixed else c._replace(value=_DEFAULT_START) for c in group)
         for group in (stage.ar, stage.ma)
@@ -165,7 +173,8 @@ def _from_default_start(stage: Stage) -> Stage:
     return replace(stage, ar=ar, ma=ma)
 
 
-def _holding(stage: Stage, keys: Collection[str]) -> Stage:
+def _with_coefficients_fixed(stage: Stage, keys: Collection[str]) -> Stage:
+    """``stage`` with the regression coefficients named in ``keys`` marked as fixed."""
     return replace(stage, b=tuple(c._replace(fixed=c.fixed or c.key in keys) for c in stage.b))
 
 
@@ -180,6 +189,7 @@ class _RegimeTerm(NamedTuple):
 
 
 def _regime_terms(run: Run, period: int) -> list[_RegimeTerm]:
+    """The coefficients of ``run`` that apply only before or after a change of regime."""
     terms = []
     for row in estimates(run, period):
         name, _, numeral = row.variable.rpartition(" ")
@@ -190,7 +200,7 @@ def _regime_terms(run: Run, period: int) -> list[_RegimeTerm]:
 
 
 def _young_regimes(run: Run, period: int, earliest: int) -> set[str]:
-    """The coefficients of later regimes that the shortest rerun knows too little of.
+    """The keys of coefficients whose regime starts too late to estimate in the shortest rerun.
 
     X-13 keeps them for a year if they stand alone, but not if they add to earlier ones.
     """
@@ -199,8 +209,11 @@ def _young_regimes(run: Run, period: int, earliest: int) -> set[str]:
     return {term.key for term in later if earliest - term.change < needed[term.key]}
 
 
-def _with_regimes_of(part: _Part, stage: Stage, run: Run, period: int) -> Stage:
-    """X-13 reads no change of regime outside the data, so the regime in force stands alone."""
+def _with_regimes_of(part: _RerunSpan, stage: Stage, run: Run, period: int) -> Stage:
+    """``stage`` without the changes of regime that lie outside a rerun's span.
+
+    X-13 reads no change of regime outside the data, so the regime in force stands alone.
+    """
 
     def is_outside(change: int) -> bool:
         return not part.first < change <= part.last
@@ -230,8 +243,8 @@ def _with_regimes_of(part: _Part, stage: Stage, run: Run, period: int) -> Stage:
     return replace(stage, variables=tuple(dict.fromkeys(variables)), b=tuple(b.values()))
 
 
-def _with_columns_of(part: _Part, stage: Stage, record: FitRecord) -> Stage:
-    """Leave out the user's columns that do nothing here, such as a later strike."""
+def _with_columns_of(part: _RerunSpan, stage: Stage, record: FitRecord) -> Stage:
+    """``stage`` without user regressors that have no effect in a rerun's span (a later strike)."""
     if not stage.columns:
         return stage
     data = record.data

@@ -30,6 +30,7 @@ class Seasonality(Presentable):
         self.is_seasonal = bool(table.loc["ollech_webel", "seasonal"])
 
     def _lines(self) -> list[str]:
+        """The title and the findings, as the lines of the text summary."""
         finding = (
             "The series is seasonal."
             if self.is_seasonal
@@ -40,17 +41,23 @@ class Seasonality(Presentable):
         return [self._title, finding]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         return {f"Tests, in {'logs' if self.log else 'levels'}": self.table}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables to write to a workbook, by sheet name."""
         return {"Tests": self.table}
 
     def _json(self) -> dict[str, Any]:
+        """The result as data to write as JSON."""
         return {"version": 1, "is_seasonal": self.is_seasonal, "log": self.log, "tests": self.table}
 
 
 def _x11_test(run: Run, key: str) -> Outcome:
-    """X-13 gives p in percent, and asterisks for a statistic that overflows its field."""
+    """The statistic and p-value of the X-11 seasonality test under ``key`` in the diagnostics.
+
+    X-13 gives p in percent, and asterisks for a statistic that overflows its field.
+    """
     numbers = [read_number(word) for word in run.udg.text(key).split()]
     if len(numbers) != 2:
         return UNTESTED

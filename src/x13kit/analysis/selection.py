@@ -40,6 +40,8 @@ _PLOTTED = 12
 
 
 class Test(NamedTuple):
+    """A test statistic with its degrees of freedom and its p-value."""
+
     statistic: float
     degrees_of_freedom: tuple[int, ...]
     p: float
@@ -68,7 +70,7 @@ class Selection(Choice):
     ) -> None:
         self.fits, self.fit, self.easter_test = fits, fits[best], easter_test
         self.f_test = _f_test(self.fit)
-        rows = {name: _row(result, self.fit) for name, result in fits.items()}
+        rows = {name: _candidate_row(result, self.fit) for name, result in fits.items()}
         if self.f_test:
             statistic, freedom, p = self.f_test
             reason += f" Its calendar terms have F{freedom} = {statistic:.1f}, p = {p:.2g}."
@@ -80,22 +82,25 @@ class Selection(Choice):
         super().__init__(title, with_failures(rows, fits.failures, order, "model"), best, reason)
 
     def plot(self) -> "Figure":
-        """The best models' AICC, above the lowest."""
+        """Plot how far the AICC of each of the best models lies above the lowest."""
         from x13kit.plots.canvas import shown_figure
 
         return shown_figure(self.draw)
 
     def draw(self, figure: "Figure") -> None:
+        """Draw the ranking of the best models by AICC on a matplotlib figure."""
         from x13kit.plots.ranking import ranking
 
         aicc = self._table["aicc"].dropna().sort_values()[:_PLOTTED]
         ranking(figure, aicc - aicc.min(), self.best, "AICC above the lowest")
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         ranked = super()._shown()["Comparison"].sort_values("aicc")
         return {"Models, by AICC": ranked, f"Coefficients of {self.best}": self.fit.coefficients}
 
     def _json(self) -> dict[str, Any]:
+        """The result as data to write as JSON."""
         tests = {"f_test": self.f_test, "easter_test": self.easter_test}
         named = {name: test and test._asdict() for name, test in tests.items()}
         return super()._json() | named | {"coefficients": self.fit.coefficients}
@@ -105,11 +110,13 @@ def _has_constant(result: Adjustment) -> bool:
     return any(row.group == "Constant" for row in fit_record(result).estimates)
 
 
-def _footing(result: Adjustment) -> tuple[Any, ...]:
+def _differencing_and_outliers(result: Adjustment) -> tuple[Any, ...]:
+    """The differencing and the outliers, which two fits must share for their AICC to compare."""
     return differencing(result.arima or "(0 0 0)"), *result.outliers.index
 
 
-def _row(result: Adjustment, best: Adjustment) -> dict[str, Any]:
+def _candidate_row(result: Adjustment, best: Adjustment) -> dict[str, Any]:
+    """A candidate's row of the table: model, criteria, and whether it compares with ``best``."""
     return {
         "arima": result.arima,
         "outliers": " ".join(map(str, found_outliers(result))),
@@ -119,11 +126,12 @@ def _row(result: Adjustment, best: Adjustment) -> dict[str, Any]:
             name: getattr(fit_record(result).likelihood, name)
             for name in ("aic", "aicc", "bic", "bicc")
         },
-        "comparable": _footing(result) == _footing(best),
+        "comparable": _differencing_and_outliers(result) == _differencing_and_outliers(best),
     }
 
 
 def _f_test(result: Adjustment) -> Test | None:
+    """The F test that all estimated calendar coefficients are zero; None if there are none."""
     from scipy.special import fdtrc
 
     run = result.runs[0]
@@ -142,7 +150,8 @@ def _f_test(result: Adjustment) -> Test | None:
     return Test(statistic, (len(chosen), spare), float(fdtrc(len(chosen), spare, statistic)))
 
 
-def _less_easter(options: Options) -> Options:
+def _without_easter(options: Options) -> Options:
+    """``options`` without any Easter regressor."""
     return replace(
         options,
         regressors=tuple(r for r in options.regressors if not isinstance(r, Easter)),
@@ -155,11 +164,14 @@ def _less_easter(options: Options) -> Options:
 
 
 def _easter_test(y: pd.Series, result: Adjustment, options: Options) -> Test:
-    """Equation 30, against the same model without Easter, so that the two are nested."""
+    """The likelihood-ratio test of the Easter effect.
+
+    Equation 30, against the same model without Easter, so that the two are nested.
+    """
     from scipy.special import chdtrc
 
     constant = [CONSTANT] if _has_constant(result) else []
-    twin = with_outliers(_less_easter(options), [*constant, *found_outliers(result)])
+    twin = with_outliers(_without_easter(options), [*constant, *found_outliers(result)])
     twin = replace(twin, mode=result.mode, arima=result.arima, overrides=settled(twin.overrides))
     full, reduced = fit_record(result).likelihood, fit_record(fit(y, twin)).likelihood
     statistic, freedom = 2 * (full.value - reduced.value), full.parameters - reduced.parameters
@@ -228,7 +240,7 @@ def select_regressors(
     best, test = ranked[0], None
     reason = f"It has the lowest AICC ({fits[best].aicc:.1f})"
     reason += f", ahead of {ranked[1]} ({fits[ranked[1]].aicc:.1f})." if ranked[1:] else "."
-    plain = [name for name in ranked if _less_easter(each[name]) == each[name]]
+    plain = [name for name in ranked if _without_easter(each[name]) == each[name]]
     if plain and best != plain[0]:
         try:
             test = _easter_test(y, fits[best], each[best])
@@ -247,6 +259,7 @@ def select_regressors(
 
 
 def _saving_covariances(options: Options) -> Options:
+    """``options``, changed to save X-13's table ``rcm`` of the coefficients' covariances."""
     saved = [*as_list((options.overrides.get("estimate") or {}).get("save")), "rcm"]
     return replace(
         options, overrides=settings.merged(options.overrides, {"estimate": {"save": saved}})

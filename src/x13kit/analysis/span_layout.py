@@ -35,7 +35,7 @@ def span_slices(data: Data, run: Run, years: int | None) -> list[slice]:
 
 
 def _default_size(data: Data, run: Run) -> tuple[int, bool]:
-    """The periods in a span, and whether it then grows back to the start of a year."""
+    """X-13's default length of a sliding span, and whether it extends back to a year's start."""
     period = data.period
     if "seats" in run.spec:
         return (4 + bisect_right(_SEASONAL_MA_STEPS, _seasonal_ma(run, period))) * period, True
@@ -56,5 +56,6 @@ def _default_size(data: Data, run: Run) -> tuple[int, bool]:
 
 
 def _seasonal_ma(run: Run, period: int) -> float:
+    """The run's seasonal moving-average coefficient; zero if it has none."""
     rows = estimates(run, period, "arima")
     return next((row.value for row in rows if row.group == "MA Seasonal"), 0.0)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.reruns import own_spans, rerun
+from x13kit.analysis.reruns import rerun, x13_sliding_spans_run
 from x13kit.analysis.span_layout import span_slices
 from x13kit.calendars.fields import whole
 from x13kit.engine.run import Run
@@ -31,6 +31,7 @@ _MEASURES = {"seasonal": "seasonal factors", "adjusted": "adjusted values", "cha
 
 
 def _check_fit(fit: Adjustment) -> None:
+    """Raise an error unless ``fit`` is an adjustment whose adjusted series is positive."""
     if not isinstance(fit, Adjustment):
         raise InputError("Give the result of adjust(), whose model is then rerun.")
     if (fit.adjusted <= 0).any():
@@ -41,6 +42,8 @@ def _check_fit(fit: Adjustment) -> None:
 
 
 class Stability(Presentable):
+    """What revision histories and sliding spans share: a table by period, and failed reruns."""
+
     def __init__(self, fit: Adjustment, table: pd.DataFrame, failures: dict[Any, X13Error]) -> None:
         self.fit, self._table, self.failures = fit, table.rename_axis("date"), failures
 
@@ -48,20 +51,25 @@ class Stability(Presentable):
     def table(self) -> pd.DataFrame:
         return self._table.copy()
 
-    def _failed(self) -> list[str]:
+    def _failure_messages(self) -> list[str]:
+        """A sentence for each rerun that failed."""
         return [f"The rerun to {date} failed: {error}" for date, error in self.failures.items()]
 
     @property
     @abstractmethod
-    def statistics(self) -> pd.Series: ...
+    def statistics(self) -> pd.Series:
+        """The few numbers that sum up how stable the adjustment is."""
 
     def _json(self) -> dict[str, Any]:
+        """The result as data to write as JSON."""
         return {self._lines()[0].lower().replace(" ", "_"): self.statistics.to_dict()}
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables to write to a workbook, by sheet name."""
         return self._shown() | {"By period": self.table}
 
     def charts(self) -> list[Chart]:
+        """A bar chart of each period's revision, or of its largest gap between spans."""
         from x13kit.plots.series import bars
 
         column, title = (
@@ -72,6 +80,7 @@ class Stability(Presentable):
         return [bars(self._table[column], title)]
 
     def plot(self) -> "Figure":
+        """A matplotlib figure of each period's revision, or of its largest gap between spans."""
         from x13kit.plots.canvas import draw_charts, shown_figure
 
         return shown_figure(lambda figure: draw_charts(figure, self.charts()))
@@ -93,14 +102,16 @@ class Revisions(Stability):
         )
 
     def _lines(self) -> list[str]:
+        """The title and the findings, as the lines of the text summary."""
         mean, _, size = self.statistics
-        said = (
+        finding = (
             f"First estimates of the last {len(self._table)} periods were revised by {size:.2f} "
             f"% on average, with a mean of {mean:+.2f} %."
         )
-        return ["Revision history", said, *self._failed()]
+        return ["Revision history", finding, *self._failure_messages()]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         return {"Revisions, %": self.statistics.to_frame().T}
 
 
@@ -149,6 +160,7 @@ class SlidingSpans(Stability):
         return 100 * (self._table > _UNSTABLE).sum() / self._table.count()
 
     def _lines(self) -> list[str]:
+        """The title and the findings, as the lines of the text summary."""
         shares = self.statistics
         if any(share > _MUCH_TOO_HIGH[name] for name, share in shares.items()):
             verdict, remark = "unstable", ", which X-13 calls much too high"
@@ -157,13 +169,14 @@ class SlidingSpans(Stability):
         else:
             verdict, remark = "stable", ""
         *levels, changes = (f"{share:.0f} % of the {_MEASURES[n]}" for n, share in shares.items())
-        said = (
+        finding = (
             f"The adjustment is {verdict} across spans: {', '.join(levels)} and {changes} differ "
             f"by more than {_UNSTABLE:g} %{remark}."
         )
-        return ["Sliding spans", said, *self._failed()]
+        return ["Sliding spans", finding, *self._failure_messages()]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         return {"Unstable periods, %": self.statistics.to_frame().T}
 
 
@@ -191,8 +204,8 @@ def sliding_spans(
     data = fit_record(fit).data
     length = None if years is None else whole("years", years, 3, 80)
     cuts = {data.index[cut.stop - 1]: cut for cut in span_slices(data, fit.runs[-1], length)}
-    if run := own_spans(fit, length):
-        return SlidingSpans(fit, _own_gaps(fit, run), {})
+    if run := x13_sliding_spans_run(fit, length):
+        return SlidingSpans(fit, _gaps_from_x13_spans(fit, run), {})
     fits = rerun(fit, cuts, coefficients=True, jobs=jobs)
     if len(fits) < 2:  # one span has nothing to differ from
         fits.raise_first_failure()
@@ -212,7 +225,8 @@ def sliding_spans(
     return SlidingSpans(fit, pd.DataFrame(gaps), fits.failures)
 
 
-def _own_gaps(fit: Adjustment, run: Run) -> pd.DataFrame:
+def _gaps_from_x13_spans(fit: Adjustment, run: Run) -> pd.DataFrame:
+    """Each period's largest gap between spans, in percent, from X-13's sliding-spans tables."""
     # X-13 leaves out the adjusted series where its gaps are those of the seasonal factors.
     tables = {"seasonal": "sfs", "adjusted": "ads" if "ads" in run.tables else "sfs"}
     if fit.mode == "additive":

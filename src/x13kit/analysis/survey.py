@@ -36,23 +36,27 @@ class Survey(Presentable, Outcomes[Any, ModeComparison]):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each series, like Arz's Tables 2 and 3."""
-        rows = {name: _row(comparison) for name, comparison in self.items()}
+        rows = {name: _survey_row(comparison) for name, comparison in self.items()}
         return with_failures(rows, self.failures, self._order, "series")
 
     def _lines(self) -> list[str]:
+        """The title and the findings, as the lines of the text summary."""
         counts = self.table["best"].value_counts()
         tally = ", ".join(f"{mode} for {count}" for mode, count in counts.items())
         failed = f" {len(self.failures)} failed." if self.failures else ""
         return [f"Which mode? {len(self._order)} series", f"Recommended: {tally}.{failed}"]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         return {"Survey": without_empty_errors(self.table)}
 
     def _json(self) -> pd.DataFrame:
+        """The result as data to write as JSON."""
         return self.table
 
 
-def _row(comparison: ModeComparison) -> dict[str, Any]:
+def _survey_row(comparison: ModeComparison) -> dict[str, Any]:
+    """A series' row of the survey: best mode, AICCs, working-day effects and coefficients."""
     table, row = comparison.table, {"best": comparison.best}
     row |= {f"aicc_{mode}": table.loc[mode, "aicc"] for mode in table.index}
     row |= {

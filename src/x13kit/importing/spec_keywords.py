@@ -46,13 +46,13 @@ def plain_specs(written: Spec, working: Path, beside: Path) -> Specs:
 
 
 def reading_of(specs: Specs) -> dict[str, Any]:
-    """The keywords of `read_x13_data`."""
+    """The keywords with which `read_x13_data` reads the data file that ``specs`` name."""
     return {k: v for k, v in specs["series"].items() if k in READING_ARGUMENTS and k != "file"}
 
 
 def keywords_of(specs: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     """The arguments of `adjust` that say the same as ``specs``."""
-    return _keywords(split_spec(specs))
+    return _keywords_of_whole_spec(split_spec(specs))
 
 
 def keywords_of_pair(pair: Options) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def keywords_of_pair(pair: Options) -> dict[str, Any]:
         rest = merged(rest, {"regression": {"aictest": pair.aictest}})
     if pair.span:
         rest = merged(rest, {"series": {"span": pair.span}})
-    return _keywords(
+    return _keywords_of_whole_spec(
         WholeSpec(pair.mode, pair.method, None, pair.variables, pair.arima, pair.outliers, rest)
     )
 
@@ -81,7 +81,8 @@ def _without_output(overrides: Overrides) -> Overrides:
     return without(overrides, unused)
 
 
-def _keywords(whole: WholeSpec) -> dict[str, Any]:
+def _keywords_of_whole_spec(whole: WholeSpec) -> dict[str, Any]:
+    """The arguments of `adjust` for a parsed spec; an error if keywords cannot express it."""
     if whole.transform is not None or None in whole.overrides.values():
         raise InputError("No keywords give this model. Use spec_file.")
     options: dict[str, Any] = {} if whole.mode == "auto" else {"mode": whole.mode}
@@ -101,5 +102,6 @@ def _keywords(whole: WholeSpec) -> dict[str, Any]:
 
 
 def agrees(found: pd.Series, expected: pd.Series, tolerance: float) -> bool:
+    """Whether two series have the same dates, and values within a relative ``tolerance``."""
     same_dates = found.index.equals(expected.index)
     return same_dates and bool(np.allclose(found, expected, rtol=tolerance, atol=0))

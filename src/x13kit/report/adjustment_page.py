@@ -36,6 +36,7 @@ def adjustment_page(
     note: str = "",
     known: Collection[Term] = (),
 ) -> Page:
+    """Build the report page of one adjustment: verdict, model, charts and tables."""
     record = fit_record(fit)
     periods = record.data.periods
     frame = fit.to_frame().set_axis(periods.rename("date"))
@@ -54,13 +55,18 @@ def adjustment_page(
         f"{kind.split()[0]} adjustment" if fit.name is None else str(fit.name),
         f"{kind} adjustment, {periods[0]} to {periods[-1]}. {note}",
         record.grade,
-        [diagnostics.opening(record.checks), *record.remarks, _latest(rates, unit)],
-        list(_sections(fit, _recent(frame, rates, unit, record.data.period), stability, known)),
+        [diagnostics.opening(record.checks), *record.remarks, _latest_change_sentence(rates, unit)],
+        list(
+            _sections(
+                fit, _recent_periods_table(frame, rates, unit, record.data.period), stability, known
+            )
+        ),
         facts,
     )
 
 
 def _model_facts(fit: Adjustment) -> list[tuple[str, str]]:
+    """The labels and values for the head of the page: ARIMA, AICC and number of outliers."""
     aicc = [("AICC", f"{fit.aicc:,.1f}")] if fit.arima else []
     if len(fit.runs) == 1:
         arima = [("ARIMA", fit.arima)] if fit.arima else []
@@ -74,7 +80,8 @@ def _model_facts(fit: Adjustment) -> list[tuple[str, str]]:
     ]
 
 
-def _latest(rates: pd.DataFrame, unit: str) -> str:
+def _latest_change_sentence(rates: pd.DataFrame, unit: str) -> str:
+    """A sentence on how the series changed in the last period, on the period and on the year."""
     last, sign = rates.iloc[-1], " %" if unit == "%" else ""
     return (
         f"In {rates.index[-1]} the adjusted series changed by "
@@ -85,10 +92,14 @@ def _latest(rates: pd.DataFrame, unit: str) -> str:
 
 
 def _figures(fit: FitRecord, kind: str, known: Collection[Term] = ()) -> list[list[Chart]]:
+    """The fit's figure of this ``kind`` in a list, which is empty if it cannot be drawn."""
     return [charts_of(fit, kind, known)] if has_figure(fit, kind) else []
 
 
-def _recent(frame: pd.DataFrame, rates: pd.DataFrame, unit: str, period: int) -> pd.DataFrame:
+def _recent_periods_table(
+    frame: pd.DataFrame, rates: pd.DataFrame, unit: str, period: int
+) -> pd.DataFrame:
+    """A table of the levels and rates of change in the last few periods."""
     labels = {
         "adjusted": "adjusted, on the period",
         "observed": "observed, on the year",
@@ -103,6 +114,7 @@ def _recent(frame: pd.DataFrame, rates: pd.DataFrame, unit: str, period: int) ->
 def _sections(
     fit: Adjustment, recent: pd.DataFrame, stability: Sequence[Stability], known: Collection[Term]
 ) -> Iterator[Section]:
+    """The sections of an adjustment's report page, in reading order."""
     record = fit_record(fit)
     yield Section("The series", figures=_figures(record, "series", known))
     yield Section("Rates of change", figures=_figures(record, "rates"), tables=[table(recent)])
@@ -132,7 +144,7 @@ def _sections(
         yield Section("Spectra", text, _figures(record, "spectrum"))
     checks = pd.DataFrame(
         [check[1:] for check in record.checks],
-        pd.Index([_check_name(check.name) for check in record.checks], object, name="check"),
+        pd.Index([_check_label(check.name) for check in record.checks], object, name="check"),
         diagnostics.Check._fields[1:],
         object,  # finding the columns' types would take longer than the whole table
     )
@@ -154,7 +166,7 @@ def _sections(
 
 
 def _regression_sections(fit: Adjustment) -> Iterator[Section]:
-    """The calendar's coefficients, and apart from them the others, such as a constant."""
+    """The report's sections on the calendar coefficients and on the other regressors."""
     record = fit_record(fit)
     terms = stage_tables.coefficients(record)
     per_day = fit.semi_elasticities.to_dict()
@@ -178,6 +190,7 @@ def _regression_sections(fit: Adjustment) -> Iterator[Section]:
 
 
 def _outlier_section(fit: FitRecord, known: Collection[Term]) -> Section:
+    """The report's section that lists the outliers, each marked as known or found."""
     outliers = stage_tables.for_reading(stage_tables.outliers(fit), fit)
     if not len(outliers):
         return Section("Outliers", "There are none.")
@@ -201,12 +214,14 @@ def _outlier_section(fit: FitRecord, known: Collection[Term]) -> Section:
 
 
 def stability_section(result: Stability) -> Section:
+    """The report's section on a revision history or sliding spans."""
     title, findings, frames = presentation_of(result)
     tables = [table(pd.DataFrame(shown)) for shown in frames.values()]
     return Section(title, " ".join(findings), [result.charts()], tables)
 
 
-def _check_name(name: str) -> str:
+def _check_label(name: str) -> str:
+    """The label under which a report shows the diagnostic check ``name``."""
     names = {
         "ljung_box": "Ljung–Box",
         "trading_day_peaks": "Trading-day peaks",

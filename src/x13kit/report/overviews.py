@@ -40,7 +40,7 @@ _MODE_FIGURES = {
 def overview_page(
     result: Any, title: str, adjusted: Mapping[Any, np.ndarray], links: Mapping[Any, str]
 ) -> Page:
-    """For a batch or an update, whose ``table`` is worst first."""
+    """Build the overview page of a batch or an update: a row for each series, worst first."""
     frame = result.standing if isinstance(result, Update) else result.table
     recent = [
         sparkline(adjusted[name][-_SPARK_PERIODS:]) if name in adjusted else ""
@@ -67,13 +67,15 @@ def overview_page(
     )
 
 
-def _sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+def _table_sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+    """A page section for each table that is not empty."""
     return [
         Section(name, tables=[table(frame)]) for name, frame in tables.items() if not frame.empty
     ]
 
 
 def comparison_page(result: Comparison) -> Page:
+    """Build the report page on whether x13kit's results equal those of bare X-13."""
     setting, verdict, tables = presentation_of(result)
     cases = result.cases
     cases = pd.concat([cases[cases["status"] != SAME], cases[cases["status"] == SAME]])
@@ -81,13 +83,14 @@ def comparison_page(result: Comparison) -> Page:
         "Differences are relative for values above 1, and absolute below. Cases that are not "
         "the same come first."
     )
-    sections = [Section("Cases", note, tables=[table(cases)]), *_sections(tables)[1:]]
+    sections = [Section("Cases", note, tables=[table(cases)]), *_table_sections(tables)[1:]]
     return Page("Comparison with X-13", setting, GOOD if result.passed else BAD, verdict, sections)
 
 
 def question_page(result: Presentable) -> Page:
+    """Build the report page of an analysis, such as a choice of mode or of regressors."""
     title, verdict, tables = presentation_of(result)
-    sections = _sections(tables)
+    sections = _table_sections(tables)
     if isinstance(result, Choice):
         verdict = [f"Recommended: {result.best}", result.reason]
     if isinstance(result, Selection):
@@ -104,8 +107,9 @@ def question_page(result: Presentable) -> Page:
 
 
 def proof_page(result: Proof) -> Page:
+    """Build the report page on whether imported series reproduce their original results."""
     subtitle, verdict, tables = presentation_of(result)
     grade = BAD if not result.passed else GOOD if {*result.table["status"]} == {SAME} else WARNING
     note = "Differences are relative to the mean size of the series. The worst come first."
-    sections = [replace(section, text=note) for section in _sections(tables)]
+    sections = [replace(section, text=note) for section in _table_sections(tables)]
     return Page("Import", subtitle, grade, verdict, sections)

@@ -35,12 +35,16 @@ _LONGEST_WORD = 22
 
 
 class Cell(NamedTuple):
+    """The text of a table cell, and how it is styled."""
+
     text: str
     kind: str
     link: str = ""
 
 
 class Table(NamedTuple):
+    """A table whose cells are formatted for an HTML page."""
+
     header: list[Cell]
     rows: list[list[Cell]]
     notes: list[str]
@@ -48,6 +52,8 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
+    """A part of a page under one heading, with text, figures and tables."""
+
     heading: str
     text: str = ""
     figures: Sequence[Markup | Sequence[Chart]] = ()
@@ -57,7 +63,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """``verdict`` is the lead sentence and those that explain it; ``grade`` gives its colour."""
+    """The content of one report page.
+
+    ``verdict`` is the lead sentence and those that explain it; ``grade`` gives its colour.
+    """
 
     title: str
     subtitle: str
@@ -68,19 +77,21 @@ class Page:
 
 
 def figure(draw: Callable[[Any], None]) -> Markup:
-    """A picture by matplotlib, which is imported only here."""
+    """Let ``draw`` fill a matplotlib figure, and return it as markup to embed in a page."""
     from x13kit.plots.canvas import svg_figure
 
     return Markup(svg_figure(draw))
 
 
-def _picture(charts: Sequence[Chart]) -> Markup:
+def _charts_as_picture(charts: Sequence[Chart]) -> Markup:
+    """Draw ``charts`` with matplotlib, as markup to embed in a page."""
     from x13kit.plots.canvas import draw_charts
 
     return figure(lambda canvas: draw_charts(canvas, charts))
 
 
 def sparkline(values: np.ndarray) -> Markup:
+    """A tiny inline SVG line chart of ``values``."""
     low, size = values.min(), np.ptp(values) or 1
     steps = np.linspace(1, 89, len(values))
     points = " ".join(
@@ -93,7 +104,10 @@ def sparkline(values: np.ndarray) -> Markup:
 
 
 def _number_format(label: str, values: np.ndarray) -> Callable[[float], str]:
-    """One number of decimals for a whole column, so that its points line up."""
+    """The function that formats the numbers of the table column ``label``.
+
+    One number of decimals for a whole column, so that its points line up.
+    """
     sizes = np.abs(values[np.isfinite(values)])
     if label == "p":
         return lambda value: "<0.001" if value < 0.001 else f"{value:.3f}"
@@ -111,7 +125,8 @@ def _number_format(label: str, values: np.ndarray) -> Callable[[float], str]:
     return lambda value: f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
-def _cells(label: str, column: Sequence[Any]) -> list[Cell]:
+def _format_column(label: str, column: Sequence[Any]) -> list[Cell]:
+    """Format the values of a table column as cells: numbers, yes or no, or text."""
     values = [None if pd.isna(value) else value for value in column]
     known = [value for value in values if value is not None]
     if known and all(isinstance(value, bool | np.bool_) for value in known):
@@ -129,13 +144,16 @@ def _cells(label: str, column: Sequence[Any]) -> list[Cell]:
 
 
 def table(frame: pd.DataFrame, links: Mapping[Any, str] | None = None) -> Table:
-    """Columns with nothing in them are left out. ``links`` go from the index to other pages."""
+    """Format ``frame`` as a table for an HTML page.
+
+    Columns with nothing in them are left out. ``links`` go from the index to other pages.
+    """
     data = {frame.index.name: [*map(str, frame.index)]} if frame.index.name else {}
     data |= dict(zip(frame.columns, frame.to_numpy(dtype=object).T.tolist(), strict=True))
     # Long remarks get a line of their own below their row.
     remarks = data.pop("note" if "note" in data else "error", [""] * len(frame))
     notes = [text if isinstance(text, str) else "" for text in remarks]
-    columns = {str(label): _cells(str(label), values) for label, values in data.items()}
+    columns = {str(label): _format_column(str(label), values) for label, values in data.items()}
     columns = {label: cells for label, cells in columns.items() if any(cell.text for cell in cells)}
     header = [
         Cell(
@@ -152,8 +170,8 @@ def table(frame: pd.DataFrame, links: Mapping[Any, str] | None = None) -> Table:
     return Table(header, rows, notes)
 
 
-def _attribute(chart: Chart) -> Markup:
-    """For an attribute in single quotes. JSON's own escapes keep every name as text."""
+def _chart_as_attribute(chart: Chart) -> Markup:
+    """``chart`` as JSON, escaped to stand in a single-quoted HTML attribute."""
     text = chart_json(chart)
     for mark in "&'<>":
         text = text.replace(mark, f"\\u{ord(mark):04x}")
@@ -162,21 +180,25 @@ def _attribute(chart: Chart) -> Markup:
 
 @cache
 def _template(name: str) -> jinja2.Template:
+    """Load the packaged Jinja template ``name``, with escaping and the chart filters."""
     loader = jinja2.FunctionLoader(packaged_template)
     environment = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters |= {"picture": _picture, "chart_json": _attribute}
+    environment.filters |= {"picture": _charts_as_picture, "chart_json": _chart_as_attribute}
     return environment.get_template(name, globals={"version": version("x13kit")})
 
 
 def html_of(page: Page, back: str = "", script: str = "") -> str:
-    """With ``script``, the address of the charts' script, the browser draws them."""
+    """Render ``page`` as a whole HTML document.
+
+    With ``script``, the address of the charts' script, the browser draws them.
+    """
     return _template("report.html.j2").render(page=page, back=back, script=script)
 
 
 def fragment_of(page: Page | None, sections: Sequence[Section] = ()) -> str:
-    """The body of a page, or some sections, for the review page to put in place."""
+    """Render the body of a page, or some sections, as HTML to insert in the review page."""
     return _template("report-body.html.j2").render(
         page=page, sections=page.sections if page else sections, back="", script=True
     )

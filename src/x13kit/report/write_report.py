@@ -102,13 +102,17 @@ def write_report(
 def _write_pages(
     overview: Path, page_of: Callable[[Any], Page], names: Collection[Any], jobs: int | None = None
 ) -> dict[Any, str]:
-    """More than one job pays only where ``page_of`` waits for X-13."""
+    """Write a page for each series in a folder beside the overview; return the links by name.
+
+    More than one job pays only where ``page_of`` waits for X-13.
+    """
     links = {name: f"{overview.stem}_series/{file_stem(name)}.html" for name in names}
 
     if names:
         write_file(overview.with_name(f"{overview.stem}_series") / _SCRIPT, script_bytes())
 
     def write(name: Any) -> Path:
+        """Write the HTML page of the series ``name``, and return its path."""
         text = html_of(page_of(name), f"../{quote(overview.name)}", _SCRIPT)
         return write_file(overview.parent / links[name], text)
 

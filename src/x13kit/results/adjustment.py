@@ -51,10 +51,12 @@ class Adjustment(Presentable):
 
     @property
     def mode(self) -> str:
+        """How the components combine, such as ``additive``, ``multiplicative`` or ``mixed``."""
         return self._fit.mode
 
     @property
     def runs(self) -> tuple[Run, ...]:
+        """The X-13 runs behind the result: one, or the calendar stage and the decomposition."""
         return self._fit.runs
 
     @classmethod
@@ -65,6 +67,7 @@ class Adjustment(Presentable):
 
     @property
     def name(self) -> Hashable:
+        """The name of the input series."""
         return self._fit.data.name
 
     @property
@@ -74,23 +77,27 @@ class Adjustment(Presentable):
 
     @property
     def adjusted(self) -> pd.Series:
-        """Without season and calendar; forced to the annual totals if the spec has ``force``."""
+        """The seasonally and calendar adjusted series, forced to annual totals under ``force``."""
         return self._fit.series("adjusted")
 
     @property
     def calendar_adjusted(self) -> pd.Series:
+        """The observed series without its calendar effects. The season stays in it."""
         return self._fit.series("calendar_adjusted")
 
     @property
     def trend(self) -> pd.Series:
+        """The trend-cycle component."""
         return self._fit.series("trend")
 
     @property
     def seasonal(self) -> pd.Series:
+        """The seasonal component: factors, or amounts where the season is additive."""
         return self._fit.series("seasonal")
 
     @property
     def calendar(self) -> pd.Series:
+        """The calendar component: factors, or amounts in the additive mode."""
         return self._fit.series("calendar")
 
     @property
@@ -113,6 +120,7 @@ class Adjustment(Presentable):
         return frames.other_effects(self._fit.data, self._fit.parts)
 
     def to_frame(self) -> pd.DataFrame:
+        """The observed series, the adjusted series and the components, a column for each."""
         return self._fit.to_frame()
 
     @property
@@ -280,6 +288,7 @@ class Adjustment(Presentable):
         return replace(model, coefficients=coefficients, search=search)
 
     def _json(self) -> dict[str, Any]:
+        """The result as data to write as JSON."""
         return {
             "version": 1,
             "name": self.name,
@@ -292,6 +301,7 @@ class Adjustment(Presentable):
         }
 
     def _lines(self) -> list[str]:
+        """The lines of the text summary: series, span, mode, model, verdict and warnings."""
         periods, name = self._fit.data.periods, "series" if self.name is None else self.name
         joint = ", estimated jointly" if self._fit.joint_stderr else ""
         model = f"ARIMA {self.arima}, AICC {self.aicc:.1f}" if self.arima else "No RegARIMA model"
@@ -305,6 +315,7 @@ class Adjustment(Presentable):
         ]
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        """The tables that the summary shows, by title."""
         chosen = {"Identification": self.identification} if self._fit.reasons else {}
         fit = self._fit
         return chosen | {
@@ -315,6 +326,7 @@ class Adjustment(Presentable):
         }
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
+        """The tables to write to a workbook, by sheet name."""
         shown = self._shown()
         shown.pop("Stages", None)  # it goes last, so that the other sheets keep their places
         return {
@@ -327,4 +339,5 @@ class Adjustment(Presentable):
 
 
 def fit_record(adjustment: Adjustment) -> FitRecord:
+    """The internal record of data, runs and components behind ``adjustment``."""
     return adjustment._fit  # noqa: SLF001

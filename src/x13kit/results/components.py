@@ -19,7 +19,7 @@ from x13kit.engine.run import NO_SEASON, Run, raw_table
 from x13kit.model.data import Data
 from x13kit.model.treatments import tables_needed
 from x13kit.periods.indexes import shifted
-from x13kit.results.dated_tables import column, needed, rows_from, unusable
+from x13kit.results.dated_tables import column, needed, rows_from, unusable_result
 from x13kit.spec import vocabulary
 from x13kit.spec.arima import AIRLINE, Factor, read_model
 from x13kit.spec.document import Spec, argument, keyword
@@ -38,7 +38,9 @@ _TOLERANCE = 1e-6
 
 
 class Components(NamedTuple):
-    """``seasonal`` and ``calendar`` run on into the forecasts. ``filled`` has no gaps.
+    """The arrays into which a series was decomposed, and its forecast.
+
+    ``seasonal`` and ``calendar`` run on into the forecasts. ``filled`` has no gaps.
 
     ``forecast`` has the value and its two bounds for each period after the data.
     """
@@ -65,7 +67,7 @@ class _Arithmetic(NamedTuple):
     neutral: float
 
     def together(self, parts: Iterable[np.ndarray | None]) -> np.ndarray | None:
-        """The parts that exist, over the periods that all of them have."""
+        """The product (or sum) of the parts that are not None, over their common periods."""
         known = [part for part in parts if part is not None]
         if not known:
             return None
@@ -73,9 +75,11 @@ class _Arithmetic(NamedTuple):
         return reduce(self.join, (part[:count] for part in known))
 
     def less(self, whole: np.ndarray, part: np.ndarray | None) -> np.ndarray:
+        """``whole`` with the effect ``part`` divided out or subtracted; unchanged if it is None."""
         return whole if part is None else self.remove(whole[: len(part)], part[: len(whole)])
 
     def or_neutral(self, values: np.ndarray | None, count: int) -> np.ndarray:
+        """The first ``count`` values; for None, that many of the value that means no effect."""
         return np.full(count, self.neutral) if values is None else values[:count]
 
 
@@ -86,7 +90,7 @@ _RATIOS, _DIFFERENCES = (
 
 
 def with_main_tables(spec: Spec, gaps: bool) -> Spec:
-    """``spec``, saving what `read_components` needs."""
+    """``spec``, changed to save the tables from which the components are read."""
     names = [f"{b}.{t}" for b, tables in _MAIN_TABLES.items() if b in spec for t in tables.split()]
     names += tables_needed(spec)
     if "seats" in spec:
@@ -108,17 +112,21 @@ def with_chart_tables(spec: Spec) -> Spec:
 
 
 def mode_of(run: Run) -> str:
+    """The decomposition mode of ``run``, such as additive or multiplicative."""
     asked = keyword(run.spec, "x11", "mode")
     if asked in _X11_MODES:
         return _X11_MODES[asked]
-    said = run.udg.text("finmode") or run.udg.text("samodeseats") or run.udg.text("samode")
-    return "additive" if said.startswith("additive") else "multiplicative"
+    reported = run.udg.text("finmode") or run.udg.text("samodeseats") or run.udg.text("samode")
+    return "additive" if reported.startswith("additive") else "multiplicative"
 
 
 def read_components(
     runs: tuple[Run, ...], data: Data, mode: str, keep_season: bool = False
 ) -> Components:
-    """``runs`` are the calendar stage, if there is one, and the run that decomposes."""
+    """Read trend, season, calendar and the other components from the runs' tables.
+
+    ``runs`` are the calendar stage, if there is one, and the run that decomposes.
+    """
     run, count = runs[-1], len(data.values)
     inner = _DIFFERENCES if mode in ("additive", "mixed") else _RATIOS
     outer = _DIFFERENCES if mode == "additive" else _RATIOS
@@ -134,12 +142,12 @@ def read_components(
         calendar = np.full(len(seasonal), outer.neutral)
     elif (x11 or runs[1:]) and "regression" in runs[0].spec:
         # Beyond the forecasts, X-13 pads the regression's effects with neutral values.
-        calendar = calendar[: count + _lead(run, data)]
-    filled = _filled(runs, data, calendar[:count])
+        calendar = calendar[: count + _forecast_count(run, data)]
+    filled = _with_gaps_filled(runs, data, calendar[:count])
     free = outer.remove(filled + constant, calendar[:count])
     prior = inner.or_neutral(None if runs[1:] else column(run, "a2p", data), count)
-    final = inner.or_neutral(_final(run, data, inner), count)
-    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := _backcasts(run)):
+    final = inner.or_neutral(_final_effects(run, data, inner), count)
+    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := _backcast_count(run)):
         # X-13 dates this table too late by its backcasts, and so leaves out its last values.
         lost = inner.remove(
             inner.remove(free, final), inner.join(unforced + constant, seasonal[:count])
@@ -180,12 +188,14 @@ def forecasts_were_rejected(run: Run) -> bool:
     return run.udg.text("fcstrejected") == "yes" and "x11" in run.spec
 
 
-def _backcasts(run: Run) -> int:
+def _backcast_count(run: Run) -> int:
+    """How many periods X-13 backcast before the start of the series."""
     declined = any("will not generate backcasts" in message.text for message in run.messages)
     return 0 if declined else int(argument(run.spec, "forecast", "maxback", 0))
 
 
-def _lead(run: Run, data: Data) -> int:
+def _forecast_count(run: Run, data: Data) -> int:
+    """How many periods X-13 forecast; zero if it rejected its forecasts."""
     if forecasts_were_rejected(run):
         return 0
     return int(argument(run.spec, "forecast", "maxlead", data.period))
@@ -211,18 +221,20 @@ def _x11_factors(
 def _seats_factors(
     run: Run, data: Data, effects: _Arithmetic
 ) -> tuple[np.ndarray, np.ndarray | None]:
+    """The seasonal factors of a SEATS run, and its calendar factors if there are any."""
     calendar = effects.together(column(run, short, data) for short in ("td", "hol"))
     both = column(run, "s16", data)  # S10 lacks seasonal outliers
     if both is not None and (unused := argument(run.spec, "forecast", "exclude", 0)):
         both = both[: max(len(both) - unused, len(data.values))]  # its last rows are zeros
     if both is None and run.udg.text("seatsadj") == NO_SEASON:
         return np.full(
-            len(data.values) + max(_lead(run, data), data.period), effects.neutral
+            len(data.values) + max(_forecast_count(run, data), data.period), effects.neutral
         ), calendar
     return effects.less(needed(run, "s16", data) if both is None else both, calendar), calendar
 
 
 def _stage_1_calendar(first: Run, data: Data, length: int) -> np.ndarray | None:
+    """The calendar factors of the first of two runs: trading days, holidays, leap year."""
     calendar = _RATIOS.together(column(first, short, data) for short in ("td", "hol"))
     if "adjust" in first.spec["transform"] and raw_table(first, "td") is None:
         # X-13 counts the prior factor among the trading-day effects only if there are others.
@@ -236,7 +248,8 @@ def _reads_the_series_itself(second: Run) -> bool:
     return "file" in second.spec.get("transform", ())
 
 
-def _filled(runs: tuple[Run, ...], data: Data, calendar: np.ndarray) -> np.ndarray:
+def _with_gaps_filled(runs: tuple[Run, ...], data: Data, calendar: np.ndarray) -> np.ndarray:
+    """The observed values, with X-13's estimates in place of the missing ones."""
     gaps = np.isnan(data.values)
     if not gaps.any():
         return data.values
@@ -249,7 +262,8 @@ def _filled(runs: tuple[Run, ...], data: Data, calendar: np.ndarray) -> np.ndarr
     return np.where(gaps, estimates, data.values)
 
 
-def _final(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray | None:
+def _final_effects(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray | None:
+    """The combined effects that ``x11.final`` removes from the adjusted series, if any."""
     kinds = {str(kind).lower() for kind in as_list(run.spec.get("x11", {}).get("final"))}
     return effects.together(column(run, t, data) for k, t in _FINAL_TABLES.items() if k in kinds)
 
@@ -257,7 +271,10 @@ def _final(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray | None:
 def _has_kept_the_calendar(
     run: Run, data: Data, effects: _Arithmetic, series: np.ndarray, prior: np.ndarray
 ) -> bool:
-    """Where its model has no season, SEATS may take only S10 from the series, and not S16."""
+    """Whether SEATS left the calendar effects in its adjusted series.
+
+    Where its model has no season, SEATS may take only S10 from the series, and not S16.
+    """
     if read_model(run.udg.text("seatsmdl") or AIRLINE)[1:] not in ((), (Factor((), 0, (), 0),)):
         return False
     constant = argument(run.spec, "transform", "constant", 0)
@@ -274,7 +291,7 @@ def _with_transitory(
     free: np.ndarray,
     adjusted: np.ndarray,
 ) -> np.ndarray:
-    """``seasonal``, with the transitory component if SEATS took that out of ``free`` too.
+    """The seasonal factors, joined with the transitory component if SEATS removed that too.
 
     It does so when the component cycles at the trading-day frequency.
     """
@@ -295,12 +312,15 @@ def _with_transitory(
 def _forecast(
     runs: tuple[Run, ...], data: Data, effects: _Arithmetic, calendar: np.ndarray
 ) -> np.ndarray:
-    """``calendar`` has the factors after the data."""
+    """The forecast of the observed series, as columns of value, lower and upper limit.
+
+    ``calendar`` has the factors after the data.
+    """
     run = runs[-1]
     values = rows_from(run, "fct", data.last + 1, data.period, 3)
     if values is None:
         return np.empty((0, 3))
-    values = values[: _lead(run, data)]  # SEATS forecasts further than it is asked to
+    values = values[: _forecast_count(run, data)]  # SEATS forecasts further than it is asked to
     if len(runs) == 1 and "x11regression" not in run.spec:
         return values
     values = values[: len(calendar)]
@@ -316,7 +336,10 @@ def _forecast(
 
 
 def _check_identity(run: Run, parts: Components, rest: np.ndarray, mode: str) -> None:
-    """``rest`` is the series with its constant, less the calendar, the prior and ``final``."""
+    """Raise an error unless the adjusted series and the season give back the series.
+
+    ``rest`` is the series with its constant, less the calendar, the prior and ``final``.
+    """
     seasonal = parts.seasonal[: len(rest)]
     adjusted = parts.adjusted - parts.forcing + parts.constant
     if mode == "pseudo-additive":
@@ -325,4 +348,4 @@ def _check_identity(run: Run, parts: Components, rest: np.ndarray, mode: str) ->
         rebuilt = adjusted + seasonal if mode in ("additive", "mixed") else adjusted * seasonal
     rounding = 10.0 ** (2 - argument(run.spec, "series", "saveprecision", 15))
     if not np.abs(rebuilt - rest).max() <= max(_TOLERANCE, rounding) * np.abs(rest).max():
-        raise unusable(run, "its components do not give the series back")
+        raise unusable_result(run, "its components do not give the series back")

@@ -8,7 +8,8 @@ from x13kit.errors import EngineError
 from x13kit.model.data import Data
 
 
-def unusable(run: Run, problem: str) -> EngineError:
+def unusable_result(run: Run, problem: str) -> EngineError:
+    """The error to raise when ``problem`` makes the output of ``run`` unusable."""
     return EngineError(
         f"X-13's result cannot be used: {problem}.",
         "Try another mode or model, or look at the tables with run().",
@@ -27,7 +28,7 @@ def rows_from(run: Run, short: str, first: int, period: int, columns: int = 1) -
     start, end = (int(d[:-2] or 0) * period + int(d[-2:]) - 1 for d in (dates[0], dates[-1]))
     values = values[max(first - start, 0) :]
     if start > first or end - start + 1 != len(dates) or not np.isfinite(values).all():
-        raise unusable(run, f"table {short} does not hold a number for every period")
+        raise unusable_result(run, f"table {short} does not hold a number for every period")
     return values
 
 
@@ -35,12 +36,13 @@ def column(run: Run, short: str, data: Data, columns: int = 1) -> np.ndarray | N
     """A table's values for all of ``data``, and for as many periods after it as it has."""
     values = rows_from(run, short, data.first, data.period, columns)
     if values is not None and len(values) < len(data.values):
-        raise unusable(run, f"table {short} does not hold a number for every period")
+        raise unusable_result(run, f"table {short} does not hold a number for every period")
     return values
 
 
 def needed(run: Run, short: str, data: Data, columns: int = 1) -> np.ndarray:
+    """The values of the saved table ``short``, aligned with ``data``; an error if it is absent."""
     values = column(run, short, data, columns)
     if values is None:
-        raise unusable(run, f"it made no table {short}")
+        raise unusable_result(run, f"it made no table {short}")
     return values

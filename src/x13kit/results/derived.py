@@ -15,7 +15,10 @@ from x13kit.results.estimates import Estimate
 
 
 class Derived(NamedTuple):
-    """``after`` is the key of the last contrast from which ``estimate`` follows."""
+    """The estimate for a weekday that has no regressor, worked out from the other days.
+
+    ``after`` is the key of the last contrast from which ``estimate`` follows.
+    """
 
     after: str
     estimate: Estimate
@@ -27,11 +30,18 @@ def derived_estimates(
     regressors: Sequence[Regressor],
     columns: Sequence[UserColumn],
 ) -> list[Derived]:
-    """``rows`` are the estimates of ``run``, with the errors of a joint estimate in place."""
-    return [*_of_x13_variables(run, rows), *_of_own_contrasts(run, rows, regressors, columns)]
+    """The coefficient of the weekday that each set of trading-day contrasts leaves out.
+
+    ``rows`` are the estimates of ``run``, with the errors of a joint estimate in place.
+    """
+    return [
+        *_derived_from_x13_variables(run, rows),
+        *_derived_from_calendar_regressors(run, rows, regressors, columns),
+    ]
 
 
-def _of_x13_variables(run: Run, rows: Sequence[Estimate]) -> Iterator[Derived]:
+def _derived_from_x13_variables(run: Run, rows: Sequence[Estimate]) -> Iterator[Derived]:
+    """The coefficient of Sunday, or the weekend, for each of X-13's trading-day groups."""
     for group in dict.fromkeys(row.group for row in rows):
         if "Trading Day" not in group or group.startswith("User-defined"):
             continue
@@ -46,12 +56,13 @@ def _of_x13_variables(run: Run, rows: Sequence[Estimate]) -> Iterator[Derived]:
         yield Derived(members[-1].key, Estimate(name, group, name, value, stderr, False))
 
 
-def _of_own_contrasts(
+def _derived_from_calendar_regressors(
     run: Run,
     rows: Sequence[Estimate],
     regressors: Sequence[Regressor],
     columns: Sequence[UserColumn],
 ) -> Iterator[Derived]:
+    """The coefficient of the reference days of each trading-day regressor made by x13kit."""
     keys = {column.column.name: USER_KEY + column.engine_name for column in columns}
     groups = {row.key: row.group for row in rows}
     for name, by_column in filter(None, map(reference_days, regressors)):

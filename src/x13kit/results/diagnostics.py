@@ -51,7 +51,9 @@ _OTHER_COMPLAINT = 30
 
 
 class Check(NamedTuple):
-    """``counts`` says whether it enters the verdict.
+    """The outcome of one diagnostic check, with its verdict and an explanation.
+
+    ``counts`` says whether it enters the verdict.
 
     Vintages compare verdicts by name, so a check that becomes stricter needs a new name.
     """
@@ -64,29 +66,38 @@ class Check(NamedTuple):
     counts: bool = True
 
 
-def _numbers(run: Run, key: str) -> list[float]:
+def _udg_numbers(run: Run, key: str) -> list[float]:
+    """The numbers under ``key`` in the run's diagnostics (.udg) file."""
     return [float(n) for n in map(read_number, run.udg.text(key).split()) if n is not None]
 
 
 def run_checks(
     run: Run, day_check: Check | None, left: Sequence[Check], count: int, method: str
 ) -> list[Check]:
-    """``day_check`` is the check for over-adjustment, if the model has trading days.
+    """All diagnostic checks of a run: seasonality, residuals, spectra, quality and length.
+
+    ``day_check`` is the check for over-adjustment, if the model has trading days.
 
     ``left`` are the regression tests, and ``count`` is the length of the series.
     """
     if method == "none":  # X-11 ran, but its checks are of a season that is not removed
         checks = [*left, *residual_checks(run)]
     else:
-        checks = [*_seasonality(run), *left, *residual_checks(run), *_peaks(run)]
+        checks = [
+            *_seasonality_checks(run),
+            *left,
+            *residual_checks(run),
+            *_spectral_peak_checks(run),
+        ]
     if day_check:
         checks.append(day_check)
     if method != "none":
-        checks += _quality(run)
-    return [*checks, _length(count / period_of(run))]
+        checks += _x11_quality_checks(run)
+    return [*checks, _length_check(count / period_of(run))]
 
 
-def _length(years: float) -> Check:
+def _length_check(years: float) -> Check:
+    """The check that warns of a series too short for a reliable adjustment."""
     if years >= _SHORT_YEARS:
         return Check("length", years, math.nan, GOOD, "The series is long enough.", False)
     text = (
@@ -96,15 +107,16 @@ def _length(years: float) -> Check:
     return Check("length", years, math.nan, WARNING, text, False)
 
 
-def _seasonality(run: Run) -> Iterator[Check]:
-    if qs := _numbers(run, "qsorievadj") or _numbers(run, "qsori"):
+def _seasonality_checks(run: Run) -> Iterator[Check]:
+    """The QS checks: is the observed series seasonal, and is any season left afterwards?"""
+    if qs := _udg_numbers(run, "qsorievadj") or _udg_numbers(run, "qsori"):
         if qs[1] < 0.01:
             yield Check("qs_observed", qs[0], qs[1], GOOD, "The observed series is seasonal.")
         else:
             text = f"The observed series shows no clear season. {_NO_SEASON_REMEDY}"
             yield Check("qs_observed", qs[0], qs[1], WARNING, text)
     for name, key, part in (("qs_adjusted", "qssadj", "sa"), ("qs_irregular", "qsirr", "irr")):
-        if qs := _numbers(run, key):
+        if qs := _udg_numbers(run, key):
             verdict, text = GOOD, f"No seasonality is left in the {_SPECTRA[part]}."
             if qs[1] < 0.01:
                 verdict = BAD if part == "sa" else WARNING
@@ -113,6 +125,7 @@ def _seasonality(run: Run) -> Iterator[Check]:
 
 
 def residual_checks(run: Run) -> Iterator[Check]:
+    """The Ljung–Box check for autocorrelation in the model's residuals, if it can be made."""
     if raw := raw_table(run, "acf"):
         rows = read_values(raw, 5)[1][: 2 * period_of(run)]
         if len(rows) and rows[-1, 3] > 0:
@@ -127,7 +140,8 @@ def residual_checks(run: Run) -> Iterator[Check]:
             yield Check("ljung_box", statistic, p, verdict, text)
 
 
-def _peaks(run: Run) -> Iterator[Check]:
+def _spectral_peak_checks(run: Run) -> Iterator[Check]:
+    """The checks for seasonal and trading-day peaks that are left in the spectra."""
     for name, key, kind in (
         ("seasonal_peaks", "peaks.seas", "seasonal"),
         ("trading_day_peaks", "peaks.td", "trading-day"),
@@ -143,6 +157,7 @@ def _peaks(run: Run) -> Iterator[Check]:
 
 
 def over_adjustment(day_effect: np.ndarray, period: int, in_logs: bool) -> Check:
+    """The check that one more working day is not worth more than a day can produce."""
     bound, largest = day_bound(period), float(day_effect.max())
     above = int(above_bound(day_effect, period).sum())
     text = f"One more working day is worth up to {largest:.1f} %"
@@ -163,6 +178,7 @@ def over_adjustment(day_effect: np.ndarray, period: int, in_logs: bool) -> Check
 
 
 def unknown_day_effect(columns: Sequence[str]) -> Check:
+    """The warning that over-adjustment cannot be checked, as ``columns`` have no known unit."""
     text = (
         f"Over-adjustment was not checked, since the unit of {', '.join(columns)} is not known. "
         "Give a count of working days as Measured(..., days=True)."
@@ -170,15 +186,18 @@ def unknown_day_effect(columns: Sequence[str]) -> Check:
     return Check("day_effect_unknown", math.nan, math.nan, WARNING, text, False)
 
 
-def _quality(run: Run) -> Iterator[Check]:
-    """Of X-11's statistics only M7 counts. Q and the rest mostly say how noisy the series is."""
-    for q in _numbers(run, "f3.q"):
+def _x11_quality_checks(run: Run) -> Iterator[Check]:
+    """The checks of X-11's quality statistics, Q and M1 to M11.
+
+    Of X-11's statistics only M7 counts. Q and the rest mostly say how noisy the series is.
+    """
+    for q in _udg_numbers(run, "f3.q"):
         text = (
             f"X-11's overall quality is {'acceptable' if q <= 1 else 'poor'} (Q should be below 1)."
         )
         yield Check("q", q, math.nan, GOOD if q <= 1 else WARNING, text, False)
     for number, subject in enumerate(_M_STATISTICS, 1):
-        for m in _numbers(run, f"f3.m{number:02d}"):
+        for m in _udg_numbers(run, f"f3.m{number:02d}"):
             verdict, text = (GOOD, "Acceptable") if m <= 1 else (WARNING, "High")
             text += f": {subject}."
             if number == 7 and m > 1:
@@ -201,20 +220,22 @@ def complaints(checks: Sequence[Check]) -> list[str]:
 
 
 def grade(checks: Sequence[Check]) -> str:
-    """The worst verdict."""
+    """The worst verdict among the checks that count."""
     return max((c.verdict for c in checks if c.counts), key=RANKS.__getitem__, default=GOOD)
 
 
 def opening(checks: Sequence[Check]) -> str:
-    """What to tell a reader first."""
+    """The sentence that opens the verdict on an adjustment, given its checks."""
     return _OPENINGS[grade(checks)] if checks else "X-13 reported no checks."
 
 
 def quality(checks: Sequence[Check]) -> float:
+    """X-11's overall quality statistic Q among ``checks``; NaN if there is none."""
     return next((check.statistic for check in checks if check.name == "q"), math.nan)
 
 
-def _points(check: Check) -> int:
+def _penalty_points(check: Check) -> int:
+    """What one check adds to the score: more for a weightier check and a clearer failure."""
     if check.name not in _WEIGHTS:
         return _OTHER_COMPLAINT if check.counts and check.verdict != GOOD else 0
     if check.name == "m7":
@@ -227,8 +248,8 @@ def _points(check: Check) -> int:
 
 
 def score(checks: Sequence[Check]) -> int:
-    """Penalty points: 0 is best."""
-    return sum(map(_points, checks))
+    """The penalty points of all checks together: 0 is best."""
+    return sum(map(_penalty_points, checks))
 
 
 def severity(checks: Sequence[Check]) -> float:

@@ -29,11 +29,12 @@ _FLOW_GROUP = re.compile(r"(1-Coefficient )?Trading Day(?: \([a-z ]+(\d+\.\w+)\)
 
 
 def day_bound(period: int) -> float:
+    """The most, in percent, that one more working day can plausibly add to a period."""
     return _MONTHLY_BOUND * period / 12
 
 
 def above_bound(day_effect: np.ndarray, period: int) -> np.ndarray:
-    """The periods that are over-adjusted. This is the one rule, for every mode."""
+    """For each period, whether a working day's effect is implausibly large (over-adjusted)."""
     return day_effect > day_bound(period)
 
 
@@ -45,7 +46,10 @@ class _WeekdayTerm(NamedTuple):
     change: str | None
 
     def applies(self, data: Data) -> np.ndarray:
-        """X-13 marks a column that ends at the change with I, and one that starts there with II."""
+        """For each period, whether this coefficient is in force, given its change of regime.
+
+        X-13 marks a column that ends at the change with I, and one that starts there with II.
+        """
         regime = self.row.variable.partition(" ")[2]
         if not (regime and self.change):
             return np.ones(len(data.values), bool)
@@ -55,6 +59,7 @@ class _WeekdayTerm(NamedTuple):
 
 
 def _weekday_terms(rows: Sequence[Estimate]) -> Iterator[_WeekdayTerm]:
+    """The estimates among ``rows`` that belong to X-13's trading-day variables for flows."""
     for row in rows:
         if match := _FLOW_GROUP.fullmatch(row.group):
             yield _WeekdayTerm(row, bool(match[1]), match[2])
@@ -88,7 +93,7 @@ def working_day_effect(
 
 
 def _weekday_shares(regressors: Sequence[Regressor]) -> dict[str, float | np.ndarray]:
-    """Where counts divide the week among them, the chance that one more day enters each."""
+    """For each working-day count, the chance that an extra working day is one that it counts."""
     counts = [r for r in regressors if isinstance(r, WorkingDays)]
     days = {
         r.name: {*(fields.weekdays("weekdays", r.weekdays) if r.weekdays else workweek(r.calendar))}
@@ -103,7 +108,10 @@ def _weekday_shares(regressors: Sequence[Regressor]) -> dict[str, float | np.nda
 
 
 def _balance_steps(regressors: Sequence[Regressor], data: Data) -> dict[str, float | np.ndarray]:
-    """A balance gains 1 + ratio for a working day, and its ratio can differ from year to year."""
+    """For each working-day balance, how much it rises with one more working day.
+
+    A balance gains 1 + ratio for a working day, and its ratio can differ from year to year.
+    """
     steps: dict[str, float | np.ndarray] = {}
     for balance in regressors:
         if isinstance(balance, WorkingDayBalance) and isinstance(balance.ratio, str):

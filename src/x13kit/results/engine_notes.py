@@ -35,7 +35,10 @@ _PLAIN_WORDS = {
 
 
 def engine_notes(run: Run) -> list[str]:
-    """A message that we do not know is passed on as it stands."""
+    """The warnings and notes that X-13 gave in ``run``, reworded in plain language.
+
+    A message that we do not know is passed on as it stands.
+    """
     said = (message.text for message in run.messages if not _HARMLESS.search(message.text))
     return [
         next((words for key, words in _PLAIN_WORDS.items() if key in text), f"X-13 says: {text}")

@@ -44,23 +44,28 @@ class Estimate(NamedTuple):
 
     @property
     def is_calendar(self) -> bool:
+        """Whether this is a calendar effect, such as trading days or a holiday."""
         return bool(_CALENDAR_GROUP.search(self.group))
 
     @property
     def is_found(self) -> bool:
+        """Whether this is an outlier that X-13's automatic search found."""
         return self.group.startswith("Automatically")
 
     @property
     def is_missing_value(self) -> bool:
+        """Whether this is the regressor by which X-13 estimates a missing observation."""
         return self.group.startswith("Missing")
 
 
 def estimates(run: Run, period: int, section: str = "regression") -> list[Estimate]:
-    return list(_sections(raw_table(run, "est") or b"", period).get(section, ()))
+    """The estimated coefficients of ``run`` in one section: ``regression`` or ``arima``."""
+    return list(_estimates_by_section(raw_table(run, "est") or b"", period).get(section, ()))
 
 
 @lru_cache(maxsize=64)  # one fit asks several times
-def _sections(table: bytes, period: int) -> dict[str, list[Estimate]]:
+def _estimates_by_section(table: bytes, period: int) -> dict[str, list[Estimate]]:
+    """Parse X-13's saved table of estimates into the rows of each section."""
     sections: dict[str, list[Estimate]] = {}
     for row in read_estimates(table.decode("latin-1")):
         outlier = _outlier(row, period)

@@ -13,7 +13,10 @@ _MARK = b"# Written by x13kit."
 
 
 def run_files(runs: tuple[Run, ...], own_templates: Mapping[str, str]) -> dict[str, bytes]:
-    """Data, specs and, last, the metafile. Stage 2's series is left for stage 1 to write."""
+    """The content, by file name, of the files with which bare X-13 repeats ``runs``.
+
+    Data, specs and, last, the metafile. Stage 2's series is left for stage 1 to write.
+    """
     files: dict[str, bytes] = {}
     for run in runs:
         files |= files_of(run).inputs
@@ -26,6 +29,7 @@ def run_files(runs: tuple[Run, ...], own_templates: Mapping[str, str]) -> dict[s
 
 
 def export_runs(runs: tuple[Run, ...], folder: Path, own_templates: Mapping[str, str]) -> Path:
+    """Write the data, specs and metafile of ``runs`` to ``folder``; return the metafile."""
     files = run_files(runs, own_templates)
     main = folder / f"{runs[-1].name}.spc"
     with reporting_write_errors(folder):

@@ -22,6 +22,7 @@ _SPECTRA = {"Observed": ("sp0",), "Adjusted": ("sp1", "s1s"), "Irregular": ("sp2
 
 
 def spectra_of(run: Run) -> dict[str, pd.Series]:
+    """The spectra that ``run`` saved, by title, each indexed by frequency."""
     raw = {
         title: raw_table(run, short)
         for title, names in _SPECTRA.items()
@@ -33,6 +34,7 @@ def spectra_of(run: Run) -> dict[str, pd.Series]:
 
 
 def has_figure(fit: FitRecord, kind: str) -> bool:
+    """Whether the fit has the data for a figure of this ``kind``."""
     tables = files_of(fit.runs[-1]).outputs
     needs = {
         "calendar": np.ptp(fit.parts.calendar[: len(fit.data.values)]) > 0,
@@ -43,14 +45,17 @@ def has_figure(fit: FitRecord, kind: str) -> bool:
 
 
 def charts_of(fit: FitRecord, kind: str, known: Collection[Term] = ()) -> list[Chart]:
-    """``known`` are outliers that the user named, beyond those in the fit's options."""
+    """The charts that make up the fit's figure of this ``kind``.
+
+    ``known`` are outliers that the user named, beyond those in the fit's options.
+    """
     kind, run = one_of("kind", kind, KINDS), fit.runs[-1]
     if not has_figure(fit, kind):
         raise InputError(f"This adjustment has no {kind} to plot. Choose another kind.")
     if kind == "spectrum":
         return checks.spectra(spectra_of(run))
     if kind == "residuals":
-        return _residuals(fit)
+        return _residual_charts(fit)
     frame = fit.to_frame().set_axis(fit.data.periods)
     if kind == "series":
         title = "The whole series" if fit.data.name is None else str(fit.data.name)
@@ -69,7 +74,8 @@ def charts_of(fit: FitRecord, kind: str, known: Collection[Term] = ()) -> list[C
     return [series.lines({"Calendar": 100 * (frame["calendar"] - 1)}, "Calendar effect, %")]
 
 
-def _residuals(fit: FitRecord) -> list[Chart]:
+def _residual_charts(fit: FitRecord) -> list[Chart]:
+    """The charts of the model's residuals and their autocorrelations."""
     run = fit.runs[-1]
     dates, values = read_values(raw_table(run, "rsd") or b"")
     index = x13_index([int(d[:-2]) for d in dates], [int(d[-2:]) for d in dates], fit.data.period)
@@ -88,6 +94,7 @@ def known_outliers(fit: FitRecord, more: Collection[Term] = ()) -> set[str]:
 
 
 def _outlier_rows(fit: FitRecord, more: Collection[Term]) -> tuple[np.ndarray, np.ndarray]:
+    """The positions in the series of the outliers that the user named, and of those found."""
     named, last = known_outliers(fit, more), len(fit.data.values) - 1
     rows = np.clip(np.array([fit.data.row_of(o.start) for o in fit.outliers], int), 0, last)
     is_known = np.array([str(outlier) in named for outlier in fit.outliers], bool)

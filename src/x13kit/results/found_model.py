@@ -41,12 +41,14 @@ def chooses_variables(spec: Spec) -> bool:
 
 
 def arima_of(run: Run) -> str | None:
+    """The ARIMA orders that ``run`` was given or chose, as text; None without a model."""
     if "arima" in run.spec:
         return str(run.spec["arima"].get("model", "(0 0 0)"))
     return run.udg.text("arimamdl") or None
 
 
 def transform_of(run: Run) -> str:
+    """The transform function of ``run``, with ``auto`` resolved to what X-13 chose."""
     asked = keyword(run.spec, "transform", "function")
     if asked == "auto":
         return "log" if run.udg.text("aictrans").startswith("Log") else "none"
@@ -54,14 +56,17 @@ def transform_of(run: Run) -> str:
 
 
 def scale_of(run: Run) -> str:
-    """``log`` or ``none``, however the spec says it; or '' for any other transform."""
+    """The scale on which ``run`` was modelled: ``log``, ``none``, or '' for any other."""
     power = argument(run.spec, "transform", "power")
     name = (transform_of(run) or "none") if power is None else {0: "log", 1: "none"}.get(power, "")
     return name if name in ("log", "none") else ""
 
 
 def _tests_a_regime(run: Run) -> bool:
-    """X-13's test then treats the leap year as one effect over the whole series."""
+    """Whether the spec has an AIC test of trading days that have a change of regime.
+
+    X-13's test then treats the leap year as one effect over the whole series.
+    """
     regression = run.spec.get("regression", {})
     tested = any(str(name).lower().startswith("td") for name in as_list(regression.get("aictest")))
     names = (str(name).lower() for name in as_list(regression.get("variables")))
@@ -69,6 +74,7 @@ def _tests_a_regime(run: Run) -> bool:
 
 
 def _has_leap_year_prior(run: Run, rows: Sequence[Estimate]) -> bool:
+    """Whether X-13 adjusted the series for leap years beforehand, by fixed factors."""
     days = any("Trading Day" in row.group for row in rows)
     implied = days and _tests_a_regime(run) and scale_of(run) == "log"
     return implied or keyword(run.spec, "transform", "adjust") == "lpyear"
@@ -146,12 +152,14 @@ def _with_sequences(stage: Stage, asked: Sequence[Term], period: int, last: Date
     return replace(stage, variables=_in_order([*others, *sequences], period))
 
 
-def _kept_by_each_stage(options: Options) -> tuple[Overrides, ...]:
+def _frozen_stage_overrides(options: Options) -> tuple[Overrides, ...]:
+    """For each stage, the user's spec settings that a frozen model keeps; () if none has any."""
     kept = tuple(settled(own.overrides) for own in options.stage_settings)
     return kept if any(kept) else ()
 
 
-def _kept_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Overrides:
+def _frozen_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Overrides:
+    """The spec settings that a frozen model keeps: the user's, the spans and sigma limits."""
     last, kept = runs[-1], settled(options.overrides)
     if "noadmiss" in last.spec.get("seats", ()):
         kept = merged(kept, {"seats": {"noadmiss": last.spec["seats"]["noadmiss"]}})
@@ -169,7 +177,7 @@ def _kept_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Over
 def freeze_runs(
     runs: tuple[Run, ...], data: Data, options: Options, mode: str, joint: Collection[str]
 ) -> FrozenModel:
-    """A model that re-estimates its coefficients and looks for no outliers.
+    """The model that ``runs`` ended with, frozen: it re-estimates and seeks no outliers.
 
     ``joint`` has the keys of the coefficients that were estimated jointly.
     """
@@ -209,12 +217,12 @@ def freeze_runs(
         data.period,
         tuple(stages),
         types or OUTLIER_TYPES,
-        _kept_overrides(runs, options, data),
+        _frozen_overrides(runs, options, data),
         dict(options.files),
         dict(options.templates),
         searched_to,
         ahead,
-        _kept_by_each_stage(options),
+        _frozen_stage_overrides(options),
         options.from_template,
     )
     how = (mode, options.method, options.estimator)
@@ -222,6 +230,7 @@ def freeze_runs(
 
 
 def _fixed_as_in(stage: Stage, before: Stage) -> Stage:
+    """``stage`` with exactly those coefficients marked as fixed that are fixed in ``before``."""
     held = {c.key for c in before.ar + before.ma + before.b if c.fixed}
     ar, ma, b = (
         tuple(c._replace(fixed=c.key in held) for c in group)

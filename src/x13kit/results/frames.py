@@ -23,24 +23,29 @@ METHOD_NAMES = {"x11": "X-11", "seats": "SEATS", "none": "calendar adjustment on
 
 
 def checks(rows: Sequence[Check]) -> pd.DataFrame:
+    """The diagnostic checks as a table with a row for each."""
     return pd.DataFrame(list(rows), columns=Check._fields).set_index("name").rename_axis("check")
 
 
 def identification(reasons: Sequence[tuple[str, str, str]]) -> pd.DataFrame:
+    """The table of automatic modelling choices, with the value and the reason of each."""
     return pd.DataFrame(list(reasons), columns=["choice", "value", "reason"]).set_index("choice")
 
 
 def forecast(data: Data, parts: Components) -> pd.DataFrame:
+    """The table of forecasts with their lower and upper limits, by future period."""
     index = data.ahead(len(parts.forecast))
     return pd.DataFrame(parts.forecast, index, ["value", "lower", "upper"], copy=True)
 
 
 def other_effects(data: Data, parts: Components) -> pd.DataFrame:
+    """The table of the constant, prior factors, ``final`` effects and forcing, by period."""
     terms = {name: getattr(parts, name) for name in ("constant", "prior", "final", "forcing")}
     return pd.DataFrame(terms, data.index, copy=True)
 
 
 def projected_factors(data: Data, parts: Components) -> pd.DataFrame:
+    """The table of seasonal and calendar factors for the periods after the data."""
     start = len(data.values)
     stop = min(
         len(parts.seasonal), len(parts.calendar), start + max(data.period, len(parts.forecast))
@@ -52,6 +57,7 @@ def projected_factors(data: Data, parts: Components) -> pd.DataFrame:
 def estimate_table(
     names: Sequence[Hashable], rows: Sequence[Estimate], fit: Likelihood
 ) -> pd.DataFrame:
+    """The table of ``rows`` with estimate, standard error, t and p, indexed by ``names``."""
     from scipy.special import stdtr
 
     values, stderr = np.array([[r.value, r.stderr] for r in rows], dtype=float).reshape(-1, 2).T
@@ -62,6 +68,7 @@ def estimate_table(
 
 
 def arma(run: Run, data: Data, fit: Likelihood) -> pd.DataFrame:
+    """The table of the run's ARMA coefficients with standard errors, t and p."""
     rows = estimates(run, data.period, "arima")
     return estimate_table([f"{row.group} {row.key}" for row in rows], rows, fit)
 
@@ -74,7 +81,9 @@ def coefficients(
     fit: Likelihood,
     derived: Sequence[Derived] | None = None,
 ) -> pd.DataFrame:
-    """The user's columns in their order, then X-13's terms. Unasked outliers are left out.
+    """The table of regression coefficients with standard errors, t and p.
+
+    The user's columns in their order, then X-13's terms. Unasked outliers are left out.
 
     With ``derived``, each of those follows its contrasts, and a column of that name marks them.
     """
@@ -100,6 +109,7 @@ def coefficients(
 
 
 def outliers(rows: Sequence[Estimate], data: Data) -> pd.DataFrame:
+    """The table of the outliers among ``rows``, by date, with type, estimate, error and t."""
     dated = [(row.outlier, row) for row in rows if row.outlier]
     dated.sort(key=lambda pair: pair[0].start)
     inside = [min(max(data.row_of(o.start), 0), len(data.values) - 1) for o, _ in dated]

@@ -13,6 +13,7 @@ from x13kit.spec.document import argument, keyword
 
 
 def view_run(run: Run) -> tuple[str, Data, Components]:
+    """Read the mode, the series and the components from the run of a hand-written spec."""
     if period_of(run) not in (4, 12) or not {"x11", "seats"} & {*run.spec}:
         raise InputError(
             f"{run.name} is no monthly or quarterly seasonal adjustment. Read its tables with "

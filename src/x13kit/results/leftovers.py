@@ -29,7 +29,7 @@ _DAYS_REMEDY = (
 
 
 def calendar_of(options: Options | None) -> Calendar:
-    """The model's calendar; without one, the bare week."""
+    """The holiday calendar of the model's regressors; without one, a week with no holidays."""
     if options is None:
         return Calendar()
     own = (r.calendar for r in options.regressors if isinstance(r, OnCalendar))
@@ -37,8 +37,8 @@ def calendar_of(options: Options | None) -> Calendar:
 
 
 @lru_cache(maxsize=64)
-def _contrasts(calendar: Calendar, first: pd.Period, count: int) -> np.ndarray:
-    """Their changes."""
+def _differenced_day_contrasts(calendar: Calendar, first: pd.Period, count: int) -> np.ndarray:
+    """The first differences of the trading-day contrasts for ``count`` periods."""
     return np.diff(
         values_of([TradingDays(calendar)], pd.period_range(first, periods=count)), axis=0
     )
@@ -57,6 +57,7 @@ class Leftovers:
     keeps_season: bool
 
     def checks(self, calendar: Calendar) -> list[Check]:
+        """The checks for a season and for trading-day effects left after adjustment."""
         try:
             days = list(self.trading_days(calendar))
         except InputError:  # the calendar does not cover these years, and the model did without
@@ -64,6 +65,7 @@ class Leftovers:
         return [*self.season(), *days]
 
     def season(self) -> Iterator[Check]:
+        """Test whether the recent years of the adjusted series and irregular are still seasonal."""
         period, count = self.data.period, len(self.usable)
         if self.keeps_season:
             yield self._season_kept()
@@ -72,9 +74,12 @@ class Leftovers:
         dummies = season_tests.seasonal_dummies(count, period)
         for part, x in self.steps.items():
             found = season_tests.regression_test(x, dummies, recent)
-            yield from _check("season", part, found, "recent seasonal pattern", SEASON_REMEDY)
+            yield from _check_from_test(
+                "season", part, found, "recent seasonal pattern", SEASON_REMEDY
+            )
 
     def _season_kept(self) -> Check:
+        """The check, where no season was removed, that the series indeed has none."""
         x = self.steps["adjusted"]
         if self.usable.any():
             x = np.where(self.usable, x, np.clip(x, x[self.usable].min(), x[self.usable].max()))
@@ -85,18 +90,22 @@ class Leftovers:
         return Check("season_kept", 1.0, math.nan, WARNING, text)
 
     def trading_days(self, calendar: Calendar) -> Iterator[Check]:
-        contrasts = _contrasts(calendar, self.data.start, len(self.data.values))
+        """Test whether the adjusted series and the irregular still have trading-day effects."""
+        contrasts = _differenced_day_contrasts(calendar, self.data.start, len(self.data.values))
         given = None
         if self.keeps_season:
             given = season_tests.seasonal_dummies(len(contrasts), self.data.period)
         for part, x in self.steps.items():
             found = season_tests.regression_test(x, contrasts, self.usable, given)
-            yield from _check("trading_days", part, found, "trading-day effect", _DAYS_REMEDY)
+            yield from _check_from_test(
+                "trading_days", part, found, "trading-day effect", _DAYS_REMEDY
+            )
 
 
-def _check(
+def _check_from_test(
     kind: str, part: str, found: season_tests.Outcome, what: str, remedy: str
 ) -> Iterator[Check]:
+    """Yield the verdict on a test for an effect left in ``part``; nothing if it has no p."""
     if math.isnan(found.p):
         return
     name, decides = f"{kind}_{part}", part == "adjusted"
@@ -111,6 +120,7 @@ def _check(
 def leftovers(
     data: Data, parts: Components, mode: str, method: str, outliers: Sequence[Outlier]
 ) -> Leftovers:
+    """Prepare the tests for effects left: difference the results and mask outliers and gaps."""
     count = len(data.values)
     series = {"adjusted": parts.adjusted[:count] + parts.constant}
     if method != "none":

@@ -12,7 +12,10 @@ from x13kit.model.data import Data
 
 
 class Likelihood(NamedTuple):
-    """``observations`` are those left after differencing. Čobanov (2018), equations 12 to 14."""
+    """A model's log likelihood, with the counts that its information criteria need.
+
+    ``observations`` are those left after differencing. Čobanov (2018), equations 12 to 14.
+    """
 
     value: float
     parameters: int
@@ -41,7 +44,10 @@ class Likelihood(NamedTuple):
 
 
 def likelihood_of(run: Run) -> Likelihood:
-    """From table ``lks``: build 62 rounds the criteria in its diagnostics to four decimals."""
+    """The log likelihood of ``run``, with its numbers of observations and parameters.
+
+    From table ``lks``: build 62 rounds the criteria in its diagnostics to four decimals.
+    """
     lks = read_likelihood((raw_table(run, "lks") or b"").decode("latin-1"))
     if "aic" not in lks:
         return Likelihood(math.nan, 0, 0, math.nan)
@@ -58,7 +64,10 @@ def modelled_periods(run: Run) -> tuple[int, int]:
 
 
 def mixed_likelihood(second: Run, data: Data, calendar: np.ndarray, estimated: int) -> Likelihood:
-    """The additive fit of Y / D, with the Jacobian −Σ log D and the calendar's coefficients."""
+    """The likelihood of a two-stage (mixed) fit, on the scale of the observed series.
+
+    The additive fit of Y / D, with the Jacobian −Σ log D and the calendar's coefficients.
+    """
     fit = likelihood_of(second)
     stop = modelled_periods(second)[1] - data.first + 1
     jacobian = float(np.log(calendar[stop - fit.observations : stop]).sum())

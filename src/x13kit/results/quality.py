@@ -17,16 +17,19 @@ from x13kit.results.record import FitRecord
 _OUTLIER_WORDS = {"AO": "spike", "LS": "level shift", "TC": "fading change", "SO": "seasonal shift"}
 
 
-def _yes(found: bool | None) -> str:
+def _yes_or_no(found: bool | None) -> str:
+    """``yes`` or ``no``, and an empty text for None."""
     return "" if found is None else "yes" if found else "no"
 
 
-def _flagged(fit: FitRecord, *names: str) -> bool | None:
+def _any_check_fails(fit: FitRecord, *names: str) -> bool | None:
+    """Whether any of the named checks has a warning or worse; None if none was made."""
     verdicts = [check.verdict for check in fit.checks if check.name in names]
     return any(verdict != diagnostics.GOOD for verdict in verdicts) if verdicts else None
 
 
 def _largest_outliers(fit: FitRecord) -> str:
+    """The three outliers of largest absolute t, in words, with their dates."""
     dated = [(row, row.outlier) for row in fit.estimates if row.outlier]
     dated.sort(key=lambda pair: -abs(pair[0].value / pair[0].stderr) if pair[0].stderr > 0 else 0)
     dates = {o: fit.data.start + fit.data.row_of(o.start) for _, o in dated[:3]}
@@ -36,6 +39,7 @@ def _largest_outliers(fit: FitRecord) -> str:
 
 
 def quality_row(fit: FitRecord) -> dict[str, str]:
+    """One series' row of Eurostat's quality table: its model and diagnostics, as text."""
     data, parts, udg = fit.data, fit.parts, fit.runs[-1].udg
     groups = [row.group for row in fit.estimates]
     days = sum("Trading Day" in group for group in groups)
@@ -53,26 +57,28 @@ def quality_row(fit: FitRecord) -> dict[str, str]:
     sizes = np.abs(parts.filled - parts.adjusted)[parts.filled != 0] / np.abs(
         parts.filled[parts.filled != 0]
     )
-    no_season, q = _flagged(fit, "qs_observed"), diagnostics.quality(fit.checks)
+    no_season, q = _any_check_fails(fit, "qs_observed"), diagnostics.quality(fit.checks)
     seasonal_filter = udg.text("sfmsr") or " ".join(dict.fromkeys(udg.text("seasonalma").split()))
     return {
         "Method": METHOD_NAMES[fit.method],
         "Frequency": "monthly" if data.period == 12 else "quarterly",
         "Observations": str(len(data.values)),
         "Span": f"{data.start} to {data.end}",
-        "Has a season": _yes(None if no_season is None else not no_season),
-        "Has trading days": _yes(days > 0),
-        "Logs": _yes(logs),
+        "Has a season": _yes_or_no(None if no_season is None else not no_season),
+        "Has trading days": _yes_or_no(days > 0),
+        "Logs": _yes_or_no(logs),
         "ARIMA": arima_of(fit.runs[-1]) or "none",
-        "Leap year": _yes(leap or (logs and own_days and "nolpyear" not in str(fit.runs[0].spec))),
-        "Moving holiday": _yes(
+        "Leap year": _yes_or_no(
+            leap or (logs and own_days and "nolpyear" not in str(fit.runs[0].spec))
+        ),
+        "Moving holiday": _yes_or_no(
             any(re.search("Easter|Holiday|Labor|Thanks", group) for group in groups)
         ),
         "Trading-day regressors": str(days),
         "Outliers": str(len(fit.outliers)),
         "Largest outliers": _largest_outliers(fit),
-        "Season left": _yes(_flagged(fit, "qs_adjusted", "season_adjusted")),
-        "Trading days left": _yes(_flagged(fit, "trading_days_adjusted")),
+        "Season left": _yes_or_no(_any_check_fails(fit, "qs_adjusted", "season_adjusted")),
+        "Trading days left": _yes_or_no(_any_check_fails(fit, "trading_days_adjusted")),
         "Q": "" if math.isnan(q) else f"{q:.2f}",
         "Trend filter": f"Henderson, {terms} terms" if (terms := udg.text("finaltrendma")) else "",
         "Seasonal filter": seasonal_filter,
@@ -84,6 +90,7 @@ def quality_row(fit: FitRecord) -> dict[str, str]:
 
 
 def quality_table(rows: Mapping[Any, Mapping[str, str]]) -> pd.DataFrame:
+    """Eurostat's quality table from each series' row, with numeric columns as numbers."""
     table = pd.DataFrame.from_dict({name: row for name, row in rows.items() if row}, orient="index")
     for column in table:
         with suppress(ValueError):  # those that hold only numbers

@@ -35,7 +35,9 @@ _COLUMN_INDEX = pd.Index(COLUMNS)  # pandas takes longer to make it than the fra
 
 @dataclass(frozen=True, eq=False)
 class FitRecord:
-    """``options`` is None for the run of a hand-written spec.
+    """The data, X-13 runs, components and options of one adjustment.
+
+    ``options`` is None for the run of a hand-written spec.
 
     ``joint_stderr`` has the errors of the coefficients that were estimated jointly, by key.
     ``reasons`` has (choice, value, why) for what x13kit chose itself. ``published`` has what a
@@ -53,19 +55,22 @@ class FitRecord:
     published: pd.DataFrame | None = None
 
     def _values(self, name: str) -> np.ndarray:
+        """The observed series or the component ``name``, as an array without forecasts."""
         values = self.data.values if name == "observed" else getattr(self.parts, name)
         return values[: len(self.data.values)]
 
     def series(self, name: str) -> pd.Series:
+        """The observed series or the component ``name``, on the user's index."""
         return pd.Series(self._values(name), self.data.index, name=name, copy=True)
 
     @cached_property
     def columns(self) -> list[UserColumn]:
+        """The columns of the user-defined regressors that were handed to X-13."""
         return user_columns(self.regressors)
 
     @cached_property
     def first_stage_estimates(self) -> list[Estimate]:
-        """All terms of the first run. It holds joint estimates fixed, so they get their errors."""
+        """The regression estimates of the first run, with a joint estimate's standard errors."""
         joint = self.joint_stderr
         return [
             row._replace(stderr=joint[row.key], fixed=False) if row.key in joint else row
@@ -82,6 +87,7 @@ class FitRecord:
 
     @property
     def method(self) -> str:
+        """How the season was removed: ``x11``, ``seats`` or ``none``."""
         if self.options and self.options.method == "none":
             return "none"  # X-11 ran, but only for the trend
         return "seats" if "seats" in self.runs[-1].spec else "x11"
@@ -93,6 +99,7 @@ class FitRecord:
 
     @cached_property
     def likelihood(self) -> Likelihood:
+        """The likelihood of the whole fit, of both stages together if there are two."""
         if len(self.runs) == 1:
             return likelihood_of(self.runs[0])
         free = sum(row.is_calendar and not row.fixed for row in self.estimates)
@@ -133,6 +140,7 @@ class FitRecord:
 
     @cached_property
     def checks(self) -> list[diagnostics.Check]:
+        """All diagnostic checks of the fit."""
         left = self.leftovers.checks(calendar_of(self.options))
         return diagnostics.run_checks(
             self.runs[-1], self.day_check, left, len(self.data.values), self.method
@@ -140,6 +148,7 @@ class FitRecord:
 
     @property
     def leftovers(self) -> Leftovers:
+        """The tests for a season and trading-day effects left in the adjusted series."""
         return leftovers(self.data, self.parts, self.mode, self.method, self.outliers)
 
     @property
@@ -148,6 +157,7 @@ class FitRecord:
 
     @property
     def grade(self) -> str:
+        """The worst verdict among the fit's diagnostic checks."""
         return diagnostics.grade(self.checks)
 
     @property
@@ -156,11 +166,15 @@ class FitRecord:
         return list(dict.fromkeys([*diagnostics.complaints(self.checks), *map(str, self.notes)]))
 
     def to_frame(self) -> pd.DataFrame:
+        """The observed series, the adjusted series and the components, a column for each."""
         values = np.column_stack([self._values(name) for name in COLUMNS])
         return pd.DataFrame(values, self.data.index, _COLUMN_INDEX.copy())
 
     def with_day_warning(self) -> "FitRecord":
-        """Only the additive mode warns, since only there another mode is the remedy."""
+        """This record, with a warning added if it over-adjusts for working days.
+
+        Only the additive mode warns, since only there another mode is the remedy.
+        """
         check = self.day_check if self.mode == "additive" else None
         if check and check.counts and check.verdict != diagnostics.GOOD:
             return replace(self, notes=(*self.notes, OverAdjustmentWarning(check.explanation)))

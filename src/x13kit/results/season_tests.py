@@ -10,6 +10,8 @@ _ROUNDING = 1e-9
 
 
 class Outcome(NamedTuple):
+    """A test statistic and its p-value."""
+
     statistic: float
     p: float
 
@@ -18,6 +20,7 @@ UNTESTED = Outcome(math.nan, math.nan)
 
 
 def _chi_squared(statistic: float, freedom: int) -> Outcome:
+    """``statistic`` with its p-value under the chi-squared distribution."""
     from scipy.special import chdtrc
 
     return Outcome(float(statistic), float(chdtrc(freedom, max(statistic, 0.0))))
@@ -42,26 +45,30 @@ def qs(x: np.ndarray, period: int) -> Outcome:
 
 
 def _centred_ranks(x: np.ndarray) -> np.ndarray:
-    """Ties share their mean rank, so that dividing by the ranks' variance corrects for them."""
+    """The ranks of ``x`` less their mean.
+
+    Ties share their mean rank, so that dividing by the ranks' variance corrects for them.
+    """
     _, group, counts = np.unique(x, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[group] - (len(x) + 1) / 2)
 
 
 def kruskal_wallis(x: np.ndarray, period: int) -> Outcome:
+    """The Kruskal–Wallis test that ``x`` has the same level in every month or quarter."""
     ranks, season = _centred_ranks(x), np.arange(len(x)) % period
     between = (np.bincount(season, ranks) ** 2 / np.bincount(season)).sum()
     return _chi_squared((len(x) - 1) * between / (ranks @ ranks) if between else 0.0, period - 1)
 
 
 def friedman(x: np.ndarray, period: int) -> Outcome:
-    """On whole years, counted back from the end."""
+    """Friedman's rank test for a stable season, on whole years counted back from the end."""
     ranks = np.array([_centred_ranks(year) for year in x[len(x) % period :].reshape(-1, period)])
     between = (ranks.sum(axis=0) ** 2).sum()
     return _chi_squared((period - 1) * between / (ranks**2).sum() if between else 0.0, period - 1)
 
 
 def _regress(y: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, int]:
-    """The residuals and the rank. The normal equations are quick, and these columns are tame."""
+    """Regress ``y`` on ``x`` by the normal equations; return the residuals and the rank."""
     size = np.linalg.norm(x, axis=0)
     x = x / np.where(size > 0, size, 1.0)
     b, _, rank, _ = np.linalg.lstsq(x.T @ x, x.T @ y, rcond=1e-12)
@@ -86,7 +93,10 @@ def _nested_fits(
 
 
 def nonseasonal_residuals(x: np.ndarray, period: int) -> np.ndarray:
-    """Of the autoregression of least BIC. Three lags would absorb a quarterly season."""
+    """The residuals of the short autoregression of ``x`` that has the least BIC.
+
+    Three lags would absorb a quarterly season.
+    """
     most = 3 if period == 12 else 1
     y, n = x[most:], len(x) - most
     if not x.any():
@@ -105,6 +115,7 @@ def ollech_webel(x: np.ndarray, period: int) -> tuple[bool, dict[str, Outcome]]:
 
 
 def seasonal_dummies(count: int, period: int) -> np.ndarray:
+    """A column of zeros and ones for each month or quarter but the first."""
     return np.eye(period)[np.arange(count) % period, 1:]
 
 

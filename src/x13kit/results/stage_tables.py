@@ -16,6 +16,7 @@ _UNITS = {"log": "logs", "none": "series' unit", "": "transformed series"}
 
 
 def stages(fit: FitRecord) -> pd.DataFrame:
+    """A table with a row for each run: its job, transform, ARIMA, outlier count and AICC."""
     rows = [
         (
             job,
@@ -24,13 +25,14 @@ def stages(fit: FitRecord) -> pd.DataFrame:
             sum(bool(row.outlier) for row in estimates(run, fit.data.period)),
             likelihood_of(run).aicc,
         )
-        for job, run in zip(_jobs(fit), fit.runs, strict=True)
+        for job, run in zip(_stage_purposes(fit), fit.runs, strict=True)
     ]
     index = pd.RangeIndex(1, len(rows) + 1, name="stage")
     return pd.DataFrame(rows, index, ["job", "transform", "arima", "outliers", "aicc"])
 
 
-def _jobs(fit: FitRecord) -> list[str]:
+def _stage_purposes(fit: FitRecord) -> list[str]:
+    """What each run of the fit does, in words such as "calendar" or "decomposition"."""
     last = "trend" if fit.method == "none" else "decomposition"
     if len(fit.runs) > 1:
         return ["calendar, estimated jointly" if fit.joint_stderr else "calendar", last]
@@ -39,7 +41,10 @@ def _jobs(fit: FitRecord) -> list[str]:
 
 
 def coefficients(fit: FitRecord) -> pd.DataFrame:
-    """Those of every stage. ``derived`` marks a weekday that follows from the contrasts."""
+    """The table of the regression coefficients of every stage.
+
+    ``derived`` marks a weekday that follows from the contrasts.
+    """
     known = fit.options.variables if fit.options else None
     tables = []
     for run in fit.runs:
@@ -55,23 +60,25 @@ def coefficients(fit: FitRecord) -> pd.DataFrame:
                 derived_estimates(run, rows, fit.regressors, fit.columns),
             )
         )
-    table = _stacked(fit, tables)
+    table = _stack_stages(fit, tables)
     table["derived"] = table.pop("derived")
     return table
 
 
 def outliers(fit: FitRecord) -> pd.DataFrame:
+    """The table of the outliers of every stage."""
     rows = (estimates(run, fit.data.period) for run in fit.runs)
-    return _stacked(fit, [frames.outliers(of_run, fit.data) for of_run in rows])
+    return _stack_stages(fit, [frames.outliers(of_run, fit.data) for of_run in rows])
 
 
 def arma(fit: FitRecord) -> pd.DataFrame:
+    """The table of the ARMA coefficients of every stage."""
     tables = [frames.arma(run, fit.data, fit.likelihood) for run in fit.runs]
-    return _stacked(fit, tables).drop(columns="unit")
+    return _stack_stages(fit, tables).drop(columns="unit")
 
 
 def all_estimates(fit: FitRecord) -> pd.DataFrame:
-    """The three tables above as one, in the order of the stages."""
+    """One table of the regression, outlier and ARMA estimates, in the order of the stages."""
     regression = coefficients(fit)
     regression = regression.loc[[not read_outlier(str(name)) for name in regression.index]]
     parts = [
@@ -80,7 +87,7 @@ def all_estimates(fit: FitRecord) -> pd.DataFrame:
         arma(fit).assign(kind="arma", unit=""),
     ]
     columns = ["stage", "kind", "estimate", "stderr", "t", "unit"]
-    table = _joined([part[columns] for part in parts])
+    table = _concatenate([part[columns] for part in parts])
     return table.sort_values("stage", kind="stable").rename_axis("term")
 
 
@@ -94,11 +101,13 @@ def for_reading(table: pd.DataFrame, fit: FitRecord) -> pd.DataFrame:
 
 
 def _regression_rows(fit: FitRecord, run: Run) -> list[Estimate]:
+    """The regression estimates of ``run``, with joint standard errors where there are any."""
     return fit.first_stage_estimates if run is fit.runs[0] else estimates(run, fit.data.period)
 
 
-def _stacked(fit: FitRecord, tables: list[pd.DataFrame]) -> pd.DataFrame:
-    return _joined(
+def _stack_stages(fit: FitRecord, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Stack one table for each run, adding columns for the stage and the unit."""
+    return _concatenate(
         [
             table.assign(stage=number, unit=_UNITS[scale_of(run)])
             for number, (run, table) in enumerate(zip(fit.runs, tables, strict=True), 1)
@@ -106,7 +115,10 @@ def _stacked(fit: FitRecord, tables: list[pd.DataFrame]) -> pd.DataFrame:
     )
 
 
-def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """Empty tables are left out, since pandas would let them decide the columns' types."""
+def _concatenate(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Concatenate the rows of ``tables``.
+
+    Empty tables are left out, since pandas would let them decide the columns' types.
+    """
     filled = [table for table in tables if len(table)] or tables[:1]
     return pd.concat(filled) if filled[1:] else filled[0]

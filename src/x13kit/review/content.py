@@ -34,12 +34,13 @@ from x13kit.store.results_files import ADJUSTED
 _RECENT_YEARS = 5
 
 
-def _percent(new: float, old: float) -> float:
+def _percent_change(new: float, old: float) -> float:
+    """The change from ``old`` to ``new`` in percent; the difference if ``old`` is not positive."""
     return 100 * (new / old - 1) if old > 0 else new - old
 
 
 def series_rows(desk: Desk) -> list[dict[str, Any]]:
-    """A row for each series, worst first."""
+    """The rows of the review page's list of series, worst first."""
     folder = desk.shown
     changes, rows = stored_changes(folder.path), []
     for name, entry in folder.manifest.series.items():
@@ -55,7 +56,7 @@ def series_rows(desk: Desk) -> list[dict[str, Any]]:
         )
         row["revision"] = changes["max_revision"].get(name)
         with suppress(InputError):
-            row["change"] = _percent(*folder.published(name).values[:-3:-1, ADJUSTED])
+            row["change"] = _percent_change(*folder.published(name).values[:-3:-1, ADJUSTED])
         rows.append(row)
     known = {row["name"]: row for row in rows}
     for name, error in folder.manifest.failures.items():
@@ -69,8 +70,8 @@ def series_rows(desk: Desk) -> list[dict[str, Any]]:
     )
 
 
-def _taken_apart(frame: pd.DataFrame, mode: str) -> Section:
-    """The latest change, as that of the calendar, of the season, and the rest."""
+def _latest_change_section(frame: pd.DataFrame, mode: str) -> Section:
+    """The page section that splits the latest change into calendar, season and the rest."""
     levels = frame[["observed", "calendar_adjusted", "adjusted"]].iloc[-2:]
     in_logs = mode != "additive" and bool((levels > 0).all().all())
     whole, free, rest = (100 * np.log(levels) if in_logs else levels).diff().iloc[-1]
@@ -82,6 +83,7 @@ def _taken_apart(frame: pd.DataFrame, mode: str) -> Section:
 
 
 def series_view(desk: Desk, name: str) -> dict[str, Any]:
+    """What the review page shows of one series: its report as HTML, and the editable settings."""
     folder, edit = desk.shown, edit_of(desk.text(), name)
     view: dict[str, Any] = {
         "edit": vars(edit),
@@ -95,7 +97,7 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
         return view | {"html": fragment_of(failed), "terms": [], "period": 12}
     entry, fit = folder.entry(name), desk.fit(name)
     page = adjustment_page(fit, known=known_terms(entry))
-    more = [_taken_apart(folder.published(name).to_frame(), entry.mode)]
+    more = [_latest_change_section(folder.published(name).to_frame(), entry.mode)]
     if len(history := desk.history(name)) > 1:
         recent = {
             label: y.iloc[-_RECENT_YEARS * fit_record(fit).data.period :]
@@ -116,6 +118,7 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
 
 
 def _facts(entry: SeriesEntry) -> dict[str, Any]:
+    """The mode, ARIMA, outliers, verdict and score of a stored series, by label."""
     return {
         "Mode": entry.mode,
         "ARIMA": entry.arima,
@@ -126,6 +129,7 @@ def _facts(entry: SeriesEntry) -> dict[str, Any]:
 
 
 def trial_view(desk: Desk, name: str, edit: Edit) -> dict[str, Any]:
+    """Refit a series with ``edit``, unsaved, and show the result beside the stored one."""
     trial, folder = desk.trial(name, edit), desk.shown
     entry, change, results = trial.stored.entry, trial.change, trial.stored.published
     new = pd.Series(results.values[:, ADJUSTED], results.index)
@@ -162,7 +166,7 @@ def trial_view(desk: Desk, name: str, edit: Edit) -> dict[str, Any]:
 
 
 def further_view(desk: Desk, name: str, kind: str) -> dict[str, Any]:
-    """What takes more runs, and so waits for a click."""
+    """Run the extra analysis ``kind`` of a series, on request, and return it for the page."""
     fit = desk.fit(name)
     if kind == "printout":
         record = fit_record(fit)

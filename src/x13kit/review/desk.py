@@ -30,7 +30,7 @@ _VINTAGES_SHOWN = 5
 
 
 class Trial(NamedTuple):
-    """What the next update would do with a series. ``text`` is the project file for that."""
+    """The unsaved refit of a series with an edit. ``text`` is the edited project file."""
 
     text: str
     fit: Adjustment
@@ -39,9 +39,13 @@ class Trial(NamedTuple):
 
 
 class Desk:
-    """``scratch`` says that the project is a temporary one, so that there is nothing to save."""
+    """A project under review: reads its stored results, tries edits and saves them.
+
+    ``scratch`` says that the project is a temporary one, so that there is nothing to save.
+    """
 
     def __init__(self, path: Path, scratch: bool = False) -> None:
+        """Open the project at ``path``; if it has no vintage yet, compute a first one to show."""
         self.path, self.scratch = path, scratch
         self._saving = threading.Lock()
         self._data: tuple[Any, ProjectData] | None = None
@@ -54,6 +58,7 @@ class Desk:
 
     @property
     def last(self) -> VintageFolder | None:
+        """The latest stored vintage; None if the store has none."""
         folders = transactions.vintage_folders(self.store)
         if not folders:
             return None
@@ -67,15 +72,18 @@ class Desk:
         return self.last or open_vintage(self._preview.path if self._preview else self.store)
 
     def text(self) -> str:
+        """The current text of the project file."""
         try:
             return self.path.read_bytes().decode().removeprefix("\ufeff")
         except (OSError, UnicodeDecodeError) as error:
             raise InputError(f"Cannot read {self.path} ({error}). Save it as UTF-8.") from None
 
     def stamp(self) -> str:
+        """A checksum of the project file, by which to notice that someone else has changed it."""
         return digest(self.text().encode())
 
     def fit(self, name: str) -> Adjustment:
+        """The adjustment of the series ``name``, rerun from the vintage that is shown."""
         return Vintage(self.shown.path).rerun(name)
 
     def history(self, name: str) -> dict[str, pd.Series]:
@@ -89,7 +97,10 @@ class Desk:
         return found
 
     def _series(self, project: Project, name: str) -> pd.Series:
-        """A large table takes longer to read than a refit, so it is kept while it is unchanged."""
+        """Read the series ``name`` from the project's data.
+
+        A large table takes longer to read than a refit, so it is kept while it is unchanged.
+        """
         changed = project.data.stat().st_mtime_ns if project.data and project.data.is_file() else 0
         key = (project.data, changed, project.reading, project.sources)
         if self._data is None or self._data[0] != key:
@@ -97,7 +108,7 @@ class Desk:
         return self._data[1].series(name)
 
     def trial(self, name: str, edit: Edit) -> Trial:
-        """By the very steps of `update`."""
+        """Refit the series ``name`` with ``edit`` as `update` would, without storing anything."""
         last, shown = self.last, self.shown
         freq = shown.entry(name).freq if name in shown else "M"
         text = edited(self.text(), name, edit, freq)
@@ -121,7 +132,10 @@ class Desk:
         )
 
     def save(self, name: str, edit: Edit, stamp: str) -> None:
-        """``stamp`` is that of the file as the page knew it. No vintage is written."""
+        """Write ``edit`` to the project file, unless the file has changed since the page read it.
+
+        ``stamp`` is the file's checksum as the page knew it. No vintage is written.
+        """
         if self.scratch:
             raise InputError("There is no project file to save to. Download the results instead.")
         if not edit.reason.strip() and (

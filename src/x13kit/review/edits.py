@@ -45,7 +45,10 @@ class Edit:
 
 
 def read_edit(given: Any) -> Edit:
-    """An edit from the page. It can name no file, so it reads none outside the project."""
+    """Check the changes that the review page sent for a series, and return them as an `Edit`.
+
+    An edit can name no file, so it reads none outside the project.
+    """
     if not isinstance(given, dict):
         raise InputError("The change is not usable. Load the page again.")
     check_keys(given, vars(Edit()))
@@ -56,13 +59,17 @@ def read_edit(given: Any) -> Edit:
     return Edit(**given)
 
 
-def _series(document: Any, name: str) -> Any:
+def _series_table(document: Any, name: str) -> Any:
+    """The table of the series ``name`` in a parsed project file; empty if it has none."""
     return document.get("series", {}).get(name, {})
 
 
 def edit_of(text: str, name: str) -> Edit:
-    """What the project now says of the series. Regressors given as tables are not shown."""
-    table = _series(tomllib.loads(text), name)
+    """The settings of the series ``name`` in the project file ``text``, as an `Edit`.
+
+    Regressors given as tables are left out.
+    """
+    table = _series_table(tomllib.loads(text), name)
     amend = table.get("amend", {})
     spec = Spec(
         {block: a for block, a in read_overrides(amend.get("spec")).items() if a is not None}
@@ -88,14 +95,15 @@ def edit_of(text: str, name: str) -> Edit:
 
 
 def spelt(edit: Edit, period: int) -> Edit:
-    """``edit`` with its terms as the model spells them."""
+    """``edit`` with its outliers and regressors in the standard spelling of a stored model."""
     add, drop = (
         [term_name(read_name(term), period) for term in terms] for terms in (edit.add, edit.drop)
     )
     return replace(edit, add=add, drop=drop)
 
 
-def _arguments(edit: Edit, before: Edit, freq: str) -> dict[str, dict[str, Any]]:
+def _spec_arguments(edit: Edit, before: Edit, freq: str) -> dict[str, dict[str, Any]]:
+    """The X-13 arguments, by spec block, that the fields and spec text of ``edit`` ask for."""
     spec, known = Spec.parse(edit.spec), Spec.parse(before.spec)
     for block, arguments in spec.items():
         for key in FILE_ARGUMENTS & {*arguments}:
@@ -121,7 +129,8 @@ def _arguments(edit: Edit, before: Edit, freq: str) -> dict[str, dict[str, Any]]
     }
 
 
-def _child(parent: MutableMapping[str, Any], key: str, is_heading: bool = True) -> Any:
+def _subtable(parent: MutableMapping[str, Any], key: str, is_heading: bool = True) -> Any:
+    """The TOML table under ``key`` in ``parent``, created if it is missing."""
     if key not in parent:
         inline = isinstance(parent, InlineTable)
         parent[key] = (
@@ -130,17 +139,21 @@ def _child(parent: MutableMapping[str, Any], key: str, is_heading: bool = True) 
     return parent[key]
 
 
-def _set(table: MutableMapping[str, Any], key: str, value: Any) -> None:
-    """An equal value is left alone, with its comment."""
+def _set_or_remove(table: MutableMapping[str, Any], key: str, value: Any) -> None:
+    """Set ``key`` in a TOML table, or remove it if ``value`` is empty.
+
+    An equal value is left alone, with its comment.
+    """
     if not value:
         table.pop(key, None)
     elif table.get(key) != value:
         table[key] = value
 
 
-def _inline(arguments: Mapping[str, Any]) -> Any:
+def _inline_table(arguments: Mapping[str, Any]) -> Any:
+    """``arguments`` as a TOML inline table, nested ones included."""
     table = tomlkit.inline_table()
-    table.update({k: _inline(v) if isinstance(v, dict) else v for k, v in arguments.items()})
+    table.update({k: _inline_table(v) if isinstance(v, dict) else v for k, v in arguments.items()})
     return table
 
 
@@ -158,7 +171,7 @@ def edited(text: str, name: str, edit: Edit, freq: str) -> str:
                 f"{term!r} is neither a variable of X-13 nor a shipped set. Write it like "
                 "ao2020.4, td or de-retail; a file goes into the project file by hand."
             )
-    amend = _series(tomllib.loads(text), name).get("amend", {})
+    amend = _series_table(tomllib.loads(text), name).get("amend", {})
     tables = [item for item in flatten(amend.get("add")) if not isinstance(item, str)]
     wanted = {
         "add": [*tables, *edit.add],
@@ -166,25 +179,29 @@ def edited(text: str, name: str, edit: Edit, freq: str) -> str:
         "arima": edit.arima,
         "reason": edit.reason,
     }
-    arguments = _arguments(edit, before, freq)
+    arguments = _spec_arguments(edit, before, freq)
     document = tomlkit.parse(text)
-    table = _child(_child(document, "series", False), name, bool(edit.mode or edit.keep))
-    _set(table, "mode", edit.mode)
-    _set(table, "keep", edit.keep)
+    table = _subtable(_subtable(document, "series", False), name, bool(edit.mode or edit.keep))
+    _set_or_remove(table, "mode", edit.mode)
+    _set_or_remove(table, "keep", edit.keep)
     if any(wanted.values()) or arguments:
-        for key, value in {**wanted, "spec": _inline(arguments)}.items():
-            _set(_child(table, "amend"), key, value)
+        for key, value in {**wanted, "spec": _inline_table(arguments)}.items():
+            _set_or_remove(_subtable(table, "amend"), key, value)
     else:
         table.pop("amend", None)
     result = tomlkit.dumps(document)
-    _check_only_that_changed(text, result, name, edit)
+    _check_rest_unchanged(text, result, name, edit)
     return result
 
 
-def _check_only_that_changed(text: str, result: str, name: str, edit: Edit) -> None:
-    """With dotted keys, a new table can swallow the lines after it."""
+def _check_rest_unchanged(text: str, result: str, name: str, edit: Edit) -> None:
+    """Raise an error if editing the project file changed anything but the intended settings.
 
-    def others(source: str) -> Any:
+    With dotted keys, a new table can swallow the lines after it.
+    """
+
+    def unedited_parts(source: str) -> Any:
+        """The content of a project file, less the settings that the page edits for this series."""
         data = tomllib.loads(source)
         series = data.pop("series", {})
         own = {k: v for k, v in series.pop(name, {}).items() if k not in ("amend", "mode", "keep")}
@@ -192,7 +209,7 @@ def _check_only_that_changed(text: str, result: str, name: str, edit: Edit) -> N
 
     with suppress(tomllib.TOMLDecodeError):
         now = edit_of(result, name)
-        if others(result) == others(text) and (now.add, now.drop, now.mode) == (
+        if unedited_parts(result) == unedited_parts(text) and (now.add, now.drop, now.mode) == (
             edit.add,
             edit.drop,
             edit.mode,

@@ -32,25 +32,31 @@ _HEADERS = {
 
 
 def _reply(body: str | bytes, kind: str, status: int = 200) -> Response:
+    """An HTTP response of the media type ``kind``, with the server's security headers."""
     return Response(body, status, _HEADERS, kind)
 
 
-def _error(text: str, status: int) -> Response:
+def _error_response(text: str, status: int) -> Response:
+    """An HTTP response that carries the error message ``text`` as JSON."""
     return _reply(json.dumps({"error": text}), "application/json", status)
 
 
 def _refusal(request: Request, port: int, token: str) -> Response | None:
-    """Another page in the user's browser must not reach the project, even by a name of its own."""
+    """A 403 response if the request has a foreign host or origin or a wrong token; else None.
+
+    Another page in the user's browser must not reach the project, even by a name of its own.
+    """
     hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
     origins = (None, *(f"http://{host}" for host in hosts))
     if request.headers.get("host") not in hosts or request.headers.get("origin") not in origins:
-        return _error("This server answers only its own page.", 403)
+        return _error_response("This server answers only its own page.", 403)
     if not secrets.compare_digest(request.query_params.get("token", "").encode(), token.encode()):
-        return _error("Open the address that x13kit view printed, with its token.", 403)
+        return _error_response("Open the address that x13kit view printed, with its token.", 403)
     return None
 
 
 def _answer(desk: Desk, question: str, given: dict[str, Any]) -> Response:
+    """Carry out one request of the review page, such as ``series``, ``try`` or ``save``."""
     name = str(given.get("name"))
     result: Any
     if question == "rows":
@@ -70,20 +76,26 @@ def _answer(desk: Desk, question: str, given: dict[str, Any]) -> Response:
         desk.save(name, read_edit(given.get("edit")), str(given.get("stamp")))
         result = {"stamp": desk.stamp()}
     else:
-        return _error("There is no such page.", 404)
+        return _error_response("There is no such page.", 404)
     return _reply(json.dumps(plain(result)), "application/json")
 
 
 def application(desk: Desk, port: int, token: str, children: Children) -> Starlette:
-    """``children`` gets every process that a request starts."""
+    """Build the web application that serves the review page and answers its requests.
+
+    ``children`` gets every process that a request starts.
+    """
 
     def answer(question: str, given: dict[str, Any]) -> Response:
+        """Carry out one request of the page, turning x13kit's errors into error responses."""
         CHILDREN.set(children)
         try:
             return _answer(desk, question, given)
         except X13Error as error:  # the page shows it in place, so the request itself succeeded
             text = str(error)
-            return _error(text.replace(f"{desk.path}: ", "") if desk.scratch else text, 200)
+            return _error_response(
+                text.replace(f"{desk.path}: ", "") if desk.scratch else text, 200
+            )
 
     async def page(request: Request) -> Response:
         if refusal := _refusal(request, port, token):
@@ -104,11 +116,13 @@ def application(desk: Desk, port: int, token: str, children: Children) -> Starle
         async for chunk in request.stream():
             body += chunk
             if len(body) > MOST_BYTES:
-                return _error(f"A request may have {MOST_BYTES:,} bytes. Shorten the spec.", 413)
+                return _error_response(
+                    f"A request may have {MOST_BYTES:,} bytes. Shorten the spec.", 413
+                )
         try:
             given = dict(json.loads(body))
         except (ValueError, TypeError, RecursionError):
-            return _error("The request is not a JSON object.", 400)
+            return _error_response("The request is not a JSON object.", 400)
         return await run_in_threadpool(answer, request.path_params["question"], given)
 
     routes = [

@@ -49,7 +49,10 @@ def view(subject: Any, *, port: int = 0, browser: bool = True) -> None:
 
 @contextmanager
 def serving(subject: Any, port: int = 0) -> Iterator[str]:
-    """The address, while the server runs. It has a thread of its own, so that Jupyter can wait."""
+    """Run the review server for the length of a ``with`` block, and yield its address.
+
+    The server has a thread of its own, so that Jupyter can wait.
+    """
     import uvicorn
 
     from x13kit.review.server import application
@@ -64,7 +67,7 @@ def serving(subject: Any, port: int = 0) -> Iterator[str]:
             raise InputError(
                 f"Port {port} cannot be used: {error.strerror}. Leave it out."
             ) from None
-        desk = _desk(subject, Path(scratch))
+        desk = _open_for_review(subject, Path(scratch))
         listener.listen()
         port, token, children = listener.getsockname()[1], secrets.token_urlsafe(24), Children()
         app = application(desk, port, token, children)
@@ -79,8 +82,8 @@ def serving(subject: Any, port: int = 0) -> Iterator[str]:
             thread.join(10)
 
 
-def _desk(subject: Any, scratch: Path) -> Desk:
-    """A fit or a data file becomes a temporary project."""
+def _open_for_review(subject: Any, scratch: Path) -> Desk:
+    """Open ``subject`` for review; a fit or a data file becomes a project in ``scratch``."""
     import tomlkit
 
     project: dict[str, Any] = {"version": 2, "policy": "frozen"}

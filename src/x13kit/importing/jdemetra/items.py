@@ -28,7 +28,10 @@ _TARGETS = {"Original": "observed", "CalendarAdjusted": "calendar-adjusted"}
 
 @dataclass(frozen=True)
 class Item:
-    """``start`` is the user's spec, ``last`` the one last run, and ``point`` its result."""
+    """One series of a JDemetra+ workspace, with its data and specifications.
+
+    ``start`` is the user's spec, ``last`` the one last run, and ``point`` its result.
+    """
 
     name: str
     group: str
@@ -40,18 +43,19 @@ class Item:
 
 
 def import_item(name: str, item: Item, context: Context, engine: EngineChoice) -> ImportedSeries:
+    """Convert one JDemetra+ series to a project's settings, data files and frozen model."""
     y = read_values(Element("ts") if item.data is None else item.data).rename(name)
     specs = [spec for spec in (item.start, item.last, item.point) if spec is not None]
     if not specs:
         raise InputError("It has no spec. Give it one in JDemetra+.")
     start, stem = Settings(specs[0], y), file_stem(name)
-    files = {f"data/{stem}.csv": _csv(y)}
+    files = {f"data/{stem}.csv": _csv_bytes(y)}
     table = {"data": f"data/{stem}.csv", **options_of(start, context)}
-    table["regressors"] = [_entry(term, files) for term in table["regressors"]]
+    table["regressors"] = [_regressor_entry(term, files) for term in table["regressors"]]
     last = Settings(specs[-1], y, fitted=item.point is not None) if len(specs) > 1 else start
     if last is not start:
         table["model"] = f"models/{stem}.json"
-        files[table["model"]] = json_text(model_data(_model(last, context, engine))).encode()
+        files[table["model"]] = json_text(model_data(_frozen_model(last, context, engine))).encode()
     for settings in (start, last):
         if settings.get("benchmarking/enabled"):
             table["benchmark"] = _TARGETS[settings.get("benchmarking/target", "CalendarAdjusted")]
@@ -75,8 +79,11 @@ def import_item(name: str, item: Item, context: Context, engine: EngineChoice) -
     )
 
 
-def _model(settings: Settings, context: Context, engine: EngineChoice) -> FrozenModel:
-    """A run at the stored ARMA values. Later fits may move those that the user did not fix."""
+def _frozen_model(settings: Settings, context: Context, engine: EngineChoice) -> FrozenModel:
+    """Fit the series with its JDemetra+ settings and ARMA values, and freeze the model.
+
+    Later fits may move the values that the user did not fix.
+    """
     options = read_options({**options_of(settings, context), "engine": engine})
     model = fit(settings.y, options).freeze(coefficients=True)
     if not settings.fitted:
@@ -97,16 +104,20 @@ def _model(settings: Settings, context: Context, engine: EngineChoice) -> Frozen
     return replace(model, _record=replace(record, stages=tuple(stages), overrides=overrides))
 
 
-def _entry(term: Any, files: dict[str, bytes]) -> Any:
-    """A regressor as a project file has it. Series with the same variable share its file."""
+def _regressor_entry(term: Any, files: dict[str, bytes]) -> Any:
+    """A regressor as an entry of a project file. Its data, if any, are added to ``files``.
+
+    Series with the same variable share its file.
+    """
     if not isinstance(term, Measured):
         return as_data(term)
-    content = _csv(term.series)
+    content = _csv_bytes(term.series)
     path = f"regressors/{file_stem(term.name)}-{hashlib.sha256(content).hexdigest()[:6]}.csv"
     files[path] = content
     role = {"component": term.component} if term.component else {"remove": term.remove}
     return {"type": "measured", "file": path, "name": term.name, "centre": "none", **role}
 
 
-def _csv(series: pd.Series) -> bytes:
+def _csv_bytes(series: pd.Series) -> bytes:
+    """``series`` as the content of a CSV file with the columns ``date`` and ``value``."""
     return str(series.rename("value").to_csv(index_label="date", lineterminator="\n")).encode()
