@@ -144,8 +144,8 @@ def working_day_elasticity(result: Adjustment, calendar: Calendar | str | None =
     record = fit_record(result)
     if record.day_effect is None:
         raise InputError("This fit has no effect per working day. Add WorkingDays or TradingDays.")
-    own = (r.calendar for r in record.regressors if isinstance(r, OnCalendar))
-    counted = WorkingDays(as_calendar(calendar or next(own, None)), centre=None)
+    calendars = (r.calendar for r in record.regressors if isinstance(r, OnCalendar))
+    counted = WorkingDays(as_calendar(calendar or next(calendars, None)), centre=None)
     return float(record.day_effect.mean() / 100 * values_of([counted], record.data.periods).mean())
 
 

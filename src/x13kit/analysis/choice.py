@@ -32,12 +32,12 @@ def fail_if_empty(fits: Outcomes[Any, Any]) -> None:
         fits.raise_first_failure()
 
 
-def options_without(given: Mapping[str, Any], *settled: str, **own: Any) -> Options:
+def options_without(given: Mapping[str, Any], *settled: str, **imposed: Any) -> Options:
     """Read the options of `adjust`, refusing those in ``settled``, which the analysis sets."""
     for name in (*settled, "model"):
         if name in given:
             raise InputError(f"{name}= is what this comparison varies or fits. Leave it out.")
-    return read_options({**given, **own})
+    return read_options({**given, **imposed})
 
 
 def with_outliers(options: Options, terms: Sequence[Term]) -> Options:

@@ -136,11 +136,11 @@ def _with_outliers_of(part: _RerunSpan, stage: Stage, period: int) -> Stage:
         for c in stage.b
         if c.outlier and c.outlier.start == c.outlier.end == model_end
     ]
-    kept: list[Coefficient] = []
+    coefficients: list[Coefficient] = []
     for coefficient in stage.b:
         outlier = coefficient.outlier
         if outlier is None:
-            kept.append(coefficient)
+            coefficients.append(coefficient)
         elif _lies_in(part, outlier, period):
             if outlier.start == model_end:
                 if outlier.type != min(at_end, key=_LAST_PERIOD_ORDER.index):
@@ -148,9 +148,11 @@ def _with_outliers_of(part: _RerunSpan, stage: Stage, period: int) -> Stage:
                 if outlier.type == "LS" and part.model_last == part.last:
                     # X-13 reads no shift in the last period, where it acts as an additive outlier.
                     outlier = Outlier.of("AO", model_end, model_end, period)
-            kept.append(coefficient._replace(key=str(outlier), outlier=outlier))
-    outliers = outliers_among(c.outlier for c in kept)
-    return replace(stage, variables=(*variables_among(stage.variables), *outliers), b=tuple(kept))
+            coefficients.append(coefficient._replace(key=str(outlier), outlier=outlier))
+    outliers = outliers_among(c.outlier for c in coefficients)
+    return replace(
+        stage, variables=(*variables_among(stage.variables), *outliers), b=tuple(coefficients)
+    )
 
 
 def _lies_in(part: _RerunSpan, outlier: Outlier, period: int) -> bool:
@@ -234,11 +236,11 @@ def _with_regimes_of(part: _RerunSpan, stage: Stage, run: Run, period: int) -> S
     b = {c.key: c for c in stage.b}
     for term in _regime_terms(run, period):
         if is_outside(term.change):
-            own = b.pop(term.key)
+            of_regime = b.pop(term.key)
             if term.before == (term.change > part.last):
                 base = b.get(term.plain_key, Coefficient(term.plain_key, 0.0, True))
                 b[base.key] = Coefficient(
-                    base.key, base.value + own.value, base.fixed and own.fixed
+                    base.key, base.value + of_regime.value, base.fixed and of_regime.fixed
                 )
     return replace(stage, variables=tuple(dict.fromkeys(variables)), b=tuple(b.values()))
 

@@ -57,10 +57,10 @@ def keywords_of(specs: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
 
 def keywords_of_pair(pair: Options) -> dict[str, Any]:
     """The arguments of `adjust` for two stages. They can say only what the stages share."""
-    own = [
+    stage_settings = [
         replace(stage, overrides=_without_output(stage.overrides)) for stage in pair.stage_settings
     ]
-    if pair.files or any(stage != StageSettings() for stage in own):
+    if pair.files or any(stage != StageSettings() for stage in stage_settings):
         raise InputError("The stages have settings of their own. Use spec_file.")
     rest = _without_output(pair.overrides)
     if pair.aictest:

@@ -257,8 +257,10 @@ def _with_gaps_filled(runs: tuple[Run, ...], data: Data, calendar: np.ndarray) -
         constant = argument(runs[0].spec, "transform", "constant", 0)
         estimates = needed(runs[-1], "mv", data)[: len(gaps)] - constant
     else:
-        own = column(runs[1], "mv", data)
-        estimates = (needed(runs[0], "b1", data) if own is None else own)[: len(gaps)] * calendar
+        stage_2_estimates = column(runs[1], "mv", data)
+        estimates = (
+            needed(runs[0], "b1", data) if stage_2_estimates is None else stage_2_estimates
+        )[: len(gaps)] * calendar
     return np.where(gaps, estimates, data.values)
 
 

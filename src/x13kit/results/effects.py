@@ -122,8 +122,8 @@ def _balance_steps(regressors: Sequence[Regressor], data: Data) -> dict[str, flo
                 replace(balance, ratio=ratio, months=fields.ALL_MONTHS)
                 for ratio in (balance.ratio, 1.0, 2.0)
             ]
-            own, one, two = values_of(variants, whole_years).T.reshape(3, -1, 12)
-            ratio = 1 + ((one - own) * (one - two)).sum(axis=1) / ((one - two) ** 2).sum(axis=1)
+            actual, one, two = values_of(variants, whole_years).T.reshape(3, -1, 12)
+            ratio = 1 + ((one - actual) * (one - two)).sum(axis=1) / ((one - two) ** 2).sum(axis=1)
             in_months = np.isin(
                 (first_months(data.periods)[:, None] + np.arange(12 // data.period)) % 12 + 1,
                 balance.months,

@@ -39,8 +39,8 @@ def engine_notes(run: Run) -> list[str]:
 
     A message that we do not know is passed on as it stands.
     """
-    said = (message.text for message in run.messages if not _HARMLESS.search(message.text))
+    messages = (message.text for message in run.messages if not _HARMLESS.search(message.text))
     return [
         next((words for key, words in _PLAIN_WORDS.items() if key in text), f"X-13 says: {text}")
-        for text in said
+        for text in messages
     ]

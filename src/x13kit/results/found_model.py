@@ -154,24 +154,28 @@ def _with_sequences(stage: Stage, asked: Sequence[Term], period: int, last: Date
 
 def _frozen_stage_overrides(options: Options) -> tuple[Overrides, ...]:
     """For each stage, the user's spec settings that a frozen model keeps; () if none has any."""
-    kept = tuple(settled(own.overrides) for own in options.stage_settings)
-    return kept if any(kept) else ()
+    frozen_settings = tuple(settled(stage.overrides) for stage in options.stage_settings)
+    return frozen_settings if any(frozen_settings) else ()
 
 
 def _frozen_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Overrides:
     """The spec settings that a frozen model keeps: the user's, the spans and sigma limits."""
-    last, kept = runs[-1], settled(options.overrides)
+    last, frozen_settings = runs[-1], settled(options.overrides)
     if "noadmiss" in last.spec.get("seats", ()):
-        kept = merged(kept, {"seats": {"noadmiss": last.spec["seats"]["noadmiss"]}})
+        frozen_settings = merged(
+            frozen_settings, {"seats": {"noadmiss": last.spec["seats"]["noadmiss"]}}
+        )
     if options.model_span is not None:  # as given, even where the data do not yet reach its end
-        kept = merged(kept, {"series": {"modelspan": asked_model_span(options, data)}})
+        frozen_settings = merged(
+            frozen_settings, {"series": {"modelspan": asked_model_span(options, data)}}
+        )
     if forecasts_were_rejected(last):
-        kept = merged(kept, {"forecast": {"maxlead": 0}})
+        frozen_settings = merged(frozen_settings, {"forecast": {"maxlead": 0}})
     if options.span:
-        kept = merged(kept, {"series": {"span": options.span}})
+        frozen_settings = merged(frozen_settings, {"series": {"span": options.span}})
     if "x11" in last.spec and "sigmalim" not in last.spec["x11"]:
-        kept = merged(kept, {"x11": {"sigmalim": last.udg["siglim"]}})
-    return kept
+        frozen_settings = merged(frozen_settings, {"x11": {"sigmalim": last.udg["siglim"]}})
+    return frozen_settings
 
 
 def freeze_runs(

@@ -32,8 +32,8 @@ def calendar_of(options: Options | None) -> Calendar:
     """The holiday calendar of the model's regressors; without one, a week with no holidays."""
     if options is None:
         return Calendar()
-    own = (r.calendar for r in options.regressors if isinstance(r, OnCalendar))
-    return options.country or next((c for c in own if isinstance(c, Calendar)), Calendar())
+    calendars = (r.calendar for r in options.regressors if isinstance(r, OnCalendar))
+    return options.country or next((c for c in calendars if isinstance(c, Calendar)), Calendar())
 
 
 @lru_cache(maxsize=64)

@@ -57,8 +57,8 @@ def likelihood_of(run: Run) -> Likelihood:
 
 def modelled_periods(run: Run) -> tuple[int, int]:
     """The first and the last period on which the model was estimated."""
-    said = run.udg.text("modelspan") or run.udg.text("span")
-    ends = re.findall(r"(\d+)\w\w \w+, *(\d+)", said)
+    span_text = run.udg.text("modelspan") or run.udg.text("span")
+    ends = re.findall(r"(\d+)\w\w \w+, *(\d+)", span_text)
     first, last = (int(year) * period_of(run) + int(part) - 1 for part, year in ends)
     return first, last
 

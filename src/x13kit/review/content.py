@@ -144,18 +144,23 @@ def trial_view(desk: Desk, name: str, edit: Edit) -> dict[str, Any]:
         }
     rows = {label: [str(f[label] or "") for f in facts.values()] for label in _facts(entry)}
     rows |= {check.replace("_", " "): list(pair) for check, pair in verdicts.items()}
-    said = "Nothing is revised."
+    revision_text = "Nothing is revised."
     if change.revised_in:
-        said = f"The largest revision is {change.max_revision:+.2f} %, in {change.revised_in}."
+        revision_text = (
+            f"The largest revision is {change.max_revision:+.2f} %, in {change.revised_in}."
+        )
     data = fit_record(trial.fit).data
     if ahead := [
         str(o) for o in outliers_among(map(read_name, edit.add)) if o.is_ahead_of(data.last_date)
     ]:
-        said += f" Dated after the data, and so without effect yet: {', '.join(ahead)}."
+        revision_text += f" Dated after the data, and so without effect yet: {', '.join(ahead)}."
     sides = pd.DataFrame(rows.values(), pd.Index(rows, name=" "), list(facts))
     chart = charts.lines(lines, "The adjusted series")
     section = Section(
-        f"The next update: {change.action}", f"{said} {change.note}", [[chart]], [table(sides)]
+        f"The next update: {change.action}",
+        f"{revision_text} {change.note}",
+        [[chart]],
+        [table(sides)],
     )
     return {
         "html": fragment_of(None, [section]),
@@ -183,8 +188,8 @@ def further_view(desk: Desk, name: str, kind: str) -> dict[str, Any]:
         page = question_page(
             compare_modes(fit.observed, [*record.regressors, *variables], arima=fit.arima)
         )
-        said = " ".join(f"{line.removesuffix('.')}." for line in page.verdict)
-        sections = [Section("Which mode?", said), *page.sections]
+        verdict_text = " ".join(f"{line.removesuffix('.')}." for line in page.verdict)
+        sections = [Section("Which mode?", verdict_text), *page.sections]
     else:
         is_history = one_of("kind", kind, ("revisions", "spans")) == "revisions"
         sections = [stability_section(revision_history(fit) if is_history else sliding_spans(fit))]

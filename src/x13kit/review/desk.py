@@ -121,14 +121,17 @@ class Desk:
         action, outcome, note, suspect, _ = plan(
             name, self._series(project, name), rules, last, Order(None, False)
         )
-        stored, said, fit = (
+        stored, refit_note, fit = (
             (outcome, "", self.fit(name)) if isinstance(outcome, Stored) else refit_in_full(outcome)
         )
         before = kept(name, shown) if name in shown else None
         stored = with_finish(stored, rules, before.published if before and last else None)
         stored = stored._replace(entry=replace(stored.entry, suspect=suspect))
         return Trial(
-            text, fit, stored, change_of(name, action, f"{note} {said}".strip(), stored, before)
+            text,
+            fit,
+            stored,
+            change_of(name, action, f"{note} {refit_note}".strip(), stored, before),
         )
 
     def save(self, name: str, edit: Edit, stamp: str) -> None:

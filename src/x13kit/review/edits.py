@@ -74,19 +74,19 @@ def edit_of(text: str, name: str) -> Edit:
     spec = Spec(
         {block: a for block, a in read_overrides(amend.get("spec")).items() if a is not None}
     )
-    own = {
+    field_texts = {
         key: " ".join(map(str, as_list(spec.get(block, {}).get(key))))
         for key, block in _FIELDS.items()
     }
     for key, block in _FIELDS.items():
-        if own[key]:
+        if field_texts[key]:
             spec = spec.update({block: {key: None} if len(spec[block]) > 1 else None})
     return Edit(
         add=[item for item in flatten(amend.get("add")) if isinstance(item, str)],
         drop=list(flatten(amend.get("drop"))),
         arima=amend.get("arima", ""),
-        seasonalma=own["seasonalma"],
-        trendma=own["trendma"],
+        seasonalma=field_texts["seasonalma"],
+        trendma=field_texts["trendma"],
         spec=str(Spec(spec)).strip(),
         mode=table.get("mode", ""),
         keep=table.get("keep", ""),
@@ -204,8 +204,10 @@ def _check_rest_unchanged(text: str, result: str, name: str, edit: Edit) -> None
         """The content of a project file, less the settings that the page edits for this series."""
         data = tomllib.loads(source)
         series = data.pop("series", {})
-        own = {k: v for k, v in series.pop(name, {}).items() if k not in ("amend", "mode", "keep")}
-        return data, series, own
+        other_settings = {
+            k: v for k, v in series.pop(name, {}).items() if k not in ("amend", "mode", "keep")
+        }
+        return data, series, other_settings
 
     with suppress(tomllib.TOMLDecodeError):
         now = edit_of(result, name)

@@ -95,13 +95,13 @@ def _open_for_review(subject: Any, scratch: Path) -> Desk:
             csv_text(subject.observed.set_axis(periods.rename("date")).to_frame("value")),
         )
         subject.freeze().save(scratch / "model.json")
-        own = {
+        series_options = {
             "method": subject.method,
             "estimator": subject.freeze().estimator,
             "mode": subject.mode,
         }
         data = {"file": "y.csv", "freq": periods.freqstr, "decimal": "."}
-        project["series"] = {name: {"data": data, "model": "model.json", **own}}
+        project["series"] = {name: {"data": data, "model": "model.json", **series_options}}
     elif not isinstance(subject, str | os.PathLike):
         raise InputError("Give a result of adjust(), a project file or a data file.")
     elif Path(subject).suffix.lower() == ".toml":

@@ -73,9 +73,9 @@ def import_item(name: str, item: Item, context: Context, engine: EngineChoice) -
     except ValueError:
         notes.append("The cruncher's output is unreadable.")
     reference = "" if expected is None else "the cruncher's series_sa.csv"
-    said = tuple(dict.fromkeys(notes))
+    distinct_notes = tuple(dict.fromkeys(notes))
     return ImportedSeries(
-        name, table, files, expected, reference, TOLERANCE, LIMIT, said, last.is_tramo
+        name, table, files, expected, reference, TOLERANCE, LIMIT, distinct_notes, last.is_tramo
     )
 
 
