@@ -16,7 +16,7 @@ def test_key_columns_come_back_beside_the_series():
         [("total", month, "trend", 3.0), ("B / D", month, "trend", 1.0)],
         columns=["series", "date", "component", "value"],
     )
-    tables = wide_and_long(long, {name: table.keys(name) for name in table.found})
+    tables = wide_and_long(long, {name: table.keys(name) for name in table.locations})
     assert tables["trend"].to_dict("list") == {"total": [3.0], "B / D": [1.0]}
     assert list(tables["long"])[:4] == ["series", "geo", "input_component", "date"]
     assert tables["long"]["geo"].fillna("").tolist() == ["", "B"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -141,29 +141,45 @@ def _comparison_row(fit: Adjustment) -> dict[str, Any]:
     }
 
 
-def _eligible(aicc: pd.Series, over: list[str], largest: pd.Series) -> tuple[pd.Series, str]:
-    """The AICC of the modes that may be recommended, and the words that describe those modes."""
+class _EligibleModes(NamedTuple):
+    """The AICC of the modes that may be recommended, and words for them in a sentence."""
+
+    aicc: pd.Series
+    description: str
+
+
+def _eligible_modes(aicc: pd.Series, over: list[str], largest: pd.Series) -> _EligibleModes:
+    """Leave out the modes that over-adjust; if all do, the additive one if it is the worst."""
     if len(over) < len(aicc):
-        return aicc.drop(over), " of the modes that do not over-adjust"
+        return _EligibleModes(aicc.drop(over), " of the modes that do not over-adjust")
     if largest[aicc.index].idxmax() == "additive" and len(aicc) > 1:
-        return aicc.drop("additive"), " of the modes in logs, which put a working day lower"
-    return aicc, ""
+        return _EligibleModes(
+            aicc.drop("additive"), " of the modes in logs, which put a working day lower"
+        )
+    return _EligibleModes(aicc, "")
 
 
-def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
+class _Recommendation(NamedTuple):
+    """The recommended mode, and the reason in words."""
+
+    mode: str
+    reason: str
+
+
+def _recommendation(table: pd.DataFrame, fit: Adjustment) -> _Recommendation:
     """The mode to recommend, by AICC and over-adjustment, and the reason in words."""
     # Rounding lets the simpler mode win where two are the same model.
     aicc = table["aicc"].dropna().round(6).sort_values(kind="stable")
     if aicc.empty:
         raise InputError("The fits have no likelihood to compare. Leave the model in the spec.")
     over = [str(mode) for mode in aicc.index if table.loc[mode, "periods_above_bound"] > 0]
-    allowed, among = _eligible(aicc, over, table["max_day_effect"])
+    eligible = _eligible_modes(aicc, over, table["max_day_effect"])
+    allowed = eligible.aicc
     close = allowed[allowed - allowed.iloc[0] < _CLOSE]
     best = str(next((mode for mode in close.index if mode in _ONE_STAGE), close.index[0]))
     if best == allowed.index[0]:
-        reason = (
-            f"It has the lowest AICC{'' if best == aicc.index[0] else among} ({aicc[best]:.1f})"
-        )
+        among = "" if best == aicc.index[0] else eligible.description
+        reason = f"It has the lowest AICC{among} ({aicc[best]:.1f})"
     else:
         reason = f"It needs only one stage, and its AICC is {aicc[best]:.1f}"
     reason += (
@@ -184,7 +200,7 @@ def _recommendation(table: pd.DataFrame, fit: Adjustment) -> tuple[str, str]:
             f"{row['periods_above_bound']:.0f} periods."
         )
     failed = table.index[table["error"] != ""]
-    return best, reason + "".join(f" The {mode} fit failed." for mode in failed)
+    return _Recommendation(best, reason + "".join(f" The {mode} fit failed." for mode in failed))
 
 
 def compare_modes(
@@ -251,10 +267,10 @@ def run_comparison(
         pilots = fit_all({mode: (y, replace(options, mode=mode)) for mode in MODES[:2]}, jobs)
         fail_if_empty(pilots)
         # A wrong transform finds false outliers; a real one shows under both, if as another type.
-        found = [found_outliers(pilot) for pilot in pilots.values()]
-        dates = {outlier.start for outlier in found[-1]}
+        pilot_outliers = [found_outliers(pilot) for pilot in pilots.values()]
+        dates = {outlier.start for outlier in pilot_outliers[-1]}
         options = with_outliers(
-            options, [outlier for outlier in found[0] if outlier.start in dates]
+            options, [outlier for outlier in pilot_outliers[0] if outlier.start in dates]
         )
     variants = {
         mode: replace(options, mode="mixed", estimator="joint")

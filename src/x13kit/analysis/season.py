@@ -117,7 +117,7 @@ def seasonality(y: pd.Series, *, log: bool | None = None, engine: Any = None) ->
         ),
         **{name: _x11_test(run, key) for name, key in _X11_TESTS.items()},
     }
-    rows = {name: (*found, found.p < 0.01) for name, found in tests.items()}
+    rows = {name: (*outcome, outcome.p < 0.01) for name, outcome in tests.items()}
     rows["x11_combined"] = (*UNTESTED, run.udg.text("f2.idseasonal").strip() == "yes")
     rows["ollech_webel"] = (*UNTESTED, seasonal)
     table = pd.DataFrame(list(rows.values()), list(rows), ["statistic", "p", "seasonal"])

@@ -1,6 +1,7 @@
 """How long X-13 makes its sliding spans, and where it puts them."""
 
 from bisect import bisect_right
+from typing import NamedTuple
 
 from x13kit.engine.run import Run
 from x13kit.errors import InputError
@@ -20,7 +21,10 @@ _SEASONAL_MA_STEPS = (
 def span_slices(data: Data, run: Run, years: int | None) -> list[slice]:
     """The rows of each span, the earliest first. ``run`` is the one that decomposed ``data``."""
     count, period = len(data.values), data.period
-    size, from_january = (years * period, False) if years else _default_size(data, run)
+    if years:
+        size, from_january = years * period, False
+    else:
+        size, from_january = _default_size(data, run)
     spans = min((count - size) // period + 1, _MOST_SPANS)
     if spans < 2:
         remedy = "Give fewer years" if count >= (FEWEST_YEARS + 1) * period else "Wait for more"
@@ -34,11 +38,20 @@ def span_slices(data: Data, run: Run, years: int | None) -> list[slice]:
     return [slice(start + at * period, end + at * period) for at in range(spans)]
 
 
-def _default_size(data: Data, run: Run) -> tuple[int, bool]:
+class _SpanSize(NamedTuple):
+    """A sliding span's number of periods, and whether it extends back to a year's start."""
+
+    periods: int
+    from_january: bool
+
+
+def _default_size(data: Data, run: Run) -> _SpanSize:
     """X-13's default length of a sliding span, and whether it extends back to a year's start."""
     period = data.period
     if "seats" in run.spec:
-        return (4 + bisect_right(_SEASONAL_MA_STEPS, _seasonal_ma(run, period))) * period, True
+        return _SpanSize(
+            (4 + bisect_right(_SEASONAL_MA_STEPS, _seasonal_ma(run, period))) * period, True
+        )
     filters = run.udg.text("seasonalma").lower().split()
     # X-13 does not look at the first period's filter to decide this.
     if set(filters[1:] or filters) == {"stbl"}:
@@ -48,11 +61,11 @@ def _default_size(data: Data, run: Run) -> tuple[int, bool]:
             size = (_LONGEST if ends_year else _LONGEST - 1) * period
         elif size < FEWEST_YEARS * period:
             size = FEWEST_YEARS * period + size % period
-        return size, False
+        return _SpanSize(size, False)
     chosen = run.udg.text("sfmsr")
     names = [chosen if name == "msr" else name for name in filters if name != "stbl"]
     years = max(_FILTER_YEARS.get(name, _FILTER_YEARS["3x5"]) for name in names)
-    return years * period, years < _LONGEST
+    return _SpanSize(years * period, years < _LONGEST)
 
 
 def _seasonal_ma(run: Run, period: int) -> float:

@@ -72,12 +72,9 @@ class Stability(Presentable):
         """A bar chart of each period's revision, or of its largest gap between spans."""
         from x13kit.plots.series import bars
 
-        column, title = (
-            ("revision", "Revision of the first estimate, %")
-            if "revision" in self._table
-            else ("adjusted", "Largest gap between spans, %")
-        )
-        return [bars(self._table[column], title)]
+        if "revision" in self._table:
+            return [bars(self._table["revision"], "Revision of the first estimate, %")]
+        return [bars(self._table["adjusted"], "Largest gap between spans, %")]
 
     def plot(self) -> "Figure":
         """A matplotlib figure of each period's revision, or of its largest gap between spans."""

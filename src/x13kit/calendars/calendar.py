@@ -101,11 +101,13 @@ class Calendar:
             fields.text("country", code) + f"-{subdivision or ''}".rstrip("-")
         )
         if listed.name in SHIPPED:
-            found = replace(load_calendar(SHIPPED[listed.name]), name=listed.name)
+            national_calendar = replace(load_calendar(SHIPPED[listed.name]), name=listed.name)
         else:
-            found = replace(listed, edition=2)
-        first_year = min(found.first_year, CARRIED_BACK_TO)
-        return replace(found, workweek=workweek or listed.workweek, first_year=first_year)
+            national_calendar = replace(listed, edition=2)
+        first_year = min(national_calendar.first_year, CARRIED_BACK_TO)
+        return replace(
+            national_calendar, workweek=workweek or listed.workweek, first_year=first_year
+        )
 
     @classmethod
     def combine(
@@ -149,11 +151,11 @@ def _country_as_listed(code: str) -> Calendar:
 
     Stored models of format 1 depend on this.
     """
-    found = find_country(code)
-    name = found.code + (f"-{found.subdivision}" if found.subdivision else "")
-    week = ",".join(n for at, n in enumerate(fields.WEEKDAYS) if at not in found.weekend)
+    listed = find_country(code)
+    name = listed.code + (f"-{listed.subdivision}" if listed.subdivision else "")
+    week = ",".join(n for at, n in enumerate(fields.WEEKDAYS) if at not in listed.weekend)
     return Calendar(
-        name, workweek=week, first_year=found.first_year, last_year=found.last_year, code=name
+        name, workweek=week, first_year=listed.first_year, last_year=listed.last_year, code=name
     )
 
 
@@ -190,9 +192,9 @@ def check_years(calendar: Calendar, first: int, last: int) -> None:
 
 def named_days(calendar: Calendar, first: int, last: int) -> list[tuple[str, float, np.ndarray]]:
     """The name, weight and day numbers of each holiday in those years, for a single region."""
-    found = [(h.name, h.weight, days_of(h, first - 1, last + 1)) for h in calendar.holidays]
+    holiday_days = [(h.name, h.weight, days_of(h, first - 1, last + 1)) for h in calendar.holidays]
     if calendar.code and calendar.edition == 2:
-        found += national_days(calendar.code, first, last)
+        holiday_days += national_days(calendar.code, first, last)
     elif calendar.code:
         country = find_country(calendar.code)
         by_name: dict[str, list[int]] = {}
@@ -205,11 +207,11 @@ def named_days(calendar: Calendar, first: int, last: int) -> list[tuple[str, flo
                 )
             for day, name in holidays:
                 by_name.setdefault(name, []).append(day)
-        found += [(name, 1.0, np.array(days)) for name, days in by_name.items()]
+        holiday_days += [(name, 1.0, np.array(days)) for name, days in by_name.items()]
     start, end = np.array([first - 1970, last - 1969], "datetime64[Y]").astype("datetime64[D]")
     return [
         (name, weight, days[(days >= start.astype(int)) & (days < end.astype(int))])
-        for name, weight, days in found
+        for name, weight, days in holiday_days
     ]
 
 

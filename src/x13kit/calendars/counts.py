@@ -55,9 +55,9 @@ def _swapped_days(calendar: Calendar, first: int, last: int) -> tuple[np.ndarray
         country = find_country(calendar.code)
         if set(workweek(calendar)) == set(range(7)) - country.weekend:
             for year in range(first, last + 1):
-                found = country_year(country.code, country.subdivision, year)
-                worked += found.worked
-                rested += found.rested
+                national_year = country_year(country.code, country.subdivision, year)
+                worked += national_year.worked
+                rested += national_year.rested
     return np.array(worked, "int64"), np.array(rested, "int64")
 
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -400,20 +401,27 @@ class StockWeekday(Regressor):
         return super()._values(index.asfreq("M", "end"), known)
 
 
-def reference_days(regressor: Regressor) -> tuple[str, dict[str, float]] | None:
+class ReferenceDays(NamedTuple):
+    """The weekdays that contrasts leave out: their name, and each column's weight in them."""
+
+    name: str
+    weights: dict[str, float]
+
+
+def reference_days(regressor: Regressor) -> ReferenceDays | None:
     """For contrasts: a name for the days that they leave out, and each column's weight in them.
 
     The effects of the seven weekdays sum to zero, which gives the coefficient of those days.
     """
     names = [column.name for column in regressor._columns()]  # noqa: SLF001
     if isinstance(regressor, StockWeekday):
-        return f"{regressor.name}_sun", dict.fromkeys(names, -1.0)
+        return ReferenceDays(f"{regressor.name}_sun", dict.fromkeys(names, -1.0))
     if not isinstance(regressor, TradingDays):
         return None
     groups, reference = regressor._contrasts()  # noqa: SLF001
     name = _group_name(reference)
     weights = [-len(group) / len(reference) for group in groups]
-    return (
+    return ReferenceDays(
         name if regressor.name == "working_days" else f"{regressor.name}_{name}",
         dict(zip(names, weights, strict=True)),
     )

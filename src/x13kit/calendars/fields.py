@@ -88,10 +88,10 @@ def months(value: Any) -> tuple[int, ...]:
     """Check a list of month numbers, and return them sorted. None means all twelve."""
     if value is None:
         return ALL_MONTHS
-    found = items("months", value, "a list of month numbers")
-    if not found:
+    entries = items("months", value, "a list of month numbers")
+    if not entries:
         refuse("months", value, "at least one month")
-    return tuple(sorted({whole("months", month, 1, 12) for month in found}))
+    return tuple(sorted({whole("months", month, 1, 12) for month in entries}))
 
 
 def centre(value: Any) -> Centre:
@@ -107,7 +107,7 @@ def centre(value: Any) -> Centre:
 
 def weekdays(key: str, value: Any) -> tuple[int, ...]:
     """Days such as ``Mo-Fr``, ``Su-Th`` or ``Mo,We-Fr``, as numbers with Monday 0."""
-    found: list[int] = []
+    day_numbers: list[int] = []
     for part in text(key, value).split(","):
         names = [name.strip().lower() for name in part.split("-")]
         ends = [
@@ -115,5 +115,5 @@ def weekdays(key: str, value: Any) -> tuple[int, ...]:
         ]
         if len(ends) != len(names) or len(ends) > 2:
             refuse(key, value, "days such as 'Mo-Fr', 'Su-Th' or 'Mo,We'")
-        found += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
-    return tuple(dict.fromkeys(found))
+        day_numbers += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
+    return tuple(dict.fromkeys(day_numbers))

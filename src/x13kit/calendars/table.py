@@ -41,22 +41,22 @@ def flatten(given: Any) -> Iterator[Any]:
 
 def as_regressors(given: Any) -> list[Regressor]:
     """Regressor objects for set names, TOML paths, Series, DataFrames, or lists of them."""
-    found: list[Regressor] = []
+    collected: list[Regressor] = []
     for item in flatten(given):
         if isinstance(item, Regressor):
-            found.append(item)
+            collected.append(item)
         elif isinstance(item, str | os.PathLike):
-            found += load_set(item)
+            collected += load_set(item)
         elif isinstance(item, pd.Series):
-            found.append(Measured(item, centre=None, remove=True))
+            collected.append(Measured(item, centre=None, remove=True))
         elif (frame := as_frame(item)) is not None:
-            found += [Measured(series, centre=None, remove=True) for _, series in frame.items()]
+            collected += [Measured(series, centre=None, remove=True) for _, series in frame.items()]
         else:
             hint = "WorkingDays(calendar)" if isinstance(item, Calendar) else "a Series with dates"
             raise InputError(
                 f"A {type(item).__name__} is no regressor. Give a set's name, or {hint}."
             )
-    return found
+    return collected
 
 
 def calendar_regressors(calendar: Calendar) -> tuple[TradingDays, TradingDays, LeapYear, Easter]:
@@ -148,8 +148,8 @@ def regressor_table(
     2000-01 -0.5042     0.0
     2000-02  1.0917     0.0
     """
-    found = with_country(regressors, country)
-    if not found or start is None or end is None:
+    all_regressors = with_country(regressors, country)
+    if not all_regressors or start is None or end is None:
         raise InputError("Give regressors or a country, and a start and an end such as 2000-01.")
     freq = str(freq).upper()
     if freq not in ("M", "Q") and not (freq.startswith("Q-") and len(freq) == 5):
@@ -158,4 +158,6 @@ def regressor_table(
     if last < first:
         raise InputError(f"The span ends in {last}, before it starts in {first}. Swap the dates.")
     index = pd.period_range(first, last, name="date")
-    return pd.DataFrame(values_of(found, index), index, [c.name for c in columns_of(found)])
+    return pd.DataFrame(
+        values_of(all_regressors, index), index, [c.name for c in columns_of(all_regressors)]
+    )

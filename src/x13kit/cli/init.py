@@ -61,7 +61,7 @@ def command(
     with_country([], country)  # refuses an unknown code now, and not on release day
     table = source.table()
     columns = None if source.column is None else [table.choose(source.column)]
-    names = columns or list(table.found)
+    names = columns or list(table.locations)
     data = (
         given(file=_path_relative_to_project(project, source.file), columns=columns)
         | source.reading()

@@ -135,7 +135,7 @@ class Input:
             raise InputError("--all takes every series. Leave out --column.")
         table = table or self.table()
         found: dict[str, pd.Series | X13Error] = {}
-        for name in table.found:
+        for name in table.locations:
             try:
                 found[name] = table.series(name)
             except InputError as error:

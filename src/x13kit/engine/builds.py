@@ -55,8 +55,8 @@ def _build_in_banner(path: Path, _changed: int) -> int:
     """Run the executable without a spec, and read the build number from what it prints."""
     with fresh_folder({}) as folder:  # there is no version flag
         banner = execute(path, [], folder, 20).stdout
-    if found := re.search(r"X-13ARIMA-SEATS.*?Build\s+(\d+)", banner, re.DOTALL):
-        return int(found[1])
+    if match := re.search(r"X-13ARIMA-SEATS.*?Build\s+(\d+)", banner, re.DOTALL):
+        return int(match[1])
     raise EngineNotFoundError(
         f"{path} does not answer as X-13ARIMA-SEATS.", "Name the Census Bureau's executable."
     )
@@ -77,8 +77,8 @@ def _engine_from_package(build: int) -> Engine | None:
 
 def _engine_in_folder(folder: Path | None, origin: str) -> Engine | None:
     """The X-13 executable in ``folder``, or on PATH if that is None; None if there is none."""
-    found = (shutil.which(name, path=folder) for name in _NAMES)
-    return next((Engine(Path(path).absolute(), origin) for path in found if path), None)
+    executables = (shutil.which(name, path=folder) for name in _NAMES)
+    return next((Engine(Path(path).absolute(), origin) for path in executables if path), None)
 
 
 def _engine_named_by(choice: int | str | os.PathLike[str], origin: str) -> Engine:
@@ -105,8 +105,8 @@ def _engine_named_by(choice: int | str | os.PathLike[str], origin: str) -> Engin
 def installed_engines() -> list[Engine]:
     """The executables that need no setting, in order of preference."""
     vendored = _engine_in_folder(_VENDOR, "vendor/") if (_VENDOR / "README.md").is_file() else None
-    found = [engine for engine in (vendored, *map(_engine_from_package, _PACKAGES)) if engine]
-    return found or [engine for engine in [_engine_in_folder(None, "PATH")] if engine]
+    engines = [engine for engine in (vendored, *map(_engine_from_package, _PACKAGES)) if engine]
+    return engines or [engine for engine in [_engine_in_folder(None, "PATH")] if engine]
 
 
 @cache

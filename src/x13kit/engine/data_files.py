@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,14 @@ def write_datevalue(first: int, period: int, values: np.ndarray, missing: float 
     return b"\n".join(lines).replace(b",", b" ") + b"\n"
 
 
-def read_plain(raw: bytes, format: str, period: int) -> tuple[int | None, np.ndarray] | None:
+class PlainData(NamedTuple):
+    """The values of a data file, and their first period if the file has dates."""
+
+    first: int | None
+    values: np.ndarray
+
+
+def read_plain(raw: bytes, format: str, period: int) -> PlainData | None:
     """The first period (None if the format has no dates) and the values of a one-series file.
 
     Returns None unless the file is so plain that X-13 is sure to read the same.
@@ -73,7 +81,7 @@ def read_plain(raw: bytes, format: str, period: int) -> tuple[int | None, np.nda
     if not words or not all(map(_PLAIN_NUMBER.fullmatch, words)):
         return None
     values = np.array(list(map(float, words)))
-    return None if values[-1] == UNSET else (first, values)
+    return None if values[-1] == UNSET else PlainData(first, values)
 
 
 def _is_dated(row: list[bytes]) -> bool:

@@ -149,8 +149,8 @@ def _short_name(run: Run, name: str) -> str | None:
     """The file extension of the run's saved table ``name``; None if the run lacks it."""
     if name in files_of(run).outputs and name in _SAVABLE:
         return name
-    found = vocabulary.find_savable(name, [*run.spec, *vocabulary.arguments()])
-    return next((table.short for table in found if table.short in files_of(run).outputs), None)
+    savable = vocabulary.find_savable(name, [*run.spec, *vocabulary.arguments()])
+    return next((table.short for table in savable if table.short in files_of(run).outputs), None)
 
 
 def raw_table(run: Run, short: str) -> bytes | None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from x13kit.disk.locating import find_ignoring_case, parts_of
 from x13kit.errors import InputError
-from x13kit.harness.bare import Reference, Tables, read_rows
+from x13kit.harness.bare import EntryReference, Reference, Tables, read_rows
 from x13kit.native.entries import Invocation
 
 
@@ -15,14 +15,17 @@ def read_archive(
 
     ``within`` is the case's folder in the archive.
     """
-    found: list[Tables | str] = []
+    references: list[EntryReference] = []
     for entry in call.entries:
         *folders, name = parts_of(entry.output)
         places: list[list[str]] = [[*within.parts, *folders], [*within.parts], []]
         candidates = (find_ignoring_case(archive, parts) for parts in places)
         saved = (_read_saved_tables(place, name, extensions) for place in candidates if place)
-        found.append(next(filter(None, saved), f"The archive has no saved table of {name}."))
-    return Reference(found)
+        if tables := next(filter(None, saved), None):
+            references.append(EntryReference(tables))
+        else:
+            references.append(EntryReference({}, f"The archive has no saved table of {name}."))
+    return Reference(references)
 
 
 def _read_saved_tables(folder: Path, name: str, extensions: frozenset[str]) -> Tables:

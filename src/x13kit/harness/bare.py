@@ -28,14 +28,21 @@ _OLD = 1_000_000  # seconds since 1970
 _LABELS = ("date", "span end", "lag", "pos", "$diff=")
 
 
+class EntryReference(NamedTuple):
+    """One entry's reference tables. If there are none to be had, ``failure`` says why."""
+
+    tables: Tables
+    failure: str | None = None
+
+
 class Reference(NamedTuple):
-    """The tables to compare with: for each entry its tables, or the reason for having none.
+    """The tables to compare with: an `EntryReference` for each entry of a call.
 
     ``whole`` has the same from running the whole metafile in one process.
     """
 
-    entries: list[Tables | str]
-    whole: list[Tables | str] | None = None
+    entries: list[EntryReference]
+    whole: list[EntryReference] | None = None
 
 
 def read_rows(path: Path) -> Rows | None:
@@ -124,11 +131,11 @@ def run_bare(
     numbers = _process_groups(call)
     groups = [[call.entries[number] for number in group] for group in numbers]
     results = _run_in_copy(call, groups, engine, timeout, extensions)
-    found = dict(zip(itertools.chain(*numbers), results, strict=True))
+    by_number = dict(zip(itertools.chain(*numbers), results, strict=True))
     whole = (
         _run_in_copy(call, [call.entries], engine, timeout, extensions) if call.metafile else None
     )
-    return Reference([found[number] for number in sorted(found)], whole)
+    return Reference([by_number[number] for number in sorted(by_number)], whole)
 
 
 def _run_in_copy(
@@ -137,14 +144,14 @@ def _run_in_copy(
     engine: Engine,
     timeout: float,
     extensions: frozenset[str],
-) -> list[Tables | str]:
+) -> list[EntryReference]:
     """Run each group of entries in a temporary copy of the input files, and return their tables."""
     files = {
         name: path for name, path in _input_files(call).items() if not Path(name).is_absolute()
     }
     outputs = [entry.output for entry in call.entries]
     depth = max(Path(os.path.normpath(name)).parts.count("..") for name in [*files, *outputs])
-    found: list[Tables | str] = []
+    references: list[EntryReference] = []
     with fresh_folder({}) as root:
         folder = root.joinpath(*["_"] * depth, "case")
         folder.mkdir(parents=True)
@@ -153,8 +160,8 @@ def _run_in_copy(
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, folder / name)
         for group in groups:
-            found += _run_group(call, group, folder, engine, timeout * len(group), extensions)
-    return found
+            references += _run_group(call, group, folder, engine, timeout * len(group), extensions)
+    return references
 
 
 def _run_group(
@@ -164,7 +171,7 @@ def _run_group(
     engine: Engine,
     timeout: float,
     extensions: frozenset[str],
-) -> list[Tables | str]:
+) -> list[EntryReference]:
     """Run entries in one X-13 process, and return each one's tables or its reason for failing."""
     # Output with an absolute name would land among the user's files.
     outputs = [Path(e.output).name if Path(e.output).is_absolute() else e.output for e in group]
@@ -193,13 +200,17 @@ def _run_group(
             shutil.rmtree(graphics)
             finished = execute(engine.path, arguments, folder, timeout)
     except EngineTimeoutError as error:
-        return [error.reason] * len(group)
-    return [
-        _failure_reason(finished.stdout, entry, folder / output, graphics, len(group) == 1)
-        or _tables_written(folder / output, extensions)
-        | _tables_written(graphics / Path(output).name, extensions)
-        for entry, output in zip(group, outputs, strict=True)
-    ]
+        return [EntryReference({}, error.reason)] * len(group)
+    references = []
+    for entry, output in zip(group, outputs, strict=True):
+        base = folder / output
+        if failure := _failure_reason(finished.stdout, entry, base, graphics, len(group) == 1):
+            references.append(EntryReference({}, failure))
+        else:
+            tables = _tables_written(base, extensions)
+            tables |= _tables_written(graphics / Path(output).name, extensions)
+            references.append(EntryReference(tables))
+    return references
 
 
 def _failure_reason(console: str, entry: Entry, base: Path, graphics: Path, alone: bool) -> str:

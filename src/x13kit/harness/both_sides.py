@@ -16,7 +16,7 @@ from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout, fresh_folder
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, X13Error
 from x13kit.harness.archive import read_archive
-from x13kit.harness.bare import Tables, run_bare
+from x13kit.harness.bare import EntryReference, run_bare
 from x13kit.harness.cases import Case, find_cases, invocation_as_run, named_file
 from x13kit.harness.comparison import (
     DIFFERENT,
@@ -195,8 +195,8 @@ def _compare_case(case: Case, settings: _Settings) -> Iterator[Row]:
     else:
         reference = run_bare(call, settings.reference, settings.timeout, _COMPARED)
     wanted = {
-        e: [*t] if settings.archive and isinstance(t, dict) else []
-        for e, t in zip(call.entries, reference.entries, strict=True)
+        entry: [*expected.tables] if settings.archive else []
+        for entry, expected in zip(call.entries, reference.entries, strict=True)
     }
     ours = replace(call, graphics="graphics", metafile=call.metafile and "list.mta")
     results = _run_through_x13kit(ours, settings, wanted)
@@ -212,35 +212,37 @@ def _compare_case(case: Case, settings: _Settings) -> Iterator[Row]:
     for number, (entry, expected) in enumerate(zip(call.entries, reference.entries, strict=True)):
         run, agreeing, note = results[number], SAME, ""
         if number in repaired:
-            (expected, note), agreeing = repaired[number], SAME_AFTER_REPAIR
-        elif reference.whole and isinstance(expected, dict):
+            expected, note = repaired[number]
+            agreeing = SAME_AFTER_REPAIR
+        elif reference.whole and expected.failure is None:
             note = _metafile_note(expected, reference.whole[number])
-        if isinstance(expected, str):
+        if expected.failure is not None:
             ran = "x13kit runs it." if isinstance(run, Run) else f"x13kit: {run}"
-            yield Row(entry.output, "", NO_REFERENCE, note=f"No reference: {expected} {ran}")
+            note = f"No reference: {expected.failure} {ran}"
+            yield Row(entry.output, "", NO_REFERENCE, note=note)
         elif isinstance(run, X13Error):
             yield Row(entry.output, "", ERROR, note=str(run))
-        elif not expected:
+        elif not expected.tables:
             yield Row(entry.output, "", ERROR, note="It saves no table, so nothing was compared.")
         else:
             gap_fill = run.spec.get("series", {}).get("missingval", 1e9)
-            for name, rows in expected.items():
-                found = (
+            for name, rows in expected.tables.items():
+                gap = (
                     difference(rows, run.table(name), gap_fill)
                     if name in run.tables
                     else Difference(math.inf, note="x13kit has no such table")
                 )
-                status = agreeing if found.size <= settings.tolerance else DIFFERENT
-                yield Row(entry.output, name, status, found.size, found.date, found.note or note)
+                status = agreeing if gap.size <= settings.tolerance else DIFFERENT
+                yield Row(entry.output, name, status, gap.size, gap.date, gap.note or note)
 
 
-def _metafile_note(single: Tables, whole: Tables | str) -> str:
+def _metafile_note(single: EntryReference, whole: EntryReference) -> str:
     """Return a note if an entry's tables differ between its single run and the metafile's run."""
     if repr(single) == repr(whole):
         return ""
     what = (
         "fails on this entry"
-        if isinstance(whole, str)
+        if whole.failure is not None
         else "differs from its single run (state leak)"
     )
     return f"The executable's own metafile run {what}; the single run is the reference."

@@ -34,10 +34,10 @@ def named_file(path: Path, kinds: Sequence[str] = _KINDS, any_extension: bool = 
         return Path(exact)
     for name in names:
         with suppress(InputError):
-            found, notes = locate(name, Path(), Path())
+            located, notes = locate(name, Path(), Path())
             for note in notes:
                 warnings.warn(note, RepairWarning, stacklevel=2)
-            return found
+            return located
     raise InputError(f"{path} is no spec file, metafile or folder. Check the name.")
 
 
@@ -82,12 +82,12 @@ def _is_data_metafile(path: Path) -> bool:
 
 def _specs_run_by(path: Path) -> list[Path]:
     """List the existing spec files that the metafile ``path`` runs; none for a spec file."""
-    found = []
+    spec_paths = []
     with suppress(X13Error):  # the case itself reports the fault
         for entry in invocation_of(path).entries if path.suffix.lower() != ".spc" else ():
             with suppress(X13Error):
-                found.append(locate(f"{entry.spec}.spc", path.parent, path.parent)[0])
-    return found
+                spec_paths.append(locate(f"{entry.spec}.spc", path.parent, path.parent)[0])
+    return spec_paths
 
 
 def invocation_of(path: Path) -> Invocation:
@@ -119,7 +119,7 @@ def invocation_as_run(path: Path, folder: Path | None, spec: Path | None) -> Inv
 
 def _count_files_found(call: Invocation) -> tuple[int, int]:
     """Count the call's input files that x13kit finds, and those that X-13 itself would find."""
-    loaded, _ = load_entries(call)
+    loaded = load_entries(call).loaded
     notes = [entry.notes for entry in loaded.values()]
     for number, entry in loaded.items():
         data = call.entries[number].data
@@ -134,15 +134,15 @@ def _count_files_found(call: Invocation) -> tuple[int, int]:
 
 def _spec_without_data(metafile: Path) -> str:
     """Return the name of a data metafile's spec: the one beside it whose series names no data."""
-    found = []
+    dataless = []
     for path in sorted(metafile.parent.glob("*.[sS][pP][cC]")):
         with suppress(X13Error):
-            spec = read_spec(path)[0]
+            spec = read_spec(path).spec
             if "series" in spec and not {"file", "data"} & {*spec["series"]}:
-                found.append(path.stem)
-    if metafile.stem in found or len(found) == 1:
-        return metafile.stem if metafile.stem in found else found[0]
+                dataless.append(path.stem)
+    if metafile.stem in dataless or len(dataless) == 1:
+        return metafile.stem if metafile.stem in dataless else dataless[0]
     raise InputError(
-        f"{metafile} needs one spec without data beside it, and there are {len(found)}. Give "
+        f"{metafile} needs one spec without data beside it, and there are {len(dataless)}. Give "
         "its spec the metafile's name, or name it to compare with --spec (spec= in Python)."
     )

@@ -41,7 +41,7 @@ class Comparison(Presentable):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each case, series and table, with the largest difference and its date."""
-        rows = [(case, *row) for case, found in self._rows.items() for row in found]
+        rows = [(case, *row) for case, case_rows in self._rows.items() for row in case_rows]
         return pd.DataFrame(rows, columns=["case", *Row._fields])
 
     @property

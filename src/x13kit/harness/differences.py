@@ -20,18 +20,23 @@ class Difference(NamedTuple):
     note: str = ""
 
 
-def _row_label(key: Any) -> tuple[int, str]:
+class _RowLabel(NamedTuple):
+    """A row's date or lag, as X-13 numbers it and as people read it."""
+
+    code: int
+    text: str
+
+
+def _row_label(key: Any) -> _RowLabel:
     """Return a row's date or lag as X-13's number (202003) and as readable text (2020-03)."""
     if isinstance(key, pd.Period):
         part = {"M": key.month, "Q": key.quarter}.get(key.freqstr[0])
-        return key.year if part is None else key.year * 100 + part, str(key)
+        return _RowLabel(key.year if part is None else key.year * 100 + part, str(key))
+    if isinstance(key, tuple) and len(key) == 2:
+        return _RowLabel(key[0] * 100 + key[1], f"{key[0]}.{key[1]}")
     if isinstance(key, tuple):
-        return (
-            (key[0] * 100 + key[1], f"{key[0]}.{key[1]}")
-            if len(key) == 2
-            else (key[-1], str(key[-1]))
-        )
-    return int(key), str(key)
+        return _RowLabel(key[-1], str(key[-1]))
+    return _RowLabel(int(key), str(key))
 
 
 def difference(
@@ -45,7 +50,7 @@ def difference(
     labels = [_row_label(key) for key in numbers.index]
     codes = [int(label) for label, _ in reference]
     annual = [code // 100 for code in codes if code % 100 == 0]
-    if [code for code, _ in labels] not in (codes, annual):
+    if [label.code for label in labels] not in (codes, annual):
         return Difference(math.inf, note=f"the rows differ: {len(codes)} against {len(labels)}")
     values = numbers.to_numpy(dtype=float)
     if max(len(row) for _, row in reference) != values.shape[1]:
@@ -53,10 +58,17 @@ def difference(
     expected = np.array([row + [math.nan] * (values.shape[1] - len(row)) for _, row in reference])
     expected[np.isnan(values) & np.isin(expected, (*_BLANKS, gap_fill))] = math.nan
     size, row = gap_between(expected, values)
-    return Difference(size, labels[row][1] if size else None)
+    return Difference(size, labels[row].text if size else None)
 
 
-def gap_between(expected: np.ndarray, values: np.ndarray) -> tuple[float, int]:
+class Gap(NamedTuple):
+    """The largest difference between two arrays, and the row in which it lies."""
+
+    size: float
+    row: int
+
+
+def gap_between(expected: np.ndarray, values: np.ndarray) -> Gap:
     """Return the largest difference between two arrays, and the number of its row.
 
     It is relative to the expected value, but absolute below 1, unless all values are that small.
@@ -67,4 +79,4 @@ def gap_between(expected: np.ndarray, values: np.ndarray) -> tuple[float, int]:
     with np.errstate(invalid="ignore"):
         gaps = np.abs(values - expected) / np.maximum(sizes, floor)
     gaps = np.where(same, 0, np.where(np.isnan(gaps), math.inf, gaps)).max(axis=1, initial=0)
-    return float(gaps.max()), int(gaps.argmax())
+    return Gap(float(gaps.max()), int(gaps.argmax()))

@@ -13,7 +13,7 @@ from x13kit.disk.locating import is_foreign, locate
 from x13kit.engine.process import fresh_folder
 from x13kit.engine.run import Run
 from x13kit.errors import InputError
-from x13kit.harness.bare import Reference, Tables
+from x13kit.harness.bare import EntryReference, Reference
 from x13kit.native.entries import Entry, Invocation
 from x13kit.native.schedule import LoadedEntry, load_entries
 from x13kit.spec.checks import engine_text
@@ -24,9 +24,9 @@ from x13kit.spec.x12 import modernise
 
 
 class Repaired(NamedTuple):
-    """An entry's tables from the copy, or the reason for having none; and what was repaired."""
+    """An entry's reference from the repaired copy, and a note on what was repaired."""
 
-    tables: Tables | str
+    reference: EntryReference
     note: str
 
 
@@ -40,10 +40,10 @@ def repaired_references(
 
     Only the entries that x13kit ran (``runs``) count. The result is keyed by entry number.
     """
-    loaded, _ = load_entries(call)
+    loaded = load_entries(call).loaded
     reasons: dict[int, str] = {}
     for number in sorted(runs):
-        if isinstance(failure := untouched.entries[number], str):
+        if (failure := untouched.entries[number].failure) is not None:
             reasons[number] = failure
         for name, (earlier, _) in loaded[number].needs.items():
             # If the executable ran this entry, it read a file that an older run had left.
@@ -87,7 +87,7 @@ def _copy_entry(
             copy(name, loaded.path.parent, f"output{earlier}.{extension}")
         return f"output{earlier}.{extension}"
 
-    spec, _ = modernise(loaded.spec)
+    spec = modernise(loaded.spec).spec
     for block, arguments in spec.items():
         for key in sorted(FILE_ARGUMENTS & {*arguments}):
             names = [name_in_copy(str(name)) for name in as_list(arguments[key])]

@@ -87,7 +87,12 @@ def _compare_with_source(item: ImportedSeries, ours: pd.Series) -> _Row:
             item.name, DIFFERENT, math.inf, None, item.reference, "They have no period in common."
         )
     size = float(gaps.max())
-    status = SAME if size <= item.tolerance else CLOSE if size <= item.limit else DIFFERENT
+    if size <= item.tolerance:
+        status = SAME
+    elif size <= item.limit:
+        status = CLOSE
+    else:
+        status = DIFFERENT
     if len(gaps) < len(ours):
         notes.append(f"The source has {len(gaps)} of the {len(ours)} periods.")
         status = CLOSE if status == SAME else status

@@ -41,22 +41,22 @@ def script_for(path: Path, engine: EngineChoice = None) -> str:
         with suppress(X13Error):
             options = keywords_of(specs)
             y = read_x13_data(specs["series"]["file"], engine=chosen, **reading)
-            found = fit(y, read_options({**options, "engine": chosen}))
-            if agrees(found.adjusted, expected, 1e-12):
+            trial = fit(y, read_options({**options, "engine": chosen}))
+            if agrees(trial.adjusted, expected, 1e-12):
                 file = _python_literal(specs["series"]["file"], 1)
                 lines.append(
                     _call_source("y = x13.read_x13_data", [file, *_keyword_arguments(reading)])
                 )
                 lines.append(_call_source("fit = x13.adjust", ["y", *_keyword_arguments(options)]))
-                return _join_lines([*lines, *_closing_lines(found)])
-    found = Adjustment.from_run(run(specs, engine=chosen))
-    if not agrees(found.adjusted, expected, 1e-12):
-        found = Adjustment.from_run(original)
+                return _join_lines([*lines, *_closing_lines(trial)])
+    trial = Adjustment.from_run(run(specs, engine=chosen))
+    if not agrees(trial.adjusted, expected, 1e-12):
+        trial = Adjustment.from_run(original)
         by_run = _call_source(
             "run = x13.run", [_python_literal(Path(path).resolve().as_posix(), 1)]
         )
     return _join_lines(
-        [*lines, by_run, "fit = x13.Adjustment.from_run(run)", *_closing_lines(found)]
+        [*lines, by_run, "fit = x13.Adjustment.from_run(run)", *_closing_lines(trial)]
     )
 
 

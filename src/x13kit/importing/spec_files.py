@@ -83,18 +83,18 @@ def _merge_into(everything: Imported, more: Imported) -> None:
 
 def _import_case(path: Path, engine: Engine) -> Imported:
     """Import one spec file or metafile: its single series, two-stage pairs and composites."""
-    call, found = invocation_of(path), Imported()
+    call, imported = invocation_of(path), Imported()
     bare = run_bare(call, engine, DEFAULT_TIMEOUT, frozenset([*_ADJUSTED, "isa"]))
     repaired = cache(lambda: run_metafile(path, _ADJUSTED, engine=engine))
     earlier: dict[str, tuple[str, HandWrittenSpec]] = {}
     parts: dict[str, HandWrittenSpec] = {}
     for number, entry in enumerate(call.entries):
         output = parts_of(entry.output)[-1]
-        name, tables = _unique_name(output, _names_in_use(found)), bare.entries[number]
+        name, tables = _unique_name(output, _names_in_use(imported)), bare.entries[number].tables
         try:
             written = _read_entry_spec(entry, call)
             if "composite" in written.spec:
-                found.totals.append(_import_total(name, parts, tables, found))
+                imported.totals.append(_import_total(name, parts, tables, imported))
                 continue
             if keyword(written.spec, "series", "comptype", "none") != "none":
                 parts[name] = written
@@ -104,37 +104,37 @@ def _import_case(path: Path, engine: Engine) -> Imported:
             )
             earlier[output] = name, written
             if first:
-                found.failures.pop(first[0], None)  # it adjusts nothing by itself
+                imported.failures.pop(first[0], None)  # it adjusts nothing by itself
                 expected, reference = _first_table(tables, _ADJUSTED, written), _BARE
                 if expected is None:  # as with X-12's syntax, or paths of another machine
                     expected, reference = (
                         Adjustment.from_run(_run_of_entry(repaired(), entry)).adjusted,
                         _REPAIRED,
                     )
-                found.series.append(pair_from(name, first[1], written, expected, reference, engine))
-                _forget_calendar_stage(found, *first)
+                imported.series.append(
+                    pair_from(name, first[1], written, expected, reference, engine)
+                )
+                _forget_calendar_stage(imported, *first)
             else:
-                found.series.append(_import_single(name, written, tables, engine))
+                imported.series.append(_import_single(name, written, tables, engine))
         except X13Error as error:
-            found.failures[name] = str(error)
-    return found
+            imported.failures[name] = str(error)
+    return imported
 
 
 def _read_entry_spec(entry: Entry, call: Invocation) -> HandWrittenSpec:
     """Read an entry's spec file, pointing it at the data file that a data metafile gives."""
     path, _ = locate(f"{entry.spec}.spc", call.folder, call.folder)
-    spec, _ = read_spec(path)
+    spec = read_spec(path).spec
     if entry.data:
         spec = spec.update(series={"file": entry.data})
     return HandWrittenSpec(path, spec, call.folder, bool(entry.data))
 
 
 def _first_table(
-    tables: Tables | str, names: Collection[str], written: HandWrittenSpec
+    tables: Tables, names: Collection[str], written: HandWrittenSpec
 ) -> pd.Series | None:
     """Return the first of the tables ``names`` that X-13 saved, as a series; None if none."""
-    if isinstance(tables, str):
-        return None
     rows = next((tables[name] for name in names if name in tables), None)
     if rows is None:
         return None
@@ -144,7 +144,7 @@ def _first_table(
 
 
 def _import_single(
-    name: str, written: HandWrittenSpec, tables: Tables | str, engine: Engine
+    name: str, written: HandWrittenSpec, tables: Tables, engine: Engine
 ) -> ImportedSeries:
     """Import a one-stage spec as a series, with X-13's adjusted series as its reference."""
     spec = written.spec
@@ -168,15 +168,15 @@ def _run_of_entry(runs: Outcomes[str, Run], entry: Entry) -> Run:
     return runs[entry.output]
 
 
-def _forget_calendar_stage(found: Imported, name: str, written: HandWrittenSpec) -> None:
+def _forget_calendar_stage(imported: Imported, name: str, written: HandWrittenSpec) -> None:
     """Remove a pair's first stage from the imported series, unless it saves an adjusted series."""
     saved = {str(t).lower() for t in as_list(written.spec.get("x11", {}).get("save"))}
     if not saved & {"d11", "seasadj"}:
-        found.series = [series for series in found.series if series.name != name]
+        imported.series = [series for series in imported.series if series.name != name]
 
 
 def _import_total(
-    name: str, parts: dict[str, HandWrittenSpec], tables: Tables | str, found: Imported
+    name: str, parts: dict[str, HandWrittenSpec], tables: Tables, found: Imported
 ) -> ImportedTotal:
     """Turn a composite into a weighted sum of its components, by their comptype and compwt."""
     if not parts:

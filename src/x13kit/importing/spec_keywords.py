@@ -31,17 +31,17 @@ _IN_EVERY_FIT = (
 
 def plain_specs(written: Spec, working: Path, beside: Path) -> Specs:
     """The spec as a mapping with whole paths, less what only shapes the printout."""
-    spec = modernise(written)[0]
+    spec = modernise(written).spec
     rounds = keyword(spec, "force", "round") == "yes"  # to the series' decimals
     unused = _COSMETIC if rounds else (*_COSMETIC, "decimals")
     specs: Specs = {b: {k: v for k, v in spec[b].items() if k not in unused} for b in spec}
     for arguments in specs.values():
         for key in FILE_ARGUMENTS & arguments.keys():
-            found = [
+            whole_paths = [
                 locate(str(name), working, beside)[0].resolve().as_posix()
                 for name in as_list(arguments[key])
             ]
-            arguments[key] = tuple(found) if found[1:] else found[0]
+            arguments[key] = tuple(whole_paths) if whole_paths[1:] else whole_paths[0]
     return specs
 
 
@@ -101,7 +101,7 @@ def _keywords_of_whole_spec(whole: WholeSpec) -> dict[str, Any]:
     return options | ({"spec": rest} if rest else {})
 
 
-def agrees(found: pd.Series, expected: pd.Series, tolerance: float) -> bool:
+def agrees(actual: pd.Series, expected: pd.Series, tolerance: float) -> bool:
     """Whether two series have the same dates, and values within a relative ``tolerance``."""
-    same_dates = found.index.equals(expected.index)
-    return same_dates and bool(np.allclose(found, expected, rtol=tolerance, atol=0))
+    same_dates = actual.index.equals(expected.index)
+    return same_dates and bool(np.allclose(actual, expected, rtol=tolerance, atol=0))

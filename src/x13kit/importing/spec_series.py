@@ -108,9 +108,9 @@ def _reproduces(
     y: pd.Series, keywords: dict[str, Any], expected: pd.Series, engine: Engine
 ) -> bool:
     """Whether adjusting ``y`` with these options gives the ``expected`` adjusted series."""
-    found = fit(y, read_options({**keywords, "engine": engine})).adjusted
+    adjusted = fit(y, read_options({**keywords, "engine": engine})).adjusted
     # The executable's table may go on into the forecasts.
-    return agrees(found, expected[: found.index[-1]], _SAME)
+    return agrees(adjusted, expected[: adjusted.index[-1]], _SAME)
 
 
 def _model_only(specs: Specs) -> Specs:

@@ -92,7 +92,7 @@ def written_stages(spec_file: Any) -> list[WrittenStage]:
             "Name just those, or make a project of all with 'x13kit import'."
         )
     return [
-        WrittenStage(path, modernise(read_spec(path)[0])[0], working, parts_of(output)[-1])
+        WrittenStage(path, modernise(read_spec(path).spec).spec, working, parts_of(output)[-1])
         for path, working, output in entries
     ]
 

@@ -66,7 +66,7 @@ def read_spec_file(path: Any) -> tuple[Spec, Mapping[str, bytes]]:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"spec_file={path!r} is not usable. Name a file; text goes in spec=.")
     found, _ = locate(os.fspath(path), Path(), Path())
-    return with_input_files(read_spec(found)[0], found.parent, Path())
+    return with_input_files(read_spec(found).spec, found.parent, Path())
 
 
 def with_input_files(spec: Spec, working: Path, beside: Path) -> tuple[Spec, Mapping[str, bytes]]:

@@ -81,9 +81,15 @@ def series_of(staged: Staged, engine: Engine) -> pd.Series:
     else:
         content = staged.files[argument(spec, "series", "file")]
         plain = read_plain(content, keyword(spec, "series", "format", "free"), period)
-        if plain is None or len(plain[1]) > 1020 or (stated and plain[0] not in (None, first)):
+        if (
+            plain is None
+            or len(plain.values) > 1020
+            or (stated and plain.first not in (None, first))
+        ):
             return _read_by_engine(staged, engine)
-        first, values = first if plain[0] is None else plain[0], plain[1]
+        values = plain.values
+        if plain.first is not None:
+            first = plain.first
     years, parts = np.divmod(np.arange(len(values)) + first, period)
     values[values == argument(spec, "series", "missingcode", MISSING)] = np.nan
     return pd.Series(values, x13_index(years.tolist(), (parts + 1).tolist(), period))
@@ -106,7 +112,10 @@ def with_series(staged: Staged, y: pd.Series, file: str = _FILE) -> Staged:
         getattr(y.index, "freqstr", "") == "Y-DEC" and isinstance(y.index, pd.PeriodIndex)
     ):
         period = argument(spec, "series", "period", 1)
-        year, part = y.index[0] if isinstance(y.index, pd.MultiIndex) else (y.index[0].year, 1)
+        if isinstance(y.index, pd.MultiIndex):
+            year, part = y.index[0]
+        else:
+            year, part = y.index[0].year, 1
         first = year * period + part - 1
     else:
         index = as_periods(y.index)

@@ -183,8 +183,8 @@ def run_metafile(
     name = os.fspath(path)
     if not name.lower().endswith((".mta", ".dta")):
         name += ".dta" if spec else ".mta"
-    found, _ = locate(name, Path(), Path())
-    call = metafile_invocation(found, spec, Path(folder or found.parent))
+    located, _ = locate(name, Path(), Path())
+    call = metafile_invocation(located, spec, Path(folder or located.parent))
     tables = _table_names(save)
     with_tables(Staged(Spec()), tables, strict=False)  # a misspelt table fails once, and early
     outcome = run_invocation(

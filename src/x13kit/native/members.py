@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from x13kit.disk.locating import parts_of, stays_inside
 from x13kit.engine.builds import Engine
@@ -80,9 +81,14 @@ def run_members(
     return replace(produced, results=[a if isinstance(a, X13Error) else b for a, b in pairs])
 
 
-def _arguments_and_inputs(
-    members: Sequence[Member], call: Invocation
-) -> tuple[list[str], dict[str, bytes]]:
+class _ProcessInputs(NamedTuple):
+    """The command-line arguments of one X-13 process, and its files' content by name."""
+
+    arguments: list[str]
+    files: dict[str, bytes]
+
+
+def _arguments_and_inputs(members: Sequence[Member], call: Invocation) -> _ProcessInputs:
     """Return X-13's command-line arguments, and the content of each file that it reads."""
     files: dict[str, bytes] = {}
     lines = []
@@ -105,7 +111,7 @@ def _arguments_and_inputs(
         files[meta + (".dta" if by_data else ".mta")] = "".join(lines).encode()
         arguments = [arguments[0], "-d", meta] if by_data else ["-m", meta]
     graphics = ["-g", _name_in_run_folder(call.graphics, 0)] if call.graphics else []
-    return [*arguments, *call.flags, *graphics], files
+    return _ProcessInputs([*arguments, *call.flags, *graphics], files)
 
 
 def _output_destinations(entry: Entry, number: int, call: Invocation) -> dict[str, Path]:
@@ -168,8 +174,8 @@ def _files_written(folder: Path, inputs: Mapping[str, bytes]) -> dict[str, bytes
     }
     given = {str(PurePosixPath(name.rstrip(" "))): content for name, content in inputs.items()}
     # X-13 saves a table over its own data file, if the names are the same.
-    found = {name: path.read_bytes() for name, path in names.items()}
-    return {name: content for name, content in found.items() if given.get(name) != content}
+    contents = {name: path.read_bytes() for name, path in names.items()}
+    return {name: content for name, content in contents.items() if given.get(name) != content}
 
 
 def _files_by_ending(written: Mapping[str, bytes], base: str) -> dict[str, bytes]:

@@ -15,27 +15,29 @@ def files_named_by(path: Path) -> list[Path]:
 
     A file that is missing or faulty names nothing. The fit reports it, if it matters.
     """
-    found: list[Path] = []
+    named_paths: list[Path] = []
     with suppress(InputError):
         path, _ = locate(str(path), Path(), Path())
-        found.append(path)
+        named_paths.append(path)
         if path.suffix.lower() == ".mta":
             specs = _locate_existing(
                 [f"{entry.spec}.spc" for entry in read_metafile(path)], path.parent
             )
-            found += specs
+            named_paths += specs
         else:
             specs = [path]
         for spec in specs:
-            names = named_files(read_spec(spec)[0])
-            found += _locate_existing(names, path.parent) + _locate_existing(names, spec.parent)
-    return found
+            names = named_files(read_spec(spec).spec)
+            named_paths += _locate_existing(names, path.parent) + _locate_existing(
+                names, spec.parent
+            )
+    return named_paths
 
 
 def _locate_existing(names: list[str], folder: Path) -> list[Path]:
     """Return the paths of those ``names`` that are found from ``folder``, skipping the others."""
-    found = []
+    existing = []
     for name in names:
         with suppress(InputError):
-            found.append(locate(name, folder, Path())[0])
-    return found
+            existing.append(locate(name, folder, Path())[0])
+    return existing

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from x13kit.disk.locating import is_foreign, locate, parts_of
 from x13kit.engine.builds import Engine
@@ -93,7 +94,14 @@ def run_invocation(
     return outcome
 
 
-def load_entries(call: Invocation) -> tuple[dict[int, LoadedEntry], dict[int, X13Error]]:
+class LoadedEntries(NamedTuple):
+    """The entries whose specs could be read, and the errors of the others, by entry number."""
+
+    loaded: dict[int, LoadedEntry]
+    errors: dict[int, X13Error]
+
+
+def load_entries(call: Invocation) -> LoadedEntries:
     """Read each entry's spec file. Return the specs and the errors, both by entry number."""
     loaded: dict[int, LoadedEntry] = {}
     unread: dict[int, X13Error] = {}
@@ -104,7 +112,7 @@ def load_entries(call: Invocation) -> tuple[dict[int, LoadedEntry], dict[int, X1
         except X13Error as error:
             unread[number] = error
         makers.setdefault(destination(entry.output, call.folder).name.lower(), []).append(number)
-    return loaded, unread
+    return LoadedEntries(loaded, unread)
 
 
 def _load_entry(call: Invocation, number: int, makers: Mapping[str, list[int]]) -> LoadedEntry:

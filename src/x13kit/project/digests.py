@@ -30,7 +30,8 @@ def settings_digest(options: Options) -> str:
         settings["identify"] = options.identify
     if options.stage_settings:
         settings["stage_settings"] = [
-            vars(own) | {"variables": [*map(str, own.variables)]} for own in options.stage_settings
+            vars(stage) | {"variables": [*map(str, stage.variables)]}
+            for stage in options.stage_settings
         ]
     return digest(
         json.dumps(plain([settings, columns, options.country and options.country.name])).encode()

@@ -207,7 +207,7 @@ def _named_by_specs(paths: list[Path]) -> list[Path]:
     for path in (path for path in paths if path.suffix.lower() == ".spc"):
         with suppress(InputError):
             found += [
-                locate(n, path.parent, path.parent)[0] for n in named_files(read_spec(path)[0])
+                locate(n, path.parent, path.parent)[0] for n in named_files(read_spec(path).spec)
             ]
     return found
 

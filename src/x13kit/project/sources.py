@@ -49,7 +49,7 @@ class Source:
         table = Table(
             self.path, Reading(**{k: v for k, v in self.settings.items() if k != "column"})
         )
-        column = self.settings.get("column", name if name in table.found else None)
+        column = self.settings.get("column", name if name in table.locations else None)
         return table.series(table.choose(column)).rename(name)
 
 
@@ -70,22 +70,22 @@ class ProjectData:
         self, table: Table | None, sources: Mapping[str, Source], engine: EngineChoice
     ) -> None:
         self._table, self._sources, self._engine = table, dict(sources), engine
-        for name in table.found if table else ():
+        for name in table.locations if table else ():
             if name in sources and sources[name].is_spec:  # the table has the newer data
                 del self._sources[name]
-        self.names = list(dict.fromkeys([*(table.found if table else ()), *self._sources]))
+        self.names = list(dict.fromkeys([*(table.locations if table else ()), *self._sources]))
         self._former = table.former if table else {}
 
     def names_as_in(self, used: Collection[str]) -> list[str]:
         """The names, but for those that the project knows in a former spelling."""
-        kept = {new: old for old, new in self._former.items() if old in used}
-        return [kept.get(name, name) for name in self.names]
+        former_names = {new: old for old, new in self._former.items() if old in used}
+        return [former_names.get(name, name) for name in self.names]
 
     def series(self, name: str) -> pd.Series:
         if name in self._sources:
             return self._sources[name].series(name, self._engine)
         current = self._former.get(name, name)
-        if self._table is None or current not in self._table.found:
+        if self._table is None or current not in self._table.locations:
             raise InputError(
                 "The project's data no longer has it. To drop it, list the others as data.columns."
             )

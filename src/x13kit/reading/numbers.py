@@ -97,8 +97,8 @@ class Numbers:
         read = self._read_marked if self._missing or self.dash_is_zero else _parse_number
         for start in range(0, len(unread), 500):
             some = unread[start : start + 500]
-            found, point, comma = zip(*[read(self._cells[c]) for c in some.tolist()], strict=True)
-            self._values[0, some], self._values[1, some], self._kinds[some] = point, comma, found
+            kinds, point, comma = zip(*[read(self._cells[c]) for c in some.tolist()], strict=True)
+            self._values[0, some], self._values[1, some], self._kinds[some] = point, comma, kinds
 
     def values(self, codes: np.ndarray, decimal: str) -> np.ndarray:
         """The cells with these codes as floats: NaN if missing, or no number with this decimal
@@ -114,7 +114,9 @@ class Numbers:
         """
         if label_of(cell) in self._missing or cell in self._missing:
             return BLANK, *_NO_VALUE
-        return (WHOLE, 0.0, 0.0) if self.dash_is_zero and cell == "-" else _parse_number(cell)
+        if self.dash_is_zero and cell == "-":
+            return WHOLE, 0.0, 0.0
+        return _parse_number(cell)
 
 
 def is_number(kinds: np.ndarray) -> np.ndarray:

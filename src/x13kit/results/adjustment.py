@@ -15,7 +15,7 @@ from x13kit.model.frozen import FrozenModel
 from x13kit.results import diagnostics, effects, frames, stage_tables
 from x13kit.results.export import export_runs
 from x13kit.results.found_model import arima_of, freeze_runs
-from x13kit.results.hand_written import options_of_run, view_run
+from x13kit.results.hand_written import options_of_run, record_of_run
 from x13kit.results.leftovers import calendar_of
 from x13kit.results.record import FitRecord
 from x13kit.writing.presentation import Presentable
@@ -62,8 +62,7 @@ class Adjustment(Presentable):
     @classmethod
     def from_run(cls, run: Run) -> "Adjustment":
         """View the run of a hand-written spec as an adjustment."""
-        mode, data, parts = view_run(run)
-        return cls(FitRecord(mode, (run,), data, parts))
+        return cls(record_of_run(run))
 
     @property
     def name(self) -> Hashable:
@@ -210,11 +209,13 @@ class Adjustment(Presentable):
     def semi_elasticities(self) -> pd.Series:
         """Percent per day for each regressor that counts days; if additive, at the mean level."""
         level = self._fit.day_unit.mean()
-        found = effects.one_day_effects(self._fit.estimates, self._fit.columns) if level > 0 else []
-        index = pd.Index(
-            [name for name, _ in found], name="regressor", dtype=object, tupleize_cols=False
+        day_effects = (
+            effects.one_day_effects(self._fit.estimates, self._fit.columns) if level > 0 else []
         )
-        return pd.Series([100 * v / level for _, v in found], index, float, "semi_elasticity")
+        index = pd.Index(
+            [name for name, _ in day_effects], name="regressor", dtype=object, tupleize_cols=False
+        )
+        return pd.Series([100 * v / level for _, v in day_effects], index, float, "semi_elasticity")
 
     @property
     def diagnostics(self) -> pd.DataFrame:

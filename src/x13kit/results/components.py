@@ -201,9 +201,14 @@ def _forecast_count(run: Run, data: Data) -> int:
     return int(argument(run.spec, "forecast", "maxlead", data.period))
 
 
-def _x11_factors(
-    run: Run, data: Data, effects: _Arithmetic
-) -> tuple[np.ndarray, np.ndarray | None]:
+class _Factors(NamedTuple):
+    """A run's seasonal factors, and its calendar factors if it has any."""
+
+    seasonal: np.ndarray
+    calendar: np.ndarray | None
+
+
+def _x11_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
     """The seasonal factors, and the calendar factors if there are any."""
     seasonal, calendar = needed(run, "d10", data), column(run, "d18", data)
     if "adjust" in run.spec.get("transform", ()) or (
@@ -214,23 +219,26 @@ def _x11_factors(
         if calendar is None and "x11regression" not in run.spec:
             # D16 then holds the user's permanent priors too.
             rest = effects.less(rest, column(run, "a2p", data))
-        return seasonal, rest
-    return seasonal, calendar
+        return _Factors(seasonal, rest)
+    return _Factors(seasonal, calendar)
 
 
-def _seats_factors(
-    run: Run, data: Data, effects: _Arithmetic
-) -> tuple[np.ndarray, np.ndarray | None]:
+def _seats_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
     """The seasonal factors of a SEATS run, and its calendar factors if there are any."""
     calendar = effects.together(column(run, short, data) for short in ("td", "hol"))
     both = column(run, "s16", data)  # S10 lacks seasonal outliers
     if both is not None and (unused := argument(run.spec, "forecast", "exclude", 0)):
         both = both[: max(len(both) - unused, len(data.values))]  # its last rows are zeros
     if both is None and run.udg.text("seatsadj") == NO_SEASON:
-        return np.full(
-            len(data.values) + max(_forecast_count(run, data), data.period), effects.neutral
-        ), calendar
-    return effects.less(needed(run, "s16", data) if both is None else both, calendar), calendar
+        return _Factors(
+            np.full(
+                len(data.values) + max(_forecast_count(run, data), data.period), effects.neutral
+            ),
+            calendar,
+        )
+    return _Factors(
+        effects.less(needed(run, "s16", data) if both is None else both, calendar), calendar
+    )
 
 
 def _stage_1_calendar(first: Run, data: Data, length: int) -> np.ndarray | None:

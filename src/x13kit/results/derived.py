@@ -47,7 +47,10 @@ def _derived_from_x13_variables(run: Run, rows: Sequence[Estimate]) -> Iterator[
             continue
         members = [row for row in rows if row.group == group]
         _, space, regime = members[0].variable.partition(" ")
-        name, weight = ("Sat/Sun", -2.5) if "1-Coefficient" in group else ("Sun", -1.0)
+        if "1-Coefficient" in group:
+            name, weight = "Sat/Sun", -2.5
+        else:
+            name, weight = "Sun", -1.0
         name += space + regime
         value, stderr = _combination(run, rows, dict.fromkeys((r.key for r in members), weight))
         printed = [read_number(word) for word in run.udg.text(f"{group}${name}").split()]
@@ -73,22 +76,27 @@ def _derived_from_calendar_regressors(
             yield Derived(last, Estimate(name, groups[last], name, value, stderr, False))
 
 
-def _combination(
-    run: Run, rows: Sequence[Estimate], weights: Mapping[str, float]
-) -> tuple[float, float]:
+class _WeightedSum(NamedTuple):
+    """A weighted sum of coefficients. Its standard error is NaN if unknown."""
+
+    value: float
+    stderr: float
+
+
+def _combination(run: Run, rows: Sequence[Estimate], weights: Mapping[str, float]) -> _WeightedSum:
     """A weighted sum of coefficients, and its standard error or NaN."""
     value = sum(weights[row.key] * row.value for row in rows if row.key in weights)
     free = [row for row in rows if row.key in weights and not row.fixed]
     errors = np.array([weights[row.key] * row.stderr for row in free])
     if len(free) == 1:
-        return value, abs(float(errors[0]))
+        return _WeightedSum(value, abs(float(errors[0])))
     lines = (raw_table(run, "rcm") or b"").decode("latin-1").splitlines()[2:]
     # X-13 need not list the covariances in the order of the estimates, so the names decide.
     names = [line.partition("\t")[0].strip() for line in lines]
     if not free or any(names.count(row.variable) != 1 for row in free):
-        return value, math.nan
+        return _WeightedSum(value, math.nan)
     places = [names.index(row.variable) for row in free]
     # Table rcm has another divisor than the standard errors, so only its correlations are used.
     covariance = np.array([line.split("\t")[1:] for line in lines], float)[np.ix_(places, places)]
     scaled = errors / np.sqrt(covariance.diagonal())
-    return value, math.sqrt(scaled @ covariance @ scaled)
+    return _WeightedSum(value, math.sqrt(scaled @ covariance @ scaled))

@@ -198,7 +198,10 @@ def _x11_quality_checks(run: Run) -> Iterator[Check]:
         yield Check("q", q, math.nan, GOOD if q <= 1 else WARNING, text, False)
     for number, subject in enumerate(_M_STATISTICS, 1):
         for m in _udg_numbers(run, f"f3.m{number:02d}"):
-            verdict, text = (GOOD, "Acceptable") if m <= 1 else (WARNING, "High")
+            if m <= 1:
+                verdict, text = GOOD, "Acceptable"
+            else:
+                verdict, text = WARNING, "High"
             text += f": {subject}."
             if number == 7 and m > 1:
                 verdict = BAD

@@ -153,19 +153,19 @@ def one_day_effects(
     """For each regressor that counts days, the effect of one more, in the model's units."""
     values = {row.key: row.value for row in rows}
     by_name = {c.column.name: values.get(USER_KEY + c.engine_name, 0.0) for c in columns}
-    found: list[tuple[Hashable, float]] = []
+    day_effects: list[tuple[Hashable, float]] = []
     for row in rows:
         flow = _FLOW_GROUP.fullmatch(row.group)
         if window := re.fullmatch(r"(?:Easter|Labor)\[(\d+)\]", row.group):
-            found.append((row.variable, row.value / max(int(window[1]), 1)))
+            day_effects.append((row.variable, row.value / max(int(window[1]), 1)))
         elif flow and flow[1]:
-            found.append((row.variable, _ONE_COEFFICIENT * row.value))
+            day_effects.append((row.variable, _ONE_COEFFICIENT * row.value))
         elif flow:  # in place of a Sunday
             six = sum(other.value for other in rows if other.group == row.group)
-            found.append((row.variable, row.value + six))
+            day_effects.append((row.variable, row.value + six))
         elif row.group.startswith("Leap Year"):
-            found.append((row.variable, row.value))
-    return found + [
+            day_effects.append((row.variable, row.value))
+    return day_effects + [
         (c.label, sum(by_name[name] * change for name, change in c.column.one_day.items()))
         for c in columns
         if c.column.one_day and USER_KEY + c.engine_name in values

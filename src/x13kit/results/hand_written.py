@@ -8,11 +8,12 @@ from x13kit.model.dates import date_text
 from x13kit.model.keywords import options_of_spec
 from x13kit.model.options import Options
 from x13kit.model.overrides import DATED_INPUTS, is_undated
-from x13kit.results.components import Components, mode_of, read_components
+from x13kit.results.components import mode_of, read_components
+from x13kit.results.record import FitRecord
 from x13kit.spec.document import argument, keyword
 
 
-def view_run(run: Run) -> tuple[str, Data, Components]:
+def record_of_run(run: Run) -> FitRecord:
     """Read the mode, the series and the components from the run of a hand-written spec."""
     if period_of(run) not in (4, 12) or not {"x11", "seats"} & {*run.spec}:
         raise InputError(
@@ -26,7 +27,7 @@ def view_run(run: Run) -> tuple[str, Data, Components]:
     observed = observed.iloc[: run.udg.get("nobs")]
     data = Data(name, observed.index, observed.index, observed.to_numpy(dtype=float))
     mode = mode_of(run)
-    return mode, data, read_components((run,), data, mode)
+    return FitRecord(mode, (run,), data, read_components((run,), data, mode))
 
 
 def options_of_run(run: Run, data: Data) -> Options:
@@ -36,7 +37,7 @@ def options_of_run(run: Run, data: Data) -> Options:
     if "span" in run.spec.get("series", ()):  # undated values start with the file, not the span
         content = inputs.get(argument(run.spec, "series", "file", ""), b"")
         plain = read_plain(content, keyword(run.spec, "series", "format", "free"), data.period)
-        first = plain[0] if plain else None
+        first = plain.first if plain else None
     start = None if first is None else date_text(first, data.period)
     options = options_of_spec(run.spec, inputs, start)
     for dated in DATED_INPUTS:

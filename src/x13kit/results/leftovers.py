@@ -73,9 +73,9 @@ class Leftovers:
         recent = self.usable & (np.arange(count) >= count - _RECENT_YEARS * period - 1)
         dummies = season_tests.seasonal_dummies(count, period)
         for part, x in self.steps.items():
-            found = season_tests.regression_test(x, dummies, recent)
+            outcome = season_tests.regression_test(x, dummies, recent)
             yield from _check_from_test(
-                "season", part, found, "recent seasonal pattern", SEASON_REMEDY
+                "season", part, outcome, "recent seasonal pattern", SEASON_REMEDY
             )
 
     def _season_kept(self) -> Check:
@@ -83,8 +83,7 @@ class Leftovers:
         x = self.steps["adjusted"]
         if self.usable.any():
             x = np.where(self.usable, x, np.clip(x, x[self.usable].min(), x[self.usable].max()))
-        seasonal, _ = season_tests.ollech_webel(x, self.data.period)
-        if not seasonal:
+        if not season_tests.ollech_webel(x, self.data.period).is_seasonal:
             return Check("season_kept", 0.0, math.nan, GOOD, "The series has no season to remove.")
         text = "The series is seasonal, and no season was removed. Try method='x11' or 'seats'."
         return Check("season_kept", 1.0, math.nan, WARNING, text)
@@ -96,9 +95,9 @@ class Leftovers:
         if self.keeps_season:
             given = season_tests.seasonal_dummies(len(contrasts), self.data.period)
         for part, x in self.steps.items():
-            found = season_tests.regression_test(x, contrasts, self.usable, given)
+            outcome = season_tests.regression_test(x, contrasts, self.usable, given)
             yield from _check_from_test(
-                "trading_days", part, found, "trading-day effect", _DAYS_REMEDY
+                "trading_days", part, outcome, "trading-day effect", _DAYS_REMEDY
             )
 
 

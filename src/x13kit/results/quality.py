@@ -17,9 +17,11 @@ from x13kit.results.record import FitRecord
 _OUTLIER_WORDS = {"AO": "spike", "LS": "level shift", "TC": "fading change", "SO": "seasonal shift"}
 
 
-def _yes_or_no(found: bool | None) -> str:
+def _yes_or_no(answer: bool | None) -> str:
     """``yes`` or ``no``, and an empty text for None."""
-    return "" if found is None else "yes" if found else "no"
+    if answer is None:
+        return ""
+    return "yes" if answer else "no"
 
 
 def _any_check_fails(fit: FitRecord, *names: str) -> bool | None:

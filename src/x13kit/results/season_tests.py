@@ -67,18 +67,32 @@ def friedman(x: np.ndarray, period: int) -> Outcome:
     return _chi_squared((period - 1) * between / (ranks**2).sum() if between else 0.0, period - 1)
 
 
-def _regress(y: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, int]:
+class _Regression(NamedTuple):
+    """The residuals of a least-squares fit, and the rank of its regressors."""
+
+    residuals: np.ndarray
+    rank: int
+
+
+def _regress(y: np.ndarray, x: np.ndarray) -> _Regression:
     """Regress ``y`` on ``x`` by the normal equations; return the residuals and the rank."""
     size = np.linalg.norm(x, axis=0)
     x = x / np.where(size > 0, size, 1.0)
     b, _, rank, _ = np.linalg.lstsq(x.T @ x, x.T @ y, rcond=1e-12)
-    return y - x @ b, int(rank)
+    return _Regression(y - x @ b, int(rank))
 
 
-def _nested_fits(
-    y: np.ndarray, base: np.ndarray, more: np.ndarray
-) -> tuple[float, float, int, int]:
-    """The sums of squared residuals without and with ``more``, and the two ranks."""
+class _NestedFits(NamedTuple):
+    """The residual sums of squares and the ranks of a restricted and a full regression."""
+
+    restricted_rss: float
+    full_rss: float
+    restricted_rank: int
+    full_rank: int
+
+
+def _nested_fits(y: np.ndarray, base: np.ndarray, more: np.ndarray) -> _NestedFits:
+    """Regress ``y`` on the columns ``base``, without and with the columns ``more``."""
     from scipy.linalg.lapack import dpotrf
 
     columns, count = np.concatenate([base, more, y[:, None]], axis=1), base.shape[1]
@@ -86,10 +100,11 @@ def _nested_fits(
     factor, failed = dpotrf(products)
     if not failed and (factor.diagonal() ** 2 > 1e-4 * products.diagonal()).all():
         explained, left = factor[count:-1, -1], float(factor[-1, -1] ** 2)
-        return left + float(explained @ explained), left, count, len(products) - 1
+        return _NestedFits(left + float(explained @ explained), left, count, len(products) - 1)
     # Some column nearly repeats others, and Cholesky's factor would lose digits.
-    (before, fewer), (after, rank) = _regress(y, base), _regress(y, columns[:, :-1])
-    return float(before @ before), float(after @ after), fewer, rank
+    restricted, full = _regress(y, base), _regress(y, columns[:, :-1])
+    before, after = restricted.residuals, full.residuals
+    return _NestedFits(float(before @ before), float(after @ after), restricted.rank, full.rank)
 
 
 def nonseasonal_residuals(x: np.ndarray, period: int) -> np.ndarray:
@@ -102,16 +117,25 @@ def nonseasonal_residuals(x: np.ndarray, period: int) -> np.ndarray:
     if not x.any():
         return y
     design = np.column_stack([np.ones(n), *(x[most - lag : -lag] for lag in range(1, most + 1))])
-    fits = [_regress(y, design[:, : order + 1])[0] for order in range(most + 1)]
+    fits = [_regress(y, design[:, : order + 1]).residuals for order in range(most + 1)]
     return fits[int(np.argmin([(e @ e) * n ** (order / n) for order, e in enumerate(fits)]))]
 
 
-def ollech_webel(x: np.ndarray, period: int) -> tuple[bool, dict[str, Outcome]]:
+class CombinedTest(NamedTuple):
+    """The verdict of Ollech and Webel's test, and by name the tests that it combines."""
+
+    is_seasonal: bool
+    tests: dict[str, Outcome]
+
+
+def ollech_webel(x: np.ndarray, period: int) -> CombinedTest:
     """Whether the differenced series ``x`` is seasonal, and the three tests that decide it."""
     residuals = nonseasonal_residuals(x, period)
     plain, left, ranked = qs(x, period), qs(residuals, period), kruskal_wallis(residuals, period)
     seasonal = left.p < 0.01 or ranked.p < 0.001 or (plain.p < 0.01 and ranked.p < 0.01)
-    return seasonal, {"qs": plain, "qs_residuals": left, "kruskal_wallis_residuals": ranked}
+    return CombinedTest(
+        seasonal, {"qs": plain, "qs_residuals": left, "kruskal_wallis_residuals": ranked}
+    )
 
 
 def seasonal_dummies(count: int, period: int) -> np.ndarray:
@@ -132,11 +156,12 @@ def regression_test(
     base = np.column_stack([np.ones(len(rows)), x[rows - 1]])
     if given is not None:
         base = np.hstack([base, given[rows]])
-    whole, left, fewer, more = _nested_fits(x[rows], base, tested[rows])
-    added, freedom = more - fewer, len(rows) - more
+    fits = _nested_fits(x[rows], base, tested[rows])
+    added, freedom = fits.full_rank - fits.restricted_rank, len(rows) - fits.full_rank
     if not added or freedom < _FEWEST_FREEDOM:
         return UNTESTED
-    if whole <= _ROUNDING**2 * (x[rows] @ x[rows]):
+    if fits.restricted_rss <= _ROUNDING**2 * (x[rows] @ x[rows]):
         return Outcome(0.0, 1.0)
-    statistic = max(whole - left, 0.0) / added / (left / freedom) if left else math.inf
+    explained = max(fits.restricted_rss - fits.full_rss, 0.0)
+    statistic = explained / added / (fits.full_rss / freedom) if fits.full_rss else math.inf
     return Outcome(statistic, float(fdtrc(added, freedom, statistic)))

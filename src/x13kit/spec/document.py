@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from x13kit.errors import InputError, RepairWarning, SpecError, SpecSyntaxError
 from x13kit.spec.lines import LINE_BYTES, drop_unread_text, is_too_long, wrap_long_lines
@@ -21,10 +21,17 @@ _LEADING = ("series", "composite", "transform")
 
 def read_spec_text(path: Path) -> str:
     """The text of a spec file or metafile, in whichever encoding an editor saved it."""
-    return _read_text_and_encoding(path)[0]
+    return _read_text_and_encoding(path).text
 
 
-def _read_text_and_encoding(path: Path) -> tuple[str, str]:
+class _SpecText(NamedTuple):
+    """The text of a spec file, and the encoding in which its lines are measured."""
+
+    text: str
+    encoding: str
+
+
+def _read_text_and_encoding(path: Path) -> _SpecText:
     """A spec file's text, and the encoding in which to measure the length of its lines."""
     try:
         with path.open("rb") as file:
@@ -34,9 +41,11 @@ def _read_text_and_encoding(path: Path) -> tuple[str, str]:
     if len(raw) > SIZE_LIMIT:
         raise InputError(f"{path} is over the limit of 1 MB for a spec. Check that it is one.")
     try:
-        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"), "utf-8"
+        return _SpecText(
+            raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"), "utf-8"
+        )
     except UnicodeDecodeError:
-        return raw.decode("latin-1"), "latin-1"
+        return _SpecText(raw.decode("latin-1"), "latin-1")
 
 
 class Spec(Mapping[str, Mapping[str, Value]]):
@@ -178,7 +187,14 @@ def in_layout_of(layout: Spec, settings: Spec) -> Spec:
     return layout.update(changes)
 
 
-def read_spec(path: Path) -> tuple[Spec, list[str]]:
+class NotedSpec(NamedTuple):
+    """A spec, and notes for the user on what was changed or ignored in it."""
+
+    spec: Spec
+    notes: list[str]
+
+
+def read_spec(path: Path) -> NotedSpec:
     """A spec file, and notes on the text in it that X-13 never sees."""
     whole, encoding = _read_text_and_encoding(path)
     text, dropped = drop_unread_text(whole, encoding)
@@ -197,7 +213,7 @@ def read_spec(path: Path) -> tuple[Spec, list[str]]:
         hint = f" {notes[0]} Break that line." if dropped else ""
         raise SpecSyntaxError(f"{path}, {error}{hint}", error.line, error.column) from None
     spec._encoding = encoding  # noqa: SLF001
-    return spec, notes
+    return NotedSpec(spec, notes)
 
 
 def encoding_of(spec: Spec) -> str:

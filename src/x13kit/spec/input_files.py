@@ -50,11 +50,11 @@ def read_data_file(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     for line in content.splitlines():
         # Titles and labels have other words too; a line of data has none.
-        if (found := _NOT_A_NUMBER.search(line)) and not re.search(
+        if (non_number := _NOT_A_NUMBER.search(line)) and not re.search(
             rb"[A-Za-z]{2}", _NOT_A_NUMBER.sub(b"", line)
         ):
             raise InputError(
-                f"{path} holds {found[1].decode()}, on which X-13 hangs. Write -99999 for a "
+                f"{path} holds {non_number[1].decode()}, on which X-13 hangs. Write -99999 for a "
                 "missing value."
             )
     return content

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from typing import NamedTuple
 
 # Text in columns 133 and 134 is fatal; if both are blank, the rest is dropped without a word.
 LINE_BYTES = 132
@@ -43,7 +44,14 @@ def _wrap_line(line: str) -> str:
     return "\n".join(part for part in lines if part.strip())
 
 
-def drop_unread_text(text: str, encoding: str) -> tuple[str, list[int]]:
+class TextAsRead(NamedTuple):
+    """A spec's text as X-13 reads it, and the numbers of the lines whose ends it ignores."""
+
+    text: str
+    cut_lines: list[int]
+
+
+def drop_unread_text(text: str, encoding: str) -> TextAsRead:
     """Turn what X-13 silently drops from long lines into comments; also give the line numbers."""
     parts = re.split(r"(\r\n|\r|\n)", text)
     dropped = []
@@ -57,4 +65,4 @@ def drop_unread_text(text: str, encoding: str) -> tuple[str, list[int]]:
                 "#"
             ):
                 dropped.append(number + 1)
-    return "".join(parts), dropped
+    return TextAsRead("".join(parts), dropped)

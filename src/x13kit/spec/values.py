@@ -89,7 +89,10 @@ def _items(name: str, tokens: list[Token], source: str) -> list[Atom | None]:
         if last and (bracket or _continues_item(name, last, token)):
             gap = " " if bracket and previous == token.kind == "word" else ""
             items[-1] = last._replace(text=last.text + gap + token.text)
-            bracket = token if token.kind == "[" else None if token.kind == "]" else bracket
+            if token.kind == "[":
+                bracket = token
+            elif token.kind == "]":
+                bracket = None
             previous = token.kind if token.kind != "," else "["
             continue
         if token.kind == "[":

@@ -90,8 +90,8 @@ def tables_by_name(spec: str) -> dict[str, Table]:
 def find_savable(name: str, specs: Iterable[str]) -> list[Table]:
     """The savable tables called ``name`` in ``specs``. ``x11.seasonal`` names the spec too."""
     only, _, bare = name.lower().rpartition(".")
-    found = (tables_by_name(spec).get(bare) for spec in specs if only in ("", spec))
-    return [table for table in found if table and table.savable]
+    matches = (tables_by_name(spec).get(bare) for spec in specs if only in ("", spec))
+    return [table for table in matches if table and table.savable]
 
 
 def with_saved(spec: Spec, wanted: Iterable[Table]) -> Spec:
@@ -110,12 +110,12 @@ def tables_to_save(spec: Spec, names: Iterable[str]) -> list[Table]:
     for name in names:
         # Every run has spectra, and every run with a model an estimate, even without those specs.
         implied = ["spectrum", *(["estimate"] if {"arima", "automdl", "pickmdl"} & {*spec} else [])]
-        found = find_savable(name, spec) or find_savable(name, implied)
-        if not found:
+        savable = find_savable(name, spec) or find_savable(name, implied)
+        if not savable:
             if elsewhere := find_savable(name, arguments()):
                 owner = elsewhere[0].spec
                 raise SpecError(f"Table {name} needs the {owner} spec. Add {owner}{{}}.")
             known = [n for t in tables() if t.savable for n in (t.name, t.short)]
             raise SpecError(f"X-13 can save no table {name!r}.{did_you_mean(name, known)}")
-        wanted += found
+        wanted += savable
     return wanted

@@ -5,7 +5,7 @@ from typing import Any
 
 from x13kit.errors import SpecError
 from x13kit.spec import vocabulary
-from x13kit.spec.document import Spec, keyword
+from x13kit.spec.document import NotedSpec, Spec, keyword
 from x13kit.spec.values import as_list
 
 _TO_SPECTRUM = {
@@ -27,17 +27,18 @@ _HEIRS = {
 _PEAK_LOGS = {"peaks", "spk", "dirpeaks", "dpk", "indpeaks", "ipk"}
 
 
-def modernise(spec: Spec) -> tuple[Spec, list[str]]:
+def modernise(spec: Spec) -> NotedSpec:
     """``spec`` in X-13's syntax, and a note for each change."""
     if "arima" in spec and not {"model", "diff"} & {*spec["arima"]}:
         raise SpecError("arima{} names no model. Fill one in, such as model=(0 1 1)(0 1 1).")
     notes = []
     # Each rule looks at the spec as the rules before it left it.
     for rule in (_spectrum_changes, _force_changes, _pickmdl_changes, _table_changes):
-        while found := next(rule(spec), None):
-            spec = spec.update(found[0])
-            notes.append(f"X-12 syntax: {found[1]}.")
-    return spec, notes
+        while change := next(rule(spec), None):
+            arguments, description = change
+            spec = spec.update(arguments)
+            notes.append(f"X-12 syntax: {description}.")
+    return NotedSpec(spec, notes)
 
 
 _Change = tuple[dict[str, Any], str]

@@ -50,16 +50,16 @@ def children(element: Element | None) -> dict[str, Element]:
 
 def flat(element: Element, prefix: str = "") -> dict[str, Any]:
     """Flatten a spec's nested XML into values by path, as in ``arima/d``; a group's is None."""
-    found: dict[str, Any] = {}
+    flattened: dict[str, Any] = {}
     for name, child in children(element).items():
         path = prefix + ("estimate" if name == "esimate" else name)
         if child.tag != "subset":
-            found[path] = _parse_value(child)
+            flattened[path] = _parse_value(child)
         elif path in ("regarima", "tramo"):
-            found = flat(child) | found
+            flattened = flat(child) | flattened
         else:
-            found |= {path: None, **flat(child, f"{path}/")}
-    return found
+            flattened |= {path: None, **flat(child, f"{path}/")}
+    return flattened
 
 
 def _parse_value(element: Element) -> Any:

@@ -122,10 +122,11 @@ def _add_trading_days(regression: Regression) -> None:
         for name in _split_variable_names(names, regression.context):
             regression.add_column(name, _read_variable(name, regression), "Calendar")
     elif grouping in ("TD7", "TD2") and calendar == "Default":
-        whole, bare = ("td", "tdnolpyear") if grouping == "TD7" else ("td1coef", "td1nolpyear")
-        built_in = [whole] if prior or automatic else [bare]
         if prior or automatic:
+            built_in = ["td" if grouping == "TD7" else "td1coef"]
             prior = length = None
+        else:
+            built_in = ["tdnolpyear" if grouping == "TD7" else "td1nolpyear"]
     elif grouping in variables.GROUPS:
         values = variables.trading_days(
             regression.index, grouping, calendar, regression.context.calendars

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -119,7 +120,14 @@ def _days_off(
     yield from ((day, day.weekday(), weight) for day, weight in taken.items())
 
 
-def _occurrence(rule: Element, year: int) -> tuple[datetime.date, Days]:
+class _Occurrence(NamedTuple):
+    """A holiday's date in one year, and the long-run chances of its dates and weekdays."""
+
+    day: datetime.date
+    chances: Days
+
+
+def _occurrence(rule: Element, year: int) -> _Occurrence:
     """Return a holiday's date in ``year``, and the long-run chances of its dates and weekdays."""
     event = _field(rule, "event", "").lower()
     offset = datetime.timedelta(int(_field(rule, "offset", "0")))
@@ -129,7 +137,9 @@ def _occurrence(rule: Element, year: int) -> tuple[datetime.date, Days]:
         offset += datetime.timedelta(_FROM_EASTER.get(event, 0))
         day, earliest = easter(year) + offset, datetime.date(year, 3, 22) + offset
         dates = [earliest + datetime.timedelta(at) for at in range(35)]
-        return day, [(date, day.weekday(), _easter_chance(at)) for at, date in enumerate(dates)]
+        return _Occurrence(
+            day, [(date, day.weekday(), _easter_chance(at)) for at, date in enumerate(dates)]
+        )
     if event and event not in _FIXED:
         raise InputError(f"The holiday {event!r} is not known. Give it as a fixed day.")
     month = _FIXED[event][0] if event else _MONTHS.index(_field(rule, "month")[:3].lower()) + 1
@@ -141,9 +151,9 @@ def _occurrence(rule: Element, year: int) -> tuple[datetime.date, Days]:
         )
         day = first + datetime.timedelta(ahead)
         # JDemetra+ 3.6 takes this mean off Sunday, but gives it back to no weekday.
-        return day, [(day, _NO_WEEKDAY, 1.0)]
+        return _Occurrence(day, [(day, _NO_WEEKDAY, 1.0)])
     day = datetime.date(year, month, _FIXED[event][1] if event else int(_field(rule, "day")))
-    return day + offset, [(day + offset, weekday, 1 / 7) for weekday in range(7)]
+    return _Occurrence(day + offset, [(day + offset, weekday, 1 / 7) for weekday in range(7)])
 
 
 def _easter_chance(days_after_22_march: int) -> float:

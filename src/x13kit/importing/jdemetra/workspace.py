@@ -31,14 +31,14 @@ def is_workspace(path: str | os.PathLike[str]) -> bool:
 
 def _workspace_files(path: Path) -> list[Path]:
     """List the XML files that describe a JDemetra+ workspace: ``path``, or those in that folder."""
-    found = []
+    workspace_files = []
     for file in sorted(path.iterdir()) if path.is_dir() else [path]:
         if file.suffix.lower() == ".xml" and file.is_file():
             with file.open("rb") as stream:
                 head = stream.read(65536)
             if b"demetraGenericWorkspace" in head or b"demetraWorkspace" in head:
-                found.append(file)
-    return found
+                workspace_files.append(file)
+    return workspace_files
 
 
 def import_workspace(

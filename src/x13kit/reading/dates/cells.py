@@ -235,7 +235,10 @@ def _date_from_word(word: str, numbers: list[str], hour: int, known: Words) -> S
         return _date_in_month(month, numbers, hour)
     if word not in known.months and word not in known.quarters:
         return None
-    form, most = (Form.MONTH, 12) if word in known.months else (Form.QUARTER, 4)
+    if word in known.months:
+        form, most = Form.MONTH, 12
+    else:
+        form, most = Form.QUARTER, 4
     if form == Form.QUARTER and known.quarters[word]:
         numbers = [*numbers, str(known.quarters[word])]
     if len(numbers) not in (1, 2):

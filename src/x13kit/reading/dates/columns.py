@@ -103,22 +103,22 @@ def _dates_from_months(
     """
     years = in_calendar_years(stamps, rows, 12, options)
     months, day = (years - 1970) * 12 + stamps.part[rows] - 1, stamps.day[rows]
-    found = distinct(months)
-    if len(found) < 0.7 * len(distinct((months * 32 + day)[stamps.are(Form.DAY)[rows]])):
+    distinct_months = distinct(months)
+    if len(distinct_months) < 0.7 * len(distinct((months * 32 + day)[stamps.are(Form.DAY)[rows]])):
         raise InputError("it holds daily or weekly data. Aggregate it to months or quarters first.")
     if len(rows) and (stamps.hour[rows] >= 12).all() and (day >= 28).all():
         raise InputError(
             "its dates lie hours before the end of a month, as midnight does in another time "
             "zone, so the month meant is unclear. Write them without a time."
         )
-    steps = np.diff(found)
+    steps = np.diff(distinct_months)
     if len(steps) > 1 and not (steps % 12).any():
         raise InputError("it holds annual data, which has no season. Give months or quarters.")
     quarterly = len(steps) > 1 and not (steps % 3).any() and options.freq != "M"
     note = ""
     if quarterly and options.freq is None:
         ends = (day >= 28).all()
-        if found[0] % 3 == 1 or (found[0] % 3 == 0 and ends):
+        if distinct_months[0] % 3 == 1 or (distinct_months[0] % 3 == 0 and ends):
             note = (
                 "its dates were read as calendar quarters. For fiscal ones give freq, as in Q-JAN."
             )

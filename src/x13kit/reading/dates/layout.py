@@ -55,19 +55,16 @@ def find_layout(grid: Grid, options: Reading, any_language: bool) -> Layout:
     unread, and with ``any_language`` also where they find none.
     """
     tried = [_search_in_language(grid, options, None)]
-    if _may_need_other_language(tried[0]) if isinstance(tried[0], Layout) else any_language:
+    first = tried[0].layout
+    if _may_need_other_language(first) if first else any_language:
         tried += [
             _search_in_language(grid, options, words) for words in likely_words(_short_texts(grid))
         ]
-    if found := [layout for layout in tried if isinstance(layout, Layout)]:
-        best = max(found, key=lambda layout: (layout.dates.evidence, len(layout.dates.rows)))
-        errors = [
-            e for e in tried if isinstance(e, _Rejection) and e.size > len(best.dates.steps) + 2
-        ]
-        if not errors:
+    worst = _largest_rejection(tried)
+    if layouts := [outcome.layout for outcome in tried if outcome.layout]:
+        best = max(layouts, key=lambda layout: (layout.dates.evidence, len(layout.dates.rows)))
+        if not worst or worst.size <= len(best.dates.steps) + 2:
             return best
-        tried = [*errors]
-    worst = max((e for e in tried if isinstance(e, _Rejection)), key=lambda e: e.size, default=None)
     raise grid.error(worst.text) if worst else no_dates_error(grid, options)
 
 
@@ -76,6 +73,20 @@ class _Rejection(NamedTuple):
 
     size: int
     text: str
+
+
+class _Outcome(NamedTuple):
+    """What a search for dates gave: a layout, a rejection, or neither if it met no dates."""
+
+    layout: Layout | None = None
+    rejection: _Rejection | None = None
+
+    @property
+    def score(self) -> float:
+        """About how many dates speak for the layout or the rejected column; 0 for neither."""
+        if self.layout:
+            return self.layout.dates.evidence
+        return self.rejection.size if self.rejection else 0
 
 
 class _Candidate(NamedTuple):
@@ -87,7 +98,7 @@ class _Candidate(NamedTuple):
     grid: Grid
     columns: tuple[int, ...]
     rows: np.ndarray
-    outcome: Layout | _Rejection | None
+    outcome: _Outcome
     is_numeral: bool
     is_wanted: bool
 
@@ -126,12 +137,10 @@ def _short_texts(grid: Grid) -> set[str]:
     return {cell for cell in cells if isinstance(cell, str) and len(cell) < 45}
 
 
-def _search_in_language(
-    grid: Grid, options: Reading, words: Words | None
-) -> Layout | _Rejection | None:
+def _search_in_language(grid: Grid, options: Reading, words: Words | None) -> _Outcome:
     """Try every place where a grid may have dates, with the month names in ``words``.
 
-    Returns the best layout, or why the likeliest dates are unusable, or None if there are none.
+    The outcome has the best layout, or why the likeliest dates are unusable.
     """
     read: StampReader = partial(read_stamp, words=words)
     if options.date_format:
@@ -153,34 +162,35 @@ def _search_in_language(
             "or a column's number counted from 1."
         )
     outcome = _best_outcome([candidate for candidate in tried if candidate.is_wanted])
-    if not isinstance(outcome, Layout):
+    best = outcome.layout
+    if best is None:
         return outcome
     others = [
         candidate
         for candidate in tried
-        if candidate.grid is outcome.grid and candidate.outcome is not outcome
+        if candidate.grid is best.grid and candidate.outcome.layout is not best
     ]
     rivals = [
-        candidate.outcome._replace(words=words)
+        candidate.outcome.layout._replace(words=words)
         for candidate in others
-        if isinstance(candidate.outcome, Layout)
+        if candidate.outcome.layout
     ]
     strangers = [
         (candidate.columns[0], candidate.rows)
         for candidate in others
-        if not (
-            isinstance(candidate.outcome, Layout) or candidate.columns[1:] or candidate.is_numeral
-        )
+        if not (candidate.outcome.layout or candidate.columns[1:] or candidate.is_numeral)
     ]
-    return outcome._replace(rivals=tuple(rivals), strangers=tuple(strangers), words=words)
+    return _Outcome(best._replace(rivals=tuple(rivals), strangers=tuple(strangers), words=words))
 
 
 def _is_outdone(grid: Grid, tried: list[_Candidate]) -> bool:
     """Whether ``grid`` need not be searched, since more dates were found than it has rows."""
     spelt = (
-        candidate.outcome for candidate in tried if candidate.is_wanted and not candidate.is_numeral
+        candidate.outcome.layout
+        for candidate in tried
+        if candidate.is_wanted and not candidate.is_numeral
     )
-    return any(isinstance(f, Layout) and f.dates.evidence >= grid.height for f in spelt)
+    return any(layout and layout.dates.evidence >= grid.height for layout in spelt)
 
 
 def _try_date_columns(
@@ -189,7 +199,7 @@ def _try_date_columns(
     """Read ``columns`` as the dates of a table, and record the layout or why it was rejected."""
     rows = np.flatnonzero(stamps.form)
     is_numeral = bool(len(rows)) and looks_numeric(grid.cell(rows[len(rows) // 2], columns[-1]))
-    outcome: Layout | _Rejection | None = None
+    outcome = _Outcome()
     try:
         dates = read_dates(stamps, options)
         if columns[1:]:
@@ -197,22 +207,22 @@ def _try_date_columns(
         if is_numeral:
             check_numerals(dates)
         if len(dates.rows):
-            outcome, rows = Layout(grid, columns, dates, range(grid.width)), dates.rows
+            outcome = _Outcome(Layout(grid, columns, dates, range(grid.width)))
+            rows = dates.rows
     except InputError as problem:
         seen = stamps.year[rows] * 1e9 + stamps.part[rows] * 100.0 + stamps.day[rows]
-        outcome = _Rejection(len(distinct(seen)), str(problem))
+        outcome = _Outcome(rejection=_Rejection(len(distinct(seen)), str(problem)))
     return _Candidate(grid, columns, rows, outcome, is_numeral, is_wanted)
 
 
-def _outcome_score(outcome: Layout | _Rejection | None) -> float:
-    """About how many dates speak for a layout or a rejected column; 0 if there is neither."""
-    if isinstance(outcome, Layout):
-        return outcome.dates.evidence
-    return outcome.size if outcome else 0
+def _largest_rejection(outcomes: list[_Outcome]) -> _Rejection | None:
+    """The rejection of the column with the most distinct dates; None if none was rejected."""
+    rejections = (outcome.rejection for outcome in outcomes if outcome.rejection)
+    return max(rejections, key=lambda rejection: rejection.size, default=None)
 
 
-def _best_outcome(tried: list[_Candidate]) -> Layout | _Rejection | None:
-    """The layout with the most consecutive dates, a rejection with far more, or None.
+def _best_outcome(tried: list[_Candidate]) -> _Outcome:
+    """The layout with the most consecutive dates, a rejection with far more, or neither.
 
     Many values hold a run of dates by chance, but in no order.
     """
@@ -220,21 +230,21 @@ def _best_outcome(tried: list[_Candidate]) -> Layout | _Rejection | None:
     def is_doubtful(candidate: _Candidate) -> bool:
         """Whether the candidate's cells are plain numbers that give no dates in order."""
         return candidate.is_numeral and not (
-            isinstance(candidate.outcome, Layout) and in_order(candidate.outcome.dates)
+            candidate.outcome.layout and in_order(candidate.outcome.layout.dates)
         )
 
     sure = [candidate.outcome for candidate in tried if not is_doubtful(candidate)]
-    if not any(isinstance(found, Layout) and found.dates.evidence > 2 for found in sure):
+    if not any(outcome.layout and outcome.score > 2 for outcome in sure):
         # Spelt dates with a fault say more than fewer numbers in no order.
-        size = max((found.size for found in sure if isinstance(found, _Rejection)), default=0)
+        size = max((outcome.score for outcome in sure if outcome.rejection), default=0)
         sure = [
             candidate.outcome
             for candidate in tried
-            if not (is_doubtful(candidate) and _outcome_score(candidate.outcome) < size - 1)
+            if not (is_doubtful(candidate) and candidate.outcome.score < size - 1)
         ]
-    layouts = [found for found in sure if isinstance(found, Layout)]
+    layouts = [outcome.layout for outcome in sure if outcome.layout]
     best = max(layouts, key=lambda layout: layout.dates.evidence, default=None)
-    worst = max((p for p in sure if isinstance(p, _Rejection)), key=lambda p: p.size, default=None)
+    worst = _largest_rejection(sure)
     if worst and (not best or worst.size > 2 * best.dates.evidence):
-        return worst
-    return best if best and best.dates.evidence >= 1 else None
+        return _Outcome(rejection=worst)
+    return _Outcome(best if best and best.dates.evidence >= 1 else None)

@@ -16,7 +16,10 @@ def no_dates_error(grid: Grid, options: Reading) -> InputError:
     """The error for a table without usable dates, with the cells nearest to dates and a remedy."""
     start = f"{grid.place} has no run of monthly or quarterly dates."
     if matrix := years_in_rows(grid, read_year):
-        freq, parts = ("M", "months") if len(matrix[1]) == 12 else ("Q", "quarters")
+        if len(matrix[1]) == 12:
+            freq, parts = "M", "months"
+        else:
+            freq, parts = "Q", "quarters"
         return InputError(
             f"{start} Each year has {len(matrix[1])} numbers, under no headings of {parts}. If "
             f"they are the {parts} in order, say so with freq='{freq}' (--freq)."

@@ -78,19 +78,19 @@ def _columns_with_dates(grid: Grid, read: StampReader, year: StampReader) -> lis
         return bool(read(grid.cells[code]) or year(grid.cells[code]))
 
     near = [*range(min(SEARCHED, grid.width)), *range(SEARCHED, grid.width)[-1:]]
-    found = []
+    dated_columns = []
     for at in near:
         top = grid.codes[: 2 * SEARCHED, at]
         dated = list(map(is_dated, top[top != EMPTY].tolist()))
         if any(dated) and sum(dated) > 0.1 * (len(dated) - dated.index(True)):
-            found.append(at)
-    if found and grid.height > 3 and grid.width > SEARCHED:
-        first = next(r for r in range(grid.height) if is_dated(grid.codes[r, found[0]]))
+            dated_columns.append(at)
+    if dated_columns and grid.height > 3 and grid.width > SEARCHED:
+        first = next(r for r in range(grid.height) if is_dated(grid.codes[r, dated_columns[0]]))
         probes = grid.codes[min(first, grid.height - 3) :][:3, SEARCHED:-1].T
-        if len(probes) < 50 * SEARCHED or _has_dates_near_top(grid, found[0], read):
+        if len(probes) < 50 * SEARCHED or _has_dates_near_top(grid, dated_columns[0], read):
             stamps = ([read(grid.cells[code]) for code in cells] for cells in probes.tolist())
-            found += [SEARCHED + at for at, three in enumerate(stamps) if _are_dates(three)]
-    return sorted(found)
+            dated_columns += [SEARCHED + at for at, three in enumerate(stamps) if _are_dates(three)]
+    return sorted(dated_columns)
 
 
 def _has_dates_near_top(grid: Grid, column: int, read: StampReader) -> bool:

@@ -52,12 +52,12 @@ def check_order(grid: Grid, rows: np.ndarray, months: np.ndarray, step: int, col
 
     ``rows`` are those that hold numbers.
     """
-    found = distinct(months)
-    gaps = np.diff(found)
+    distinct_months = distinct(months)
+    gaps = np.diff(distinct_months)
     if len(gaps) and gaps.max() > _LONGEST_GAP:
         at = gaps.argmax()
-        odd = int(np.argmax(months == found[at + (2 * at >= len(gaps))]))
-    elif (odd := _find_mistyped_year(months, found, step)) < 0:
+        odd = int(np.argmax(months == distinct_months[at + (2 * at >= len(gaps))]))
+    elif (odd := _find_mistyped_year(months, distinct_months, step)) < 0:
         return
     raise grid.error(
         f"{grid.label(rows[odd], column)!r} lies years away from the dates around it. Correct it, "

@@ -114,10 +114,10 @@ def years_in_rows(grid: Grid, read_year: StampReader) -> tuple[np.ndarray, list[
 
 def headless_year_rows_to_long(grid: Grid, read_year: StampReader, freq: str) -> Grid | None:
     """Reshape rows of a year and 12 or 4 values, without headings, into long form; or None."""
-    found = years_in_rows(grid, read_year)
-    if not found or len(found[1]) != (12 if freq == "M" else 4):
+    year_rows = years_in_rows(grid, read_year)
+    if not year_rows or len(year_rows[1]) != (12 if freq == "M" else 4):
         return None
-    rows, columns = found
+    rows, columns = year_rows
     if len(rows) > 1 and not grid.codes[rows[0], columns[-1]]:
         raise grid.error(
             "its first year is short, and no heading shows which periods it has. Add a row of "

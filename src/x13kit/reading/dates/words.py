@@ -53,14 +53,18 @@ def _date_words_of_locale(name: str) -> Words:
     patterns = (locale.datetime_skeletons.get(key) for key in ("y", "yMMMM", "yQQQQ"))
     literal = " ".join(re.sub(r"'(.*?)'|[A-Za-z]", r"\1 ", str(p)) for p in patterns if p)
     filler = frozenset([*_FILLER, *tokens_of(folded(literal))]) - {*_QUARTER_CODES, "月", "월"}
-    found: tuple[list[tuple[str, int]], ...] = [], []
-    for names, table in zip(found, (locale.months, locale.quarters), strict=True):
+    numbered_words: tuple[list[tuple[str, int]], ...] = [], []
+    for names, table in zip(numbered_words, (locale.months, locale.quarters), strict=True):
         for context in ("format", "stand-alone"):
             for width in ("wide", "abbreviated"):
                 for number, name in table[context][width].items():
                     names += _spellings(name, number, filler)
-    starts = ((name[:end], n) for name, n in found[0] if n for end in range(3, len(name)))
-    return Words(_unambiguous(starts) | _unambiguous(found[0]), _unambiguous(found[1]), filler)
+    starts = ((name[:end], n) for name, n in numbered_words[0] if n for end in range(3, len(name)))
+    return Words(
+        _unambiguous(starts) | _unambiguous(numbered_words[0]),
+        _unambiguous(numbered_words[1]),
+        filler,
+    )
 
 
 def _spellings(name: str, number: int, filler: frozenset[str]) -> list[tuple[str, int]]:
@@ -81,7 +85,7 @@ def _unambiguous(names: Iterable[tuple[str, int]]) -> dict[str, int]:
     numbers: dict[str, set[int]] = {}
     for name, number in names:
         numbers.setdefault(name, set()).add(number)
-    return {name: min(found) for name, found in numbers.items() if len(found) == 1}
+    return {name: min(meanings) for name, meanings in numbers.items() if len(meanings) == 1}
 
 
 @cache

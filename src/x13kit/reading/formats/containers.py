@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from x13kit.disk.locating import SIZE_LIMIT
 from x13kit.errors import InputError
@@ -146,11 +146,11 @@ def _read_zip(
         if members[1:] and content.startswith(tuple(_COMPRESSED)):
             raise InputError(f"{name} holds packed files. Name one with sheet= (--sheet).")
         try:
-            found = read_grids(content, f"{name}, {member}", sheet, encoding, layers + 1)
+            member_grids = read_grids(content, f"{name}, {member}", sheet, encoding, layers + 1)
         except InputError as problem:  # such as the notes that come with the data
             problems.append((len(content), problem))
             continue
-        grids |= {f"{member}/{title}".rstrip("/"): grid for title, grid in found.items()}
+        grids |= {f"{member}/{title}".rstrip("/"): grid for title, grid in member_grids.items()}
         if sum(grid.codes.size for grid in grids.values()) > CELL_LIMIT:
             raise too_large(name, "20 million cells")
     if problems and not grids:
@@ -158,12 +158,19 @@ def _read_zip(
     return grids
 
 
-def _chosen_member(members: list[str], sheet: str, name: str) -> tuple[list[str], str | None]:
+class _MemberChoice(NamedTuple):
+    """The files to read from an archive, and the sheet to read within them, if named."""
+
+    members: list[str]
+    sheet: str | None
+
+
+def _chosen_member(members: list[str], sheet: str, name: str) -> _MemberChoice:
     """Resolve ``sheet`` to a list of one archive member, and the sheet within it if one is named.
 
     ``sheet`` is a file's name, or that with ``/`` and one of its sheets.
     """
     for member in members:
         if f"{sheet}/".startswith(f"{member}/"):
-            return [member], sheet[len(member) + 1 :] or None
+            return _MemberChoice([member], sheet[len(member) + 1 :] or None)
     raise no_such_sheet(name, sheet, members)

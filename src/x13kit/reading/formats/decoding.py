@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 from x13kit.errors import InputError
 
@@ -16,10 +17,17 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a\0]")
 _EAST_ASIAN_DATE = re.compile(r"\d\s?[年月년월]|年月")
 
 
-def as_utf8(raw: bytes, name: str, encoding: str | None) -> tuple[bytes, str | None]:
+class Recoded(NamedTuple):
+    """A file's content in UTF-8, and its former code page if that had to be guessed."""
+
+    text: bytes
+    guessed_code_page: str | None
+
+
+def as_utf8(raw: bytes, name: str, encoding: str | None) -> Recoded:
     """Recode a file as UTF-8 without invisible characters. Also return any guessed code page."""
     if encoding is None and raw.isascii() and b"\0" not in raw and b"\x1a" not in raw:
-        return raw, None
+        return Recoded(raw, None)
     guessed = None
     try:
         try:
@@ -35,7 +43,7 @@ def as_utf8(raw: bytes, name: str, encoding: str | None) -> tuple[bytes, str | N
         ) from None
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{name} is not a text file. Give a CSV file, a workbook or Parquet.")
-    return _INVISIBLE.sub("", text).encode(errors="replace"), guessed
+    return Recoded(_INVISIBLE.sub("", text).encode(errors="replace"), guessed)
 
 
 def _unicode_form(raw: bytes) -> str:
@@ -56,13 +64,13 @@ def _guess_code_page(raw: bytes) -> str:
 
     lines = (line for line in raw.splitlines() if not line.isascii())
     words = b"\n".join(line for line, _ in zip(lines, range(5000), strict=False))[:1_000_000]
-    found = list(from_bytes(words, cp_isolation=_EUROPEAN, threshold=1))
+    guesses = list(from_bytes(words, cp_isolation=_EUROPEAN, threshold=1))
     if not _is_latin(words) and (page := _guess_non_latin_code_page(words, raw)):
         return page
-    for match in found:
-        if "cp1252" in match.could_be_from_charset and match.chaos <= found[0].chaos:
+    for match in guesses:
+        if "cp1252" in match.could_be_from_charset and match.chaos <= guesses[0].chaos:
             return "cp1252"
-    return found[0].encoding if found else "latin-1"
+    return guesses[0].encoding if guesses else "latin-1"
 
 
 def _is_latin(words: bytes) -> bool:

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,19 +35,25 @@ def text_grid(raw: bytes, name: str, encoding: str | None) -> Grid:
     return Grid(codes, cells, name, numbers, "line", delimiter, guessed)
 
 
-def _split_into_cells(
-    text: bytes, delimiter: str, name: str
-) -> tuple[np.ndarray, Sequence[str], np.ndarray]:
+class _SplitText(NamedTuple):
+    """A matrix of codes, the distinct cells that they stand for, and each row's line number."""
+
+    codes: np.ndarray
+    cells: Sequence[str]
+    line_numbers: np.ndarray
+
+
+def _split_into_cells(text: bytes, delimiter: str, name: str) -> _SplitText:
     """Split delimited text into a matrix of codes, the distinct cells, and line numbers."""
     if delimiter == " " and (printed := parse_printed_ts(text.decode())):
-        return *encode_rows([list(printed.values())], name), np.array(list(printed))
+        return _SplitText(*encode_rows([list(printed.values())], name), np.array(list(printed)))
     text = add_row_name_heading(text, delimiter)
     if (
         delimiter != " "
         and len(text) > LARGE
         and (even := encode_with_arrow(text, delimiter, name))
     ):
-        return *even, np.arange(len(even[0]), dtype=np.int32) + 1
+        return _SplitText(*even, np.arange(len(even[0]), dtype=np.int32) + 1)
     reader = _csv_reader(text, delimiter)
     codes, cells = encode_rows(_batches(reader), name)
     numbers = np.arange(len(codes), dtype=np.int32) + 1
@@ -56,9 +62,9 @@ def _split_into_cells(
         numbers = np.fromiter((reader.line_num for _ in reader), np.int32)
     clean = list(map(str.strip, map(unguarded, cells) if b"'" in text else cells))
     if clean == cells:
-        return codes, cells, numbers
+        return _SplitText(codes, cells, numbers)
     known = CellCodes()
-    return drop_trailing_empty_columns(known.of(clean)[codes]), list(known), numbers
+    return _SplitText(drop_trailing_empty_columns(known.of(clean)[codes]), list(known), numbers)
 
 
 def _csv_reader(text: bytes, delimiter: str) -> Any:
@@ -98,10 +104,10 @@ def _guess_delimiter(sample: bytes) -> str:
     def score(mark: str) -> int:
         """Split at ``mark``, the count of rows with a date or number, or of dates in a row."""
         # Dates in a language that is not yet known leave only the numbers to go by.
-        found = (any(looks_numeric(c) or read_stamp(c) for c in row[::-1]) for row in rows[mark])
+        has_data = (any(looks_numeric(c) or read_stamp(c) for c in row[::-1]) for row in rows[mark])
         across = (row for row in rows[mark][:60] if any(map(read_stamp, row[-2:])))
         dates = (sum(bool(read_stamp(cell)) for cell in row) for row in across)
-        return max(sum(found), *dates, 0)
+        return max(sum(has_data), *dates, 0)
 
     scores = {mark: score(mark) for mark in _DELIMITERS}
     best = max(scores.values())

@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def encode_with_arrow(
     if b'"' in text and (delimiter.encode() + b' "' in text or b'\n "' in text):
         return None
     parts = _split_head_body_tail(text, delimiter)
-    if not parts or parts[2] < 2:
+    if not parts or parts.body_width < 2:
         return None
     head, body, width, tail = parts
     lines = int(np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")))
@@ -96,9 +96,16 @@ def encode_with_arrow(
     return drop_trailing_empty_columns(codes), ArrowCells(encoded.dictionary)
 
 
-def _split_head_body_tail(
-    text: bytes, delimiter: str
-) -> tuple[list[list[str]], memoryview, int, list[list[str]]] | None:
+class _TextParts(NamedTuple):
+    """The parsed first and last rows of a text, and the unparsed lines between them."""
+
+    head: list[list[str]]
+    body: memoryview
+    body_width: int
+    tail: list[list[str]]
+
+
+def _split_head_body_tail(text: bytes, delimiter: str) -> _TextParts | None:
     """Split text into its first rows, its unparsed body, the body's width, and its last rows.
 
     Returns None if it is too short, or its first or last lines cannot be parsed one by one.
@@ -122,7 +129,7 @@ def _split_head_body_tail(
         tail = [row(*line) for line in pairwise(ends[::-1])]
     except csv.Error:  # such as a cell of several lines
         return None
-    return head, memoryview(text)[starts[-1] : ends[-1]], len(head[-1]), tail
+    return _TextParts(head, memoryview(text)[starts[-1] : ends[-1]], len(head[-1]), tail)
 
 
 def _parse_body(body: memoryview, delimiter: str, width: int) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,14 @@ from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import Numbers, is_number, looks_numeric
 
 
-def split_into_blocks(
-    best: Layout, numbers: Numbers, has_named_dates: bool
-) -> tuple[list[Layout], list[str]]:
+class SheetBlocks(NamedTuple):
+    """The monthly or quarterly tables of a sheet from left to right, and warnings for the user."""
+
+    layouts: list[Layout]
+    notes: list[str]
+
+
+def split_into_blocks(best: Layout, numbers: Numbers, has_named_dates: bool) -> SheetBlocks:
     """Split a sheet into the tables that stand side by side, each with its own dates.
 
     Returns the monthly or quarterly ones from left to right, and warnings for the user. With
@@ -55,8 +61,10 @@ def split_into_blocks(
     ]
     starts |= dict.fromkeys(at for at in [*_annual_columns(best), *foreign] if at not in dated)
     if len(starts) == 1:
-        return [block for block in starts.values() if block], notes
-    return _assign_columns(best, dict(sorted(starts.items())), numbers, has_named_dates), notes
+        return SheetBlocks([block for block in starts.values() if block], notes)
+    return SheetBlocks(
+        _assign_columns(best, dict(sorted(starts.items())), numbers, has_named_dates), notes
+    )
 
 
 def _column_name(grid: Grid, column: int) -> str:
@@ -165,13 +173,13 @@ def _may_be_the_right_dates(layout: Layout, main: Layout, numbers: Numbers) -> b
 
 def _annual_columns(main: Layout) -> list[int]:
     """The columns of consecutive years that start an annual table beside ``main``."""
-    grid, found, top = main.grid, [], max(main.first_row - 1, 0)
+    grid, year_columns, top = main.grid, [], max(main.first_row - 1, 0)
     probes = grid.codes[top : top + 4]
     years = [code for code in np.unique(probes).tolist() if read_year(grid.cells[code])]
     for at in np.flatnonzero(np.isin(probes, years).sum(axis=0) > 1).tolist():
-        own = parse_date_column(grid, at, read_year).year
-        rows = np.flatnonzero(own)
-        steps = set(np.diff(own[rows]).tolist())
+        column_years = parse_date_column(grid, at, read_year).year
+        rows = np.flatnonzero(column_years)
+        steps = set(np.diff(column_years[rows]).tolist())
         if len(rows) < 2 or steps not in ({1}, {-1}) or (np.diff(rows) > 1).any():
             continue
         heading = grid.label(rows[0] - 1, at) if rows[0] else ""
@@ -179,8 +187,8 @@ def _annual_columns(main: Layout) -> list[int]:
         if at + 1 < grid.width and (
             is_first or YEAR_HEADING.search(heading) or (rows[0] and not heading)
         ):
-            found.append(at)
-    return found
+            year_columns.append(at)
+    return year_columns
 
 
 def _assign_columns(
@@ -196,8 +204,8 @@ def _assign_columns(
     def column_after_dates(start: int) -> int:
         """The first column after the date columns that begin at ``start``."""
         block = starts[start]
-        own = block.date_columns if block else (start,)
-        return next(at for at in range(start, grid.width + 1) if at not in own)
+        date_columns = block.date_columns if block else (start,)
+        return next(at for at in range(start, grid.width + 1) if at not in date_columns)
 
     dates_last = column_after_dates(max(starts)) == grid.width and _has_values(
         grid, range(min(starts)), rows, numbers

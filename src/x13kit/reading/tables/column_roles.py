@@ -41,7 +41,14 @@ class SeriesLocation(NamedTuple):
     cells: Sequence[str]
 
 
-def find_series(layout: Layout, numbers: Numbers) -> tuple[list[SeriesLocation], list[int]]:
+class BlockSeries(NamedTuple):
+    """Where a table's series are, and its columns of labels that tell none of them apart."""
+
+    locations: list[SeriesLocation]
+    label_columns: list[int]
+
+
+def find_series(layout: Layout, numbers: Numbers) -> BlockSeries:
     """Locate every series in a wide or long table whose dates are known.
 
     Also returns the columns of varying labels that tell none of the series apart.
@@ -85,16 +92,16 @@ def find_series(layout: Layout, numbers: Numbers) -> tuple[list[SeriesLocation],
         labels[code] = _label_numbers(codes[:, code], grid.cells)
     names = _value_column_names(layout, {at: headings[at] for at in values})
     titles = _key_titles({at: headings[at] for at in keys})
-    found = []
+    locations = []
     for positions in _rows_by_key([labels[at] for at in keys], len(rows)):
         cells = dict(zip(others, map(label, codes[positions[0], others].tolist()), strict=True))
         key = dict(zip(titles, (cells[at] for at in keys), strict=True))
         for at in values:
             title = names[at] if len(values) > 1 or not key else None
-            found.append(
+            locations.append(
                 SeriesLocation(at, positions, key, title, headings[at], list(cells.values()))
             )
-    return found, [at for at in varied if at not in keys and any(headings[at])]
+    return BlockSeries(locations, [at for at in varied if at not in keys and any(headings[at])])
 
 
 def _key_titles(headings: dict[int, list[str]]) -> list[str]:
@@ -129,8 +136,10 @@ def _holds_values(codes: np.ndarray, headings: Sequence[str], numbers: Numbers) 
 
 def _is_code(codes: np.ndarray, rows_per_date: int, numbers: Numbers) -> bool:
     """Whether a column of whole numbers, such as NACE codes, names series and holds no values."""
-    found = pd.unique(codes)
-    return len(found) <= rows_per_date and bool((numbers.values(found, ".") % 1 == 0).all())
+    distinct_codes = pd.unique(codes)
+    return len(distinct_codes) <= rows_per_date and bool(
+        (numbers.values(distinct_codes, ".") % 1 == 0).all()
+    )
 
 
 def _find_decimal_code_column(
@@ -145,18 +154,18 @@ def _find_decimal_code_column(
     rows = reduce(_number_pairs, keys, dense_ranks(months)[0])
     if 1.5 * (rows.max() + 1) < len(rows):
         for at in values:
-            code_numbers, found = dense_ranks(codes[:, at])
-            if 4 * len(found) <= len(rows) == _number_pairs(rows, code_numbers).max() + 1:
+            code_numbers, distinct_codes = dense_ranks(codes[:, at])
+            if 4 * len(distinct_codes) <= len(rows) == _number_pairs(rows, code_numbers).max() + 1:
                 return at
     return -1
 
 
 def _label_numbers(codes: np.ndarray, cells: Sequence[object]) -> np.ndarray:
     """Number the labels of a column from 0. Cells that differ only in spaces share a number."""
-    places, found = dense_ranks(codes)
-    if 2 * len(found) >= len(codes):  # too many for a key
+    places, distinct_codes = dense_ranks(codes)
+    if 2 * len(distinct_codes) >= len(codes):  # too many for a key
         return places.astype(np.int32)
-    labels = np.array([label_of(cells[code]) for code in found.tolist()], object)
+    labels = np.array([label_of(cells[code]) for code in distinct_codes.tolist()], object)
     return pd.factorize(labels)[0].astype(np.int32)[places]
 
 

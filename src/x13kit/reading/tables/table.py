@@ -49,13 +49,13 @@ class Table:
                 f"{name} does not fit into memory. Export only the series you need."
             ) from None
         self._grid, self._numbers, blocks, notes = read
-        series = [found for block in blocks for found in block.found]
+        series = [location for block in blocks for location in block.locations]
         names = unique_series_names(series)
-        self.found = dict(zip(names, series, strict=True))
+        self.locations = dict(zip(names, series, strict=True))
         self.freq = blocks[0].freq
-        self._blocks = dict(zip(names, (b for b in blocks for _ in b.found), strict=True))
+        self._blocks = dict(zip(names, (b for b in blocks for _ in b.locations), strict=True))
         pairs = zip(names_with_empty_keys(series), names, strict=True)
-        self.former = {old: new for old, new in pairs if old not in self.found}
+        self.former = {old: new for old, new in pairs if old not in self.locations}
         self._warn(notes)
 
     def _warn(self, notes: list[str]) -> None:
@@ -65,7 +65,7 @@ class Table:
 
     def _values(self, name: str) -> Values:
         """The periods, values and warnings of the series called ``name``."""
-        return self._blocks[name].values(self.found[name], name)
+        return self._blocks[name].values(self.locations[name], name)
 
     def _index(self, ordinals: np.ndarray) -> pd.PeriodIndex:
         """Period ordinals as a ``PeriodIndex`` of the table's frequency."""
@@ -82,27 +82,27 @@ class Table:
         value.
         """
         self._numbers.convert_all()
-        each = list(map(self._values, self.found))
+        each = list(map(self._values, self.locations))
         self._warn([note for series in each for note in series.notes])
         dates = np.sort(pd.unique(np.concatenate([series.ordinals for series in each])))
         table = np.full((len(dates), len(each)), np.nan, order="F")
         for at, (ordinals, values, _) in enumerate(each):
             table[np.searchsorted(dates, ordinals), at] = values
-        return pd.DataFrame(table, self._index(dates), list(self.found), copy=False)
+        return pd.DataFrame(table, self._index(dates), list(self.locations), copy=False)
 
     def keys(self, name: str) -> dict[str, str]:
         """The cells that tell this series from the others in a long file, by their headings."""
-        return dict(self.found[name].key) if name in self.found else {}
+        return dict(self.locations[name].key) if name in self.locations else {}
 
     def choose(self, column: object) -> str:
         """The name of the series that ``column`` asks for."""
         wanted = JOINER.join(map(str, column)) if isinstance(column, list | tuple) else str(column)
-        if column is not None and (wanted in self.found or wanted in self.former):
+        if column is not None and (wanted in self.locations or wanted in self.former):
             return self.former.get(wanted, wanted)
-        names = list(self.found) if column is None else matching_series(self.found, wanted)
+        names = list(self.locations) if column is None else matching_series(self.locations, wanted)
         if len(names) == 1:
             return names[0]
-        shown = names or list(self.found)
+        shown = names or list(self.locations)
         listed = ", ".join(map(repr, shown[:8])) + (", ..." if shown[8:] else "")
         if names:
             raise self._grid.error(
@@ -175,7 +175,7 @@ def _parse_grids(grids: dict[str, Grid], name: str, options: Reading) -> _Parsed
             )
         layouts = [block for block in layouts if block.dates.quarterly == (options.freq != "M")]
     blocks = [Block(block, numbers, options) for block in layouts]
-    if not any(block.found for block in blocks):
+    if not any(block.locations for block in blocks):
         raise grid.error(f"it has dates but no column of numbers. {_no_numbers_remedy(layout)}")
     return _ParsedFile(
         grid, numbers, blocks, notes + [note for block in blocks for note in block.notes]

@@ -45,10 +45,10 @@ class Block:
         self._layout, self._numbers, self._options = layout, numbers, options
         self._marks: dict[int, set[str]] = {}
         self._thousands: dict[int, bool] = {}
-        self.found, self._label_columns = find_series(layout, numbers)
-        self._columns = sorted({found.column for found in self.found})
-        self.notes = list(check_block(layout, self._columns, numbers)) if self.found else []
-        if not any(found.key for found in self.found):
+        self.locations, self._label_columns = find_series(layout, numbers)
+        self._columns = sorted({location.column for location in self.locations})
+        self.notes = list(check_block(layout, self._columns, numbers)) if self.locations else []
+        if not any(location.key for location in self.locations):
             self.notes += mostly_text_warnings(layout, self._label_columns, numbers)
         self.freq = options.freq or ("Q" if layout.dates.quarterly else "M")
         if (self.freq != "M") != layout.dates.quarterly:
@@ -66,7 +66,7 @@ class Block:
     def longest(self) -> tuple[int, int]:
         """The number of rows of the longest series, and of periods from first date to last."""
         dates = self._layout.dates
-        size = max((len(found.rows) for found in self.found), default=0)
+        size = max((len(location.rows) for location in self.locations), default=0)
         return size, int(np.ptp(dates.months)) // dates.step + 1
 
     @cached_property
