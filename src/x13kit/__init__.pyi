@@ -3,10 +3,10 @@ from .analysis.aggregation import compare_aggregation as compare_aggregation
 from .analysis.aggregation import quarterly_factors as quarterly_factors
 from .analysis.aggregation import working_day_elasticity as working_day_elasticity
 from .analysis.benchmarking import benchmark as benchmark
-from .analysis.modes import compare_modes as compare_modes
+from .analysis.calendar_selection import select_regressors as select_regressors
+from .analysis.mode_comparison import compare_modes as compare_modes
 from .analysis.ols import ols_calendar_models as ols_calendar_models
 from .analysis.season import seasonality as seasonality
-from .analysis.selection import select_regressors as select_regressors
 from .analysis.stability import revision_history as revision_history
 from .analysis.stability import sliding_spans as sliding_spans
 from .analysis.survey import monthly_coefficients as monthly_coefficients
@@ -20,9 +20,9 @@ from .calendars.days import TradingDays as TradingDays
 from .calendars.days import WorkingDayBalance as WorkingDayBalance
 from .calendars.days import WorkingDays as WorkingDays
 from .calendars.measured import Measured as Measured
+from .calendars.regressor_values import regressor_table as regressor_table
 from .calendars.rules import Holiday as Holiday
 from .calendars.school_holidays import SchoolHolidays as SchoolHolidays
-from .calendars.table import regressor_table as regressor_table
 from .calendars.windows import Easter as Easter
 from .calendars.windows import MovingHoliday as MovingHoliday
 from .engine.run import Run as Run
@@ -44,9 +44,9 @@ from .fitting.workflow import adjust as adjust
 from .harness.both_sides import compare as compare
 from .importing.project import import_project as import_project
 from .model.frozen import FrozenModel as FrozenModel
-from .native.data_files import read_x13_data as read_x13_data
 from .native.from_python import run as run
 from .native.from_python import run_metafile as run_metafile
+from .native.pandas_data import read_x13_data as read_x13_data
 from .reading.read import read_frame as read_frame
 from .reading.read import read_series as read_series
 from .release.update import update as update

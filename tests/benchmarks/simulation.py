@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import x13kit as x13
-from x13kit.analysis.modes import MODES
+from x13kit.analysis.mode_comparison import MODES
 from x13kit.engine.parallel import run_tasks
 
 SERIES, SEED = 60, 2006

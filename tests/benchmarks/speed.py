@@ -19,7 +19,7 @@ import tomlkit
 from timing import REFERENCE, faster, panel, row, timed
 
 import x13kit as x13
-from x13kit.calendars import dates, regressor
+from x13kit.calendars import day_arithmetic, regressor
 from x13kit.calendars.definitions import shipped_sets
 from x13kit.engine.builds import find_engine
 from x13kit.review.view import serving
@@ -141,8 +141,8 @@ def startup():
 
 def regressors():
     def uncached(name):
-        caches = regressor._centred_in_active_months, dates._easter_sunday  # noqa: SLF001
-        for cached in (*caches, dates.easter_chances):
+        caches = regressor._centred_in_active_months, day_arithmetic._easter_sunday  # noqa: SLF001
+        for cached in (*caches, day_arithmetic.easter_chances):
             cached.cache_clear()
         return timed(x13.regressor_table, name, "2000", "2099")[0]
 

@@ -8,7 +8,7 @@ import x13kit as x13
 from x13kit import Calendar, WorkingDays
 from x13kit.calendars.coverage import calendar_notes
 from x13kit.calendars.definitions import as_data, read_regressor
-from x13kit.calendars.table import calendar_regressors, moving_holidays
+from x13kit.calendars.regressor_values import calendar_regressors, moving_holidays
 
 # Written by release 0.1: each regressor as it stored it, and the values that it gave.
 OLD = json.loads(Path(__file__).with_name("format_1_countries.json").read_text())

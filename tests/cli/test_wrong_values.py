@@ -19,7 +19,7 @@ from x13kit.calendars.definitions import _TYPES
 from x13kit.calendars.toml_files import shipped_files
 from x13kit.cli.app import app
 from x13kit.model.options import DEFAULTS
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
 
 EACH = int(os.environ.get("X13KIT_WRONG_VALUES", 2))
 WORDS = ["", "-1", "0", "nan", "1e999", "é ?{", ".", "no/such.csv", "9999-99:0", "x" * 300, "junk"]

@@ -10,7 +10,7 @@ import pytest
 import x13kit as x13
 from oracle import AIRLINE, GIVEN
 from x13kit.engine.builds import find_engine
-from x13kit.engine.tables import read_table
+from x13kit.engine.saved_tables import read_table
 from x13kit.engine.udg import Udg
 
 MODEL = f"series{{}} arima{{model={AIRLINE}}} "

@@ -10,7 +10,7 @@ import pytest
 import x13kit as x13
 from oracle import AIRLINE, run_bare, write_data
 from x13kit.harness import both_sides
-from x13kit.native import data_files
+from x13kit.native import pandas_data
 
 INDEX = (
     Path(os.environ.get("X13KIT_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
@@ -57,13 +57,13 @@ def test_specs_that_fail_natively(path, why):
 
 
 def test_one_changed_observation_is_different(office, monkeypatch):
-    read = data_files.series_of
+    read = pandas_data.series_of
 
     def nudged(*arguments):
         y = read(*arguments)
         return y.mask(y.index == "2010-05", y + 1e-6)
 
-    monkeypatch.setattr(data_files, "series_of", nudged)
+    monkeypatch.setattr(pandas_data, "series_of", nudged)
     result = x13.compare("a.spc")
     assert result.cases["status"].item() == "different"
     assert result.table.set_index("table").loc["a1", "date"] == "2010-05"

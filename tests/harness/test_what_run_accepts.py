@@ -7,7 +7,7 @@ import pytest
 
 import x13kit as x13
 from oracle import AIRLINE, run_bare, write_data
-from x13kit.native import data_files
+from x13kit.native import pandas_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::x13kit.RepairWarning")
 
@@ -172,8 +172,8 @@ def test_a_stale_first_stage_is_no_reference(engine, two_stages, office):
 
 
 def test_a_repaired_case_can_still_differ(two_stages, monkeypatch):
-    read = data_files.series_of
-    monkeypatch.setattr(data_files, "series_of", lambda *given: read(*given) + 1e-6)
+    read = pandas_data.series_of
+    monkeypatch.setattr(pandas_data, "series_of", lambda *given: read(*given) + 1e-6)
     result = x13.compare(two_stages)
     assert not result.passed and result.cases["status"].item() == "different"
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from x13kit import InputError, RepairWarning, Spec, SpecError, SpecSyntaxError
 from x13kit.spec import vocabulary
-from x13kit.spec.checks import check_spec, engine_text
+from x13kit.spec.preflight import check_spec, engine_text
 from x13kit.spec.values import DATE_ARGUMENTS, TEXT_ARGUMENTS
 
 WRITTEN = """\

@@ -2,8 +2,8 @@ import io
 
 import pandas as pd
 
-from x13kit.reading.options import Reading
-from x13kit.reading.tables.table import Table
+from x13kit.reading.reading_options import Reading
+from x13kit.reading.tables.file_series import Table
 from x13kit.writing.release_tables import wide_and_long
 
 

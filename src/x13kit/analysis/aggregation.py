@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.choice import Choice, Fits, fit_all
+from x13kit.analysis.comparing_fits import Choice, Fits, fit_all
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import OnCalendar, WorkingDays
 from x13kit.calendars.regressor import values_of

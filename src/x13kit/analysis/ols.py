@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.choice import Choice, titled
+from x13kit.analysis.comparing_fits import Choice, titled
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.days import HolidayCount, LeapYear, TradingDays, WorkingDayBalance
 from x13kit.calendars.fields import LONG_RUN, Centre

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from x13kit.analysis.choice import Fits, fail_if_empty, fit_all
+from x13kit.analysis.comparing_fits import Fits, fail_if_empty, fit_all
 from x13kit.calendars.regressor import values_of
 from x13kit.engine.run import Run
 from x13kit.model import overrides as settings

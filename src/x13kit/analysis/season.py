@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.choice import titled
+from x13kit.analysis.comparing_fits import titled
 from x13kit.engine.run import Run
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from x13kit.analysis.choice import (
+from x13kit.analysis.comparing_fits import (
     fail_if_empty,
     options_without,
     with_failures,
     without_empty_errors,
 )
-from x13kit.analysis.modes import MODES, ModeComparison, read_question, run_comparison
+from x13kit.analysis.mode_comparison import MODES, ModeComparison, read_question, run_comparison
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.days import WorkingDays
 from x13kit.engine.outcomes import Outcomes

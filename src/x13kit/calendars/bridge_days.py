@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.calendars.calendar import check_years, parts
 from x13kit.calendars.counts import long_run_years, working_shares
 from x13kit.calendars.days import OnCalendar
@@ -39,16 +39,18 @@ class BridgeDays(OnCalendar):
     def _monthly(self, first: int, last: int) -> np.ndarray:
         """The number of bridge days in each month of the years ``first`` to ``last``."""
         check_years(self.calendar, first, last)
-        months = dates.months_of_years(first, last)
+        months = day_arithmetic.months_of_years(first, last)
         total = np.zeros(len(months))
         for region, share in parts(self.calendar):
             years = max(first - 1, region.first_year), min(last + 1, region.last_year)
             days, working, off = working_shares(region, *years)
             week = fields.weekdays("workweek", region.workweek)
-            weekend = ~np.isin(dates.weekday_of(days), week) & (working == 0)
+            weekend = ~np.isin(day_arithmetic.weekday_of(days), week) & (working == 0)
             holiday = off * ~weekend
             between = holiday[:-2] * weekend[2:] + weekend[:-2] * holiday[2:]
-            total += share * dates.sum_by_month(days[1:-1], working[1:-1] * between, months)
+            total += share * day_arithmetic.sum_by_month(
+                days[1:-1], working[1:-1] * between, months
+            )
         return total
 
     def _long_run(self, first: int, last: int) -> np.ndarray:

@@ -6,7 +6,7 @@ import warnings
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from x13kit.calendars.dates import day_number
+from x13kit.calendars.day_arithmetic import day_number
 from x13kit.calendars.national_facts import ALIASES
 from x13kit.errors import InputError, did_you_mean
 

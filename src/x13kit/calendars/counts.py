@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.calendars.calendar import Calendar, check_years, named_days, parts
 from x13kit.calendars.countries import country_year, find_country
 from x13kit.calendars.rules import chances
@@ -65,14 +65,14 @@ def _sum_by_month_and_weekday(
     days: np.ndarray, weights: np.ndarray, months: np.ndarray
 ) -> np.ndarray:
     """The sum of the days' weights in each month (rows) and on each weekday (columns)."""
-    cells = (dates.month_of(days) - months[0]) * 7 + dates.weekday_of(days)
+    cells = (day_arithmetic.month_of(days) - months[0]) * 7 + day_arithmetic.weekday_of(days)
     return np.bincount(cells, weights, len(months) * 7).reshape(-1, 7).astype(float)
 
 
 def _region_counts(calendar: Calendar, first: int, last: int) -> Counts:
     """The monthly counts of working days and holidays in those years, for a single region."""
-    months = dates.months_of_years(first, last)
-    every = dates.weekday_counts(months)
+    months = day_arithmetic.months_of_years(first, last)
+    every = day_arithmetic.weekday_counts(months)
     holidays = _sum_by_month_and_weekday(*_days_off(calendar, first, last), months)
     free, week = every - holidays, workweek(calendar)
     worked, rested = (
@@ -87,7 +87,7 @@ def _region_counts(calendar: Calendar, first: int, last: int) -> Counts:
 
 def _region_long_run_counts(calendar: Calendar, first: int, last: int) -> Counts:
     """The long-run mean of the monthly counts of days, for a single region."""
-    months = dates.months_of_years(first, last)
+    months = day_arithmetic.months_of_years(first, last)
     if calendar.code:
         # The package lists days, not rules, so one full cycle of weekdays stands for the long run.
         seen = _region_counts(calendar, *long_run_years(calendar))
@@ -101,7 +101,7 @@ def _region_long_run_counts(calendar: Calendar, first: int, last: int) -> Counts
         in_force = h.weight * ((years >= h.first_year) & (years <= h.last_year))
         weights[rule], tables[rule] = np.maximum(weights.get(rule, 0), in_force), chances(h)
     expected = sum((weights[rule] * tables[rule] for rule in tables), np.zeros((len(years), 12, 7)))
-    holidays, length = expected.reshape(-1, 7), dates.mean_lengths(months)
+    holidays, length = expected.reshape(-1, 7), day_arithmetic.mean_lengths(months)
     free = length[:, None] / 7 - holidays
     return Counts(free, holidays, free[:, workweek(calendar)].sum(axis=1), length, free)
 
@@ -128,9 +128,9 @@ def long_run_counts(calendar: Calendar, first: int, last: int) -> Counts:
 def working_shares(calendar: Calendar, first: int, last: int) -> tuple[np.ndarray, ...]:
     """For a single region: each day of those years, the share who work, its holiday weight."""
     check_years(calendar, first, last)
-    months = dates.months_of_years(first, last)
-    days = np.arange(dates.first_day(months)[0], dates.first_day(months + 1)[-1])
-    working = np.isin(dates.weekday_of(days), workweek(calendar)).astype(float)
+    months = day_arithmetic.months_of_years(first, last)
+    days = np.arange(day_arithmetic.first_day(months)[0], day_arithmetic.first_day(months + 1)[-1])
+    working = np.isin(day_arithmetic.weekday_of(days), workweek(calendar)).astype(float)
     worked, rested = _swapped_days(calendar, first, last)
     working[worked - days[0]], working[rested - days[0]] = 1, 0
     off = np.zeros(len(days))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.calendars.counts import Counts, counts, long_run_counts, workweek
 from x13kit.calendars.regressor import Column, Kind, Regressor
@@ -338,12 +338,14 @@ class LeapYear(Regressor):
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         """For each month of those years, 1 in a February of 29 days and otherwise 0."""
-        months = dates.months_of_years(first, last)
-        return (dates.first_day(months + 1) - dates.first_day(months) == 29).astype(float)
+        months = day_arithmetic.months_of_years(first, last)
+        return (
+            day_arithmetic.first_day(months + 1) - day_arithmetic.first_day(months) == 29
+        ).astype(float)
 
     def _long_run(self, first: int, last: int) -> np.ndarray:
         """The long-run mean of the values in each month of the years ``first`` to ``last``."""
-        return np.where(dates.months_of_years(first, last) % 12 == 1, 0.25, 0.0)
+        return np.where(day_arithmetic.months_of_years(first, last) % 12 == 1, 0.25, 0.0)
 
     def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
         """The leap-year value of each period; with ``prior``, its length over its mean length."""
@@ -351,7 +353,10 @@ class LeapYear(Regressor):
         if not self.prior:
             return values
         starts = first_months(index)
-        mean = sum(dates.mean_lengths(starts + step) for step in range(12 // periods_a_year(index)))
+        mean = sum(
+            day_arithmetic.mean_lengths(starts + step)
+            for step in range(12 // periods_a_year(index))
+        )
         return 1 + values / np.reshape(mean, (-1, 1))
 
 
@@ -387,9 +392,14 @@ class StockWeekday(Regressor):
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         """For each month, six contrasts with Sunday for the weekday when the stock is observed."""
-        months = dates.months_of_years(first, last)
-        days = np.minimum(dates.first_day(months) + self.day, dates.first_day(months + 1)) - 1
-        observed = np.eye(7)[dates.weekday_of(days)]
+        months = day_arithmetic.months_of_years(first, last)
+        days = (
+            np.minimum(
+                day_arithmetic.first_day(months) + self.day, day_arithmetic.first_day(months + 1)
+            )
+            - 1
+        )
+        observed = np.eye(7)[day_arithmetic.weekday_of(days)]
         return observed[:, :6] - observed[:, 6:]
 
     def _long_run(self, first: int, last: int) -> np.ndarray:

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.calendars.regressor import Column, Kind, Regressor
 from x13kit.errors import DataWarning, InputError
 from x13kit.periods.frames import as_series
@@ -101,7 +101,7 @@ class Measured(Regressor):
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         """The observed value in each month of those years; NaN where there is none."""
-        return self._values_in_months(dates.months_of_years(first, last))
+        return self._values_in_months(day_arithmetic.months_of_years(first, last))
 
     def _values(self, index: pd.PeriodIndex, known: int) -> np.ndarray:
         """The centred variable in each period of ``index``, summing months into quarters.

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from x13kit.calendars import dates
+from x13kit.calendars import day_arithmetic
 from x13kit.calendars.countries import country_year, find_country, listed_days, listed_from
 from x13kit.calendars.fields import WEEKDAYS
 from x13kit.calendars.national_facts import CUSTOM, POPULATION
@@ -85,7 +85,7 @@ def _possible_rules(name: str, day: int) -> dict[str, Holiday]:
     if (date.month, date.day) != (2, 29):
         rules["fixed"] = Holiday(name, month=date.month, day=date.day)
     for kind, orthodox in (("western", False), ("orthodox", True)):
-        offset = day - int(dates.easter_sundays(np.array([date.year]), orthodox)[0])
+        offset = day - int(day_arithmetic.easter_sundays(np.array([date.year]), orthodox)[0])
         if abs(offset) <= 70:
             rules[kind] = Holiday(name, easter=offset, orthodox=orthodox)
     weekday = WEEKDAYS[date.weekday()]

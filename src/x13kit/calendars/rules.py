@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.errors import InputError
 
 _RULES = (
@@ -70,7 +70,9 @@ class Holiday:
         if self.month is not None:
             month = fields.whole("month", self.month, 1, 12)
             if self.day is not None:
-                fields.whole("day", self.day, 1, int(dates.mean_lengths(np.array(month - 1))))
+                fields.whole(
+                    "day", self.day, 1, int(day_arithmetic.mean_lengths(np.array(month - 1)))
+                )
         if self.easter is not None:
             fields.whole("easter", self.easter, -80, 200)
         if self.weekday is not None and len(fields.weekdays("weekday", self.weekday)) != 1:
@@ -90,7 +92,7 @@ def days_of(holiday: Holiday, first: int, last: int) -> np.ndarray:
     """The days on which ``holiday`` falls in the years ``first`` to ``last``."""
     years = np.arange(max(first, holiday.first_year), min(last, holiday.last_year) + 1)
     if holiday.date:
-        days = [dates.day_number(holiday.date)] if holiday.date.year in years else []
+        days = [day_arithmetic.day_number(holiday.date)] if holiday.date.year in years else []
         return np.array(days, "int64")
     return _days_by_rule(holiday, years)
 
@@ -98,18 +100,22 @@ def days_of(holiday: Holiday, first: int, last: int) -> np.ndarray:
 def _days_by_rule(holiday: Holiday, years: np.ndarray) -> np.ndarray:
     """The day number on which a recurring holiday falls in each of ``years``."""
     if holiday.easter is not None:
-        return dates.easter_sundays(years, holiday.orthodox) + holiday.easter
+        return day_arithmetic.easter_sundays(years, holiday.orthodox) + holiday.easter
     months = (years - 1970) * 12 + (holiday.month or 1) - 1
     if holiday.day:
-        anchor = dates.first_day(months) + holiday.day - 1
+        anchor = day_arithmetic.first_day(months) + holiday.day - 1
     else:
         forwards = (holiday.nth or 0) > 0
-        anchor = dates.first_day(months) - 1 if forwards else dates.first_day(months + 1)
+        anchor = (
+            day_arithmetic.first_day(months) - 1
+            if forwards
+            else day_arithmetic.first_day(months + 1)
+        )
     if not holiday.nth:
         return anchor
     sign = 1 if holiday.nth > 0 else -1
     (weekday,) = fields.weekdays("weekday", holiday.weekday)
-    nearest = (sign * (weekday - dates.weekday_of(anchor)) - 1) % 7 + 1
+    nearest = (sign * (weekday - day_arithmetic.weekday_of(anchor)) - 1) % 7 + 1
     days: np.ndarray = anchor + sign * (nearest + 7 * (abs(holiday.nth) - 1))
     return days
 
@@ -121,10 +127,14 @@ def chances(holiday: Holiday) -> np.ndarray:
     """
     table = np.zeros((12, 7))
     if holiday.easter is not None:
-        table[:, (6 + holiday.easter) % 7] = dates.easter_chances(holiday.easter, holiday.orthodox)
+        table[:, (6 + holiday.easter) % 7] = day_arithmetic.easter_chances(
+            holiday.easter, holiday.orthodox
+        )
     elif holiday.weekday:
         days = _days_by_rule(holiday, np.arange(2001, 2029))  # weekdays repeat every 28 years
-        np.add.at(table, (dates.month_of(days) % 12, dates.weekday_of(days)), 1 / 28)
+        np.add.at(
+            table, (day_arithmetic.month_of(days) % 12, day_arithmetic.weekday_of(days)), 1 / 28
+        )
     elif holiday.month:
         table[holiday.month - 1] = 1 / 7
     return table

@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.calendars.calendar import parts
 from x13kit.calendars.counts import working_shares
 from x13kit.calendars.days import OnCalendar
@@ -77,16 +77,17 @@ class SchoolHolidays(OnCalendar):
                 f"The ranges of {self.name} run from {min(listed)} to {max(listed)} and have none "
                 f"in {min(lacking)}, which is needed. Add that year's holidays."
             )
-        months = dates.months_of_years(first, last)
+        months = day_arithmetic.months_of_years(first, last)
         total = np.zeros(len(months))
         for region, share in parts(self.calendar):
             days, working, _ = working_shares(region, first, last)
             closed = np.zeros(len(days))
             for start, end, weight in self.ranges:
-                closed[(days >= dates.day_number(start)) & (days <= dates.day_number(end))] += (
-                    weight
-                )
-            total += share * dates.sum_by_month(days, working * closed, months)
+                closed[
+                    (days >= day_arithmetic.day_number(start))
+                    & (days <= day_arithmetic.day_number(end))
+                ] += weight
+            total += share * day_arithmetic.sum_by_month(days, working * closed, months)
         return total
 
     def _long_run(self, first: int, last: int) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from x13kit.calendars import dates, fields
+from x13kit.calendars import day_arithmetic, fields
 from x13kit.calendars.regressor import Column, Regressor
 from x13kit.errors import InputError, did_you_mean
 
@@ -15,7 +15,7 @@ from x13kit.errors import InputError, did_you_mean
 def _window_days_by_month(events: np.ndarray, offsets: list[int], months: np.ndarray) -> np.ndarray:
     """How many days of each event's window fall in each month."""
     days = (events[:, None] + np.array(offsets)).ravel()
-    return dates.sum_by_month(days, np.ones(len(days)), months)
+    return day_arithmetic.sum_by_month(days, np.ones(len(days)), months)
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,8 @@ class Easter(Regressor):
 
     def _monthly(self, first: int, last: int) -> np.ndarray:
         """The uncentred values in each month of the years ``first`` to ``last``."""
-        sundays = dates.easter_sundays(np.arange(first, last + 1), self.orthodox)
-        months = dates.months_of_years(first, last)
+        sundays = day_arithmetic.easter_sundays(np.arange(first, last + 1), self.orthodox)
+        months = day_arithmetic.months_of_years(first, last)
         return np.column_stack(
             [
                 _window_days_by_month(sundays, w, months) * self._weight_of_a_day(w)
@@ -99,7 +99,7 @@ class Easter(Regressor):
     def _long_run(self, first: int, last: int) -> np.ndarray:
         """The long-run mean of the values in each month of the years ``first`` to ``last``."""
         means = [
-            sum(dates.easter_chances(day, self.orthodox) for day in window)
+            sum(day_arithmetic.easter_chances(day, self.orthodox) for day in window)
             * self._weight_of_a_day(window)
             for window in self._windows().values()
         ]
@@ -238,8 +238,8 @@ class MovingHoliday(Regressor):
 
     def _shares(self, first: int, last: int) -> np.ndarray:
         """The share of each window's days that falls in each month of those years."""
-        events = np.array([dates.day_number(day) for day in self._holiday_dates()])
-        months = dates.months_of_years(first, last)
+        events = np.array([day_arithmetic.day_number(day) for day in self._holiday_dates()])
+        months = day_arithmetic.months_of_years(first, last)
         return np.column_stack(
             [_window_days_by_month(events, w, months) / len(w) for w in self._windows().values()]
         )

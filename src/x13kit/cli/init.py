@@ -50,7 +50,7 @@ def command(
     country: Country = None,
 ) -> None:
     """Write a commented project for the series in a file."""
-    from x13kit.calendars.table import with_country
+    from x13kit.calendars.regressor_values import with_country
     from x13kit.cli.inputs import Inputs
     from x13kit.disk.atomic import write_file
 

@@ -15,7 +15,7 @@ from x13kit.errors import InputError, X13Error
 if TYPE_CHECKING:
     import pandas as pd
 
-    from x13kit.reading.tables.table import Table
+    from x13kit.reading.tables.file_series import Table
 
 EngineOption = Annotated[
     str | None, Option("--engine", metavar="BUILD", help="61, 62, or the path of an executable.")
@@ -104,14 +104,14 @@ class Input:
 
     def reading(self) -> dict[str, Any]:
         """The options that say how to read the file."""
-        from x13kit.reading.options import Reading
+        from x13kit.reading.reading_options import Reading
 
         return given(**{name: getattr(self, name) for name in Reading.__dataclass_fields__})
 
     def table(self) -> "Table":
         """Read the data file into a table of its series."""
-        from x13kit.reading.options import Reading
-        from x13kit.reading.tables.table import Table
+        from x13kit.reading.reading_options import Reading
+        from x13kit.reading.tables.file_series import Table
 
         return Table(self.file, Reading(**self.reading()))
 

@@ -26,7 +26,7 @@ def modes(
 ) -> None:
     """Compare the additive, multiplicative and mixed modes."""
     import x13kit as x13
-    from x13kit.analysis.modes import MODES
+    from x13kit.analysis.mode_comparison import MODES
 
     output.protect([source.file], "modes.csv")
     options = fitting.options() | given(modes=[*MODES, "joint"] if joint else MODES, jobs=jobs)

@@ -30,7 +30,7 @@ def command(
     list_sets: Annotated[bool, Option("--list", help="Show the named sets.")] = False,
 ) -> None:
     """Print calendar regressors, or write them for your own specs."""
-    from x13kit.calendars.table import regressor_table, with_country
+    from x13kit.calendars.regressor_values import regressor_table, with_country
     from x13kit.calendars.toml_files import shipped_sets
     from x13kit.writing.formats import csv_text, json_text
     from x13kit.writing.presentation import table_text

@@ -21,8 +21,8 @@ from x13kit.engine.process import DEFAULT_TIMEOUT, Finished, execute, fresh_fold
 from x13kit.engine.udg import Udg
 from x13kit.errors import EngineError, InputError, did_you_mean
 from x13kit.spec import vocabulary
-from x13kit.spec.checks import engine_text
 from x13kit.spec.document import Spec, argument
+from x13kit.spec.preflight import engine_text
 
 _SAVABLE = frozenset(table.short for table in vocabulary.tables() if table.savable)
 # X-13 writes the seasonal factors into psi, which should hold the irregular.
@@ -98,7 +98,9 @@ class Run:
 
         ``mdl`` and ``spc`` are spec text, and come back as text.
         """
-        from x13kit.engine.tables import read_table  # here, so that `x13kit run` needs no pandas
+        from x13kit.engine.saved_tables import (
+            read_table,  # here, so that `x13kit run` needs no pandas
+        )
 
         short = _short_name(self, name)
         if short is None:

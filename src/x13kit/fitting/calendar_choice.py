@@ -8,7 +8,7 @@ from functools import cache
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.coverage import calendar_notes
 from x13kit.calendars.regressor import Regressor, values_of
-from x13kit.calendars.table import calendar_regressors, december_apart, moving_holidays
+from x13kit.calendars.regressor_values import calendar_regressors, december_apart, moving_holidays
 from x13kit.calendars.windows import MovingHoliday
 from x13kit.errors import DataWarning, EngineError, EngineTimeoutError, InputError
 from x13kit.fitting.job import Job

@@ -28,7 +28,7 @@ from x13kit.model.stage import Reason
 from x13kit.model.terms import CONSTANT, read_term, variables_among
 from x13kit.model.treatments import settled
 from x13kit.periods.indexes import periods_a_year
-from x13kit.results.dated_tables import needed
+from x13kit.results.aligned_arrays import needed
 from x13kit.results.estimates import estimates
 from x13kit.spec.arima import AIRLINE
 from x13kit.spec.document import argument, keyword

@@ -18,7 +18,7 @@ from x13kit.model.stage import Stage, with_fixed_coefficients
 from x13kit.model.terms import CONSTANT
 from x13kit.model.treatments import settled
 from x13kit.model.user_columns import USER_KEY
-from x13kit.results.dated_tables import needed
+from x13kit.results.aligned_arrays import needed
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import as_found
 from x13kit.spec.templates import MODEL_ONLY

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.days import WorkingDays
-from x13kit.calendars.table import regressor_table
+from x13kit.calendars.regressor_values import regressor_table
 from x13kit.engine.builds import Engine
 from x13kit.errors import EngineError
 from x13kit.fitting.workflow import fit

@@ -18,8 +18,8 @@ from x13kit.model.data import Data
 from x13kit.model.options import Options
 from x13kit.model.spec_pair import CALENDAR_PRIOR_FILE
 from x13kit.model.treatments import settled
+from x13kit.results.aligned_arrays import needed
 from x13kit.results.components import read_components
-from x13kit.results.dated_tables import needed
 from x13kit.spec.document import keyword
 from x13kit.spec.templates import CALENDAR_STAGE
 

@@ -29,7 +29,7 @@ from x13kit.harness.comparison import (
 )
 from x13kit.harness.differences import Difference, difference
 from x13kit.harness.repaired_copy import repaired_references
-from x13kit.native import data_files
+from x13kit.native import pandas_data
 from x13kit.native.entries import Entry, Invocation
 from x13kit.native.from_python import with_tables
 from x13kit.native.members import Member
@@ -155,7 +155,7 @@ def _rewrite_member(member: Member, engine: Engine, tables: Iterable[str]) -> Me
         spec = staged.spec.update(series={"file": "listed.dat"})
         staged = replace(staged, spec=spec, files={**staged.files, "listed.dat": member.data})
     if "series" in staged.spec:
-        y = data_files.series_of(staged, engine)
+        y = pandas_data.series_of(staged, engine)
         if "data" in staged.spec["series"]:
             # X-13 reads inline numbers a few bits off, so from a file it would get other data.
             code = staged.spec["series"].get("missingcode", MISSING)
@@ -163,7 +163,7 @@ def _rewrite_member(member: Member, engine: Engine, tables: Iterable[str]) -> Me
                 staged, spec=staged.spec.update(series={"data": y.fillna(code).tolist()})
             )
         else:
-            staged = data_files.with_series(
+            staged = pandas_data.with_series(
                 staged, y, f"{file_stem(member.entry.output)}_series.dat"
             )
     return Member(member.entry, with_tables(staged, tables, strict=False))

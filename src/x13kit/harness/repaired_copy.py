@@ -16,9 +16,9 @@ from x13kit.errors import InputError
 from x13kit.harness.bare import EntryReference, Reference
 from x13kit.native.entries import Entry, Invocation
 from x13kit.native.schedule import LoadedEntry, load_entries
-from x13kit.spec.checks import engine_text
 from x13kit.spec.document import encoding_of
 from x13kit.spec.input_files import read_data_file
+from x13kit.spec.preflight import engine_text
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 from x13kit.spec.x12 import modernise
 

@@ -11,8 +11,8 @@ from x13kit.errors import InputError, X13Error
 from x13kit.fitting.workflow import fit
 from x13kit.importing.spec_keywords import agrees, keywords_of, plain_specs, reading_of
 from x13kit.model.keywords import read_options
-from x13kit.native.data_files import read_x13_data
 from x13kit.native.from_python import load, run
+from x13kit.native.pandas_data import read_x13_data
 from x13kit.results.adjustment import Adjustment
 
 _WIDTH = 96

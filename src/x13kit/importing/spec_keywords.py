@@ -15,7 +15,7 @@ from x13kit.model.overrides import Overrides, argument_names, merged, without
 from x13kit.model.stage_settings import StageSettings
 from x13kit.model.terms import outliers_among
 from x13kit.model.whole_spec import WholeSpec, split_spec
-from x13kit.native.data_files import READING_ARGUMENTS
+from x13kit.native.pandas_data import READING_ARGUMENTS
 from x13kit.spec.document import Spec, argument, keyword
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 from x13kit.spec.x12 import modernise

@@ -20,7 +20,7 @@ from x13kit.importing.spec_keywords import (
 )
 from x13kit.model.keywords import read_options
 from x13kit.model.whole_spec import RERUNS
-from x13kit.native.data_files import series_of
+from x13kit.native.pandas_data import series_of
 from x13kit.spec.document import Spec
 from x13kit.spec.input_files import stage
 from x13kit.spec.values import FILE_ARGUMENTS, as_list

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from x13kit.calendars.regressor import Regressor, columns_of
-from x13kit.calendars.table import flatten
+from x13kit.calendars.regressor_values import flatten
 from x13kit.errors import InputError
 from x13kit.model.model_record import ModelRecord
 from x13kit.model.overrides import (

@@ -9,7 +9,7 @@ import numpy as np
 
 from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import flatten
+from x13kit.calendars.regressor_values import flatten
 from x13kit.engine.builds import find_engine
 from x13kit.engine.process import check_timeout
 from x13kit.errors import InputError, ModelWarning

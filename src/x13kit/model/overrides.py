@@ -9,8 +9,8 @@ import pandas as pd
 
 from x13kit.errors import InputError, SpecError
 from x13kit.periods.indexes import MONTH_NAMES, as_periods, periods_a_year
-from x13kit.spec.checks import check_names
 from x13kit.spec.document import Spec, argument, keyword
+from x13kit.spec.preflight import check_names
 from x13kit.spec.values import FILE_ARGUMENTS, as_list, read_date, write_date
 
 # None stands for a spec or an argument to leave out.

@@ -3,7 +3,7 @@
 import re
 
 from x13kit.calendars.regressor import Regressor
-from x13kit.calendars.table import as_regressors, flatten
+from x13kit.calendars.regressor_values import as_regressors, flatten
 from x13kit.calendars.toml_files import is_path, shipped_sets
 from x13kit.errors import InputError, did_you_mean
 from x13kit.model.terms import Outlier, Term, names_a_term, outliers_among, read_outlier, read_term

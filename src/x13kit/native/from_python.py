@@ -15,9 +15,9 @@ from x13kit.engine.outcomes import Outcomes, failure_note
 from x13kit.engine.process import DEFAULT_TIMEOUT, check_timeout
 from x13kit.engine.run import Run
 from x13kit.errors import InputError, RepairWarning, SpecError, X13Error, X13Warning
-from x13kit.native.data_files import with_series
 from x13kit.native.entries import Entry, Invocation, read_metafile, without_extension
 from x13kit.native.members import Member, run_members
+from x13kit.native.pandas_data import with_series
 from x13kit.native.schedule import run_invocation
 from x13kit.results.components import with_main_tables
 from x13kit.spec import vocabulary

@@ -11,9 +11,9 @@ from x13kit.engine.process import Finished, execute, fresh_folder
 from x13kit.engine.run import Run, extension_of, record_run
 from x13kit.errors import EngineError, X13Error
 from x13kit.native.entries import Entry, Invocation, destination
-from x13kit.spec.checks import engine_text
 from x13kit.spec.document import encoding_of
 from x13kit.spec.input_files import Staged
+from x13kit.spec.preflight import engine_text
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 from x13kit.calendars import fields
 from x13kit.calendars.definitions import read_regressor
-from x13kit.calendars.table import flatten
+from x13kit.calendars.regressor_values import flatten
 from x13kit.calendars.toml_files import is_path
 from x13kit.disk.locating import locate
 from x13kit.engine.builds import EngineChoice
@@ -24,9 +24,9 @@ from x13kit.project.digests import settings_digest
 from x13kit.project.policy import CONCURRENT, REVIEW, Policy, read_policy
 from x13kit.project.sources import ProjectData, Source, read_source
 from x13kit.reading.annual_totals import read_annual
-from x13kit.reading.options import Reading
 from x13kit.reading.read import read_series
-from x13kit.reading.tables.table import Table
+from x13kit.reading.reading_options import Reading
+from x13kit.reading.tables.file_series import Table
 from x13kit.settings import check_keys, check_version, read_toml
 from x13kit.spec.document import read_spec
 from x13kit.spec.input_files import named_files

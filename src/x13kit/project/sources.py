@@ -11,10 +11,10 @@ from x13kit.calendars import fields
 from x13kit.engine.builds import EngineChoice, find_engine
 from x13kit.errors import InputError
 from x13kit.model.spec_pair import names_a_pair, written_stages
-from x13kit.native.data_files import READING_ARGUMENTS, read_x13_data, series_of
 from x13kit.native.from_python import load
-from x13kit.reading.options import Reading
-from x13kit.reading.tables.table import Table
+from x13kit.native.pandas_data import READING_ARGUMENTS, read_x13_data, series_of
+from x13kit.reading.reading_options import Reading
+from x13kit.reading.tables.file_series import Table
 from x13kit.settings import check_keys
 from x13kit.spec.input_files import stage
 

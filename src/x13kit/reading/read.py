@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from x13kit.reading.formats.containers import Source
-from x13kit.reading.options import Reading
-from x13kit.reading.tables.table import Table
+from x13kit.reading.reading_options import Reading
+from x13kit.reading.tables.file_series import Table
 from x13kit.settings import check_keys
 
 

@@ -13,8 +13,8 @@ from x13kit.plots.series import changes
 from x13kit.report.page import Page, Section, table
 from x13kit.results import diagnostics, stage_tables
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.adjustment_tables import METHOD_NAMES
 from x13kit.results.figures import charts_of, has_figure, known_outliers
-from x13kit.results.frames import METHOD_NAMES
 from x13kit.results.record import FitRecord
 from x13kit.writing.presentation import presentation_of
 

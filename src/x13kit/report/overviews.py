@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.choice import Choice
-from x13kit.analysis.modes import ModeComparison
-from x13kit.analysis.selection import Selection
+from x13kit.analysis.calendar_selection import Selection
+from x13kit.analysis.comparing_fits import Choice
+from x13kit.analysis.mode_comparison import ModeComparison
 from x13kit.fitting.batch import FAILED
 from x13kit.harness.comparison import SAME, Comparison
 from x13kit.importing.proof import Proof

@@ -12,7 +12,7 @@ import pandas as pd
 from x13kit.calendars.calendar import Calendar, as_calendar
 from x13kit.engine.run import Run
 from x13kit.model.frozen import FrozenModel
-from x13kit.results import diagnostics, effects, frames, stage_tables
+from x13kit.results import adjustment_tables, diagnostics, effects, stage_tables
 from x13kit.results.export import export_runs
 from x13kit.results.found_model import arima_of, freeze_runs
 from x13kit.results.hand_written import options_of_run, record_of_run
@@ -116,7 +116,7 @@ class Adjustment(Presentable):
         Y + ``constant`` = calendar · ``prior`` · ``final`` · seasonal · (adjusted − ``forcing`` +
         ``constant``), with sums where the mode has differences.
         """
-        return frames.other_effects(self._fit.data, self._fit.parts)
+        return adjustment_tables.other_effects(self._fit.data, self._fit.parts)
 
     def to_frame(self) -> pd.DataFrame:
         """The observed series, the adjusted series and the components, a column for each."""
@@ -125,12 +125,12 @@ class Adjustment(Presentable):
     @property
     def forecast(self) -> pd.DataFrame:
         """The forecast of the observed series: ``value``, ``lower`` and ``upper``."""
-        return frames.forecast(self._fit.data, self._fit.parts)
+        return adjustment_tables.forecast(self._fit.data, self._fit.parts)
 
     @property
     def projected_factors(self) -> pd.DataFrame:
         """``seasonal`` and ``calendar`` for the year ahead, or as far as the forecast goes."""
-        return frames.projected_factors(self._fit.data, self._fit.parts)
+        return adjustment_tables.projected_factors(self._fit.data, self._fit.parts)
 
     @property
     def method(self) -> str:
@@ -140,7 +140,7 @@ class Adjustment(Presentable):
     @property
     def identification(self) -> pd.DataFrame:
         """The ``value`` and ``reason`` of each choice that x13kit made itself; else empty."""
-        return frames.identification(self._fit.reasons)
+        return adjustment_tables.identification(self._fit.reasons)
 
     @property
     def stages(self) -> pd.DataFrame:
@@ -172,7 +172,7 @@ class Adjustment(Presentable):
         In a two-stage mode the calendar terms are stage 1's, in logs, and the rest stage 2's.
         """
         known = self._fit.options.variables if self._fit.options else None
-        return frames.coefficients(
+        return adjustment_tables.coefficients(
             self._fit.estimates, self._fit.columns, known, self._fit.data, self._fit.likelihood
         )
 
@@ -182,12 +182,12 @@ class Adjustment(Presentable):
 
         In a two-stage mode they are stage 2's; `estimates` has those of both.
         """
-        return frames.outliers(self._fit.estimates, self._fit.data)
+        return adjustment_tables.outliers(self._fit.estimates, self._fit.data)
 
     @property
     def arma(self) -> pd.DataFrame:
         """The ARMA coefficients, with X-13's signs; in a two-stage mode, those of stage 2."""
-        return frames.arma(self.runs[-1], self._fit.data, self._fit.likelihood)
+        return adjustment_tables.arma(self.runs[-1], self._fit.data, self._fit.likelihood)
 
     @property
     def aicc(self) -> float:
@@ -220,7 +220,7 @@ class Adjustment(Presentable):
     @property
     def diagnostics(self) -> pd.DataFrame:
         """Each check's ``statistic``, ``p``, ``verdict``, ``explanation``, and if it ``counts``."""
-        return frames.checks(self._fit.checks)
+        return adjustment_tables.checks(self._fit.checks)
 
     def residual_tests(self, calendar: Calendar | str | None = None) -> pd.DataFrame:
         """The regression tests for a season and trading days that are left, as in `diagnostics`.
@@ -240,8 +240,8 @@ class Adjustment(Presentable):
         """
         left = self._fit.leftovers
         if calendar is None:
-            return frames.checks(left.checks(calendar_of(self._fit.options)))
-        return frames.checks([*left.season(), *left.trading_days(as_calendar(calendar))])
+            return adjustment_tables.checks(left.checks(calendar_of(self._fit.options)))
+        return adjustment_tables.checks([*left.season(), *left.trading_days(as_calendar(calendar))])
 
     @property
     def score(self) -> int:
@@ -298,7 +298,7 @@ class Adjustment(Presentable):
             "build": self.runs[-1].build,
             "grade": self._fit.grade,
             **({"identification": self.identification} if self._fit.reasons else {}),
-            **{name: getattr(self, name) for name in frames.RECORDED},
+            **{name: getattr(self, name) for name in adjustment_tables.RECORDED},
         }
 
     def _lines(self) -> list[str]:
@@ -308,9 +308,10 @@ class Adjustment(Presentable):
         model = f"ARIMA {self.arima}, AICC {self.aicc:.1f}" if self.arima else "No RegARIMA model"
         if len(self.runs) > 1:
             model = f"two stages, AICC {self.aicc:.1f} together"
+        method = adjustment_tables.METHOD_NAMES[self.method]
         return [
             f"{name}, {periods[0]} to {periods[-1]}",
-            f"{self.mode.capitalize()} mode{joint}; {frames.METHOD_NAMES[self.method]}; {model}.",
+            f"{self.mode.capitalize()} mode{joint}; {method}; {model}.",
             self.verdict,
             *(note for note in self.warnings if note not in self.verdict),
         ]

@@ -19,7 +19,7 @@ from x13kit.engine.run import NO_SEASON, Run, raw_table
 from x13kit.model.data import Data
 from x13kit.model.treatments import tables_needed
 from x13kit.periods.indexes import shifted
-from x13kit.results.dated_tables import column, needed, rows_from, unusable_result
+from x13kit.results.aligned_arrays import column, needed, rows_from, unusable_result
 from x13kit.spec import vocabulary
 from x13kit.spec.arima import AIRLINE, Factor, read_model
 from x13kit.spec.document import Spec, argument, keyword

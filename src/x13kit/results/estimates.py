@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from x13kit.engine.run import Run, raw_table
-from x13kit.engine.tables import read_estimates
+from x13kit.engine.saved_tables import read_estimates
 from x13kit.model.stage import Coefficient
 from x13kit.model.terms import WINDOW_LABELS, Outlier, Term, read_outlier
 from x13kit.model.user_columns import USER_KEY

@@ -7,7 +7,7 @@ from x13kit.disk.atomic import reporting_write_errors, write_file
 from x13kit.engine.run import Run, files_of
 from x13kit.errors import OutputError
 from x13kit.spec import templates
-from x13kit.spec.checks import engine_text
+from x13kit.spec.preflight import engine_text
 
 _MARK = b"# Written by x13kit."
 

@@ -7,12 +7,12 @@ import pandas as pd
 
 from x13kit.engine.data_files import x13_index
 from x13kit.engine.run import Run, files_of, raw_table
-from x13kit.engine.tables import read_values
+from x13kit.engine.saved_tables import read_values
 from x13kit.errors import InputError
 from x13kit.model.terms import Term, outliers_among
 from x13kit.plots import checks, series
 from x13kit.plots.charts import Chart
-from x13kit.results.dated_tables import column
+from x13kit.results.aligned_arrays import column
 from x13kit.results.estimates import belongs_to
 from x13kit.results.record import FitRecord
 from x13kit.settings import one_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from x13kit.engine.run import Run, period_of, raw_table
-from x13kit.engine.tables import read_likelihood
+from x13kit.engine.saved_tables import read_likelihood
 from x13kit.model.data import Data
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from x13kit.results import diagnostics
+from x13kit.results.adjustment_tables import METHOD_NAMES
 from x13kit.results.found_model import arima_of, scale_of
-from x13kit.results.frames import METHOD_NAMES
 from x13kit.results.record import FitRecord
 
 _OUTLIER_WORDS = {"AO": "spike", "LS": "level shift", "TC": "fading change", "SO": "seasonal shift"}

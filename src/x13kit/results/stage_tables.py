@@ -5,7 +5,7 @@ import pandas as pd
 
 from x13kit.engine.run import Run
 from x13kit.model.terms import read_outlier
-from x13kit.results import frames
+from x13kit.results import adjustment_tables
 from x13kit.results.derived import derived_estimates
 from x13kit.results.estimates import Estimate, estimates
 from x13kit.results.found_model import arima_of, scale_of, transform_of
@@ -51,7 +51,7 @@ def coefficients(fit: FitRecord) -> pd.DataFrame:
         rows = _regression_rows(fit, run)
         # As in `Adjustment.coefficients`, the degrees of freedom are those of the whole model.
         tables.append(
-            frames.coefficients(
+            adjustment_tables.coefficients(
                 rows,
                 fit.columns,
                 known,
@@ -68,12 +68,12 @@ def coefficients(fit: FitRecord) -> pd.DataFrame:
 def outliers(fit: FitRecord) -> pd.DataFrame:
     """The table of the outliers of every stage."""
     rows = (estimates(run, fit.data.period) for run in fit.runs)
-    return _stack_stages(fit, [frames.outliers(of_run, fit.data) for of_run in rows])
+    return _stack_stages(fit, [adjustment_tables.outliers(of_run, fit.data) for of_run in rows])
 
 
 def arma(fit: FitRecord) -> pd.DataFrame:
     """The table of the ARMA coefficients of every stage."""
-    tables = [frames.arma(run, fit.data, fit.likelihood) for run in fit.runs]
+    tables = [adjustment_tables.arma(run, fit.data, fit.likelihood) for run in fit.runs]
     return _stack_stages(fit, tables).drop(columns="unit")
 
 

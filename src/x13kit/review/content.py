@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.modes import compare_modes
+from x13kit.analysis.mode_comparison import compare_modes
 from x13kit.analysis.stability import revision_history, sliding_spans
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import files_of, printout_of

@@ -9,7 +9,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import InlineTable
 
-from x13kit.calendars.table import flatten
+from x13kit.calendars.regressor_values import flatten
 from x13kit.calendars.toml_files import shipped_sets
 from x13kit.errors import InputError
 from x13kit.model.amendments import read_name, term_name

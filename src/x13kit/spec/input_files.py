@@ -7,8 +7,8 @@ from pathlib import Path
 
 from x13kit.disk.locating import SIZE_LIMIT, locate, parts_of, stays_inside
 from x13kit.errors import InputError
-from x13kit.spec.checks import check_spec
 from x13kit.spec.document import Spec, keyword
+from x13kit.spec.preflight import check_spec
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 from x13kit.spec.x12 import modernise
 

@@ -14,10 +14,10 @@ from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
 from x13kit.fitting.workflow import fit
 from x13kit.importing.imported import ImportedSeries
+from x13kit.importing.jdemetra.adjust_options import arma_of, options_of
 from x13kit.importing.jdemetra.cruncher import as_numbers
 from x13kit.importing.jdemetra.documents import read_values
-from x13kit.importing.jdemetra.options import arma_of, options_of
-from x13kit.importing.jdemetra.settings import Context, Settings
+from x13kit.importing.jdemetra.tracked_settings import Context, Settings
 from x13kit.model.frozen import FrozenModel, model_data, model_record
 from x13kit.model.keywords import read_options
 from x13kit.writing.formats import json_text

@@ -11,7 +11,7 @@ from x13kit.calendars.measured import Measured
 from x13kit.errors import InputError
 from x13kit.importing.jdemetra import variables
 from x13kit.importing.jdemetra.documents import Parameter, one_line, read_values
-from x13kit.importing.jdemetra.settings import Context, Settings
+from x13kit.importing.jdemetra.tracked_settings import Context, Settings
 
 YEARS_AHEAD = 30  # of the variables that are computed here
 _COMPONENTS = {"Trend": "trend", "Irregular": "irregular", "Seasonal": "season"}

@@ -14,7 +14,7 @@ from x13kit.importing.imported import Imported, ImportedSeries
 from x13kit.importing.jdemetra.cruncher import stored_output
 from x13kit.importing.jdemetra.documents import children, one_line, read_xml
 from x13kit.importing.jdemetra.items import Item, import_item
-from x13kit.importing.jdemetra.settings import Context
+from x13kit.importing.jdemetra.tracked_settings import Context
 
 _FOLDERS = {
     "Seasonal adjustment@multi-documents": "SAProcessing",

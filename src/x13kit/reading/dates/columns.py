@@ -9,7 +9,7 @@ from x13kit.errors import InputError
 from x13kit.reading.dates.cells import Form
 from x13kit.reading.dates.date_parts import Stamps
 from x13kit.reading.dates.fiscal_years import in_calendar_years, in_fiscal_quarters
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
 
 
 class Dates(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from x13kit.errors import InputError
 from x13kit.reading.dates.cells import Basis, Form
 from x13kit.reading.dates.date_parts import Stamps
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
 
 _WHICH_YEAR = (
     "Say whether such a year is named for the calendar year of its start or of its end, with "

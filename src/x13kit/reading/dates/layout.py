@@ -20,7 +20,7 @@ from x13kit.reading.dates.reshaping import SEARCHED
 from x13kit.reading.dates.words import Words, likely_words
 from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import looks_numeric
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
 
 
 class Layout(NamedTuple):

@@ -9,7 +9,7 @@ from x13kit.reading.dates.cells import read_stamp, read_year
 from x13kit.reading.dates.reshaping import SEARCHED, years_in_rows
 from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import looks_numeric
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
 
 
 def no_dates_error(grid: Grid, options: Reading) -> InputError:

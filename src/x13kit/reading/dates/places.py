@@ -24,7 +24,7 @@ from x13kit.reading.dates.reshaping import (
 )
 from x13kit.reading.grids import EMPTY, Grid
 from x13kit.reading.numbers import looks_numeric
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
 
 YEAR_HEADING = re.compile(
     r"year|annual|jahr|ann[eéo]|a[ñn]o\b|jaar|godin|\brok|\bår|год|[年년]", re.I

@@ -11,9 +11,9 @@ from x13kit.periods.indexes import read_period
 from x13kit.reading.dates.layout import Layout
 from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import COMMA, DASHES, EITHER, POINT, WHOLE, Numbers, is_missing
-from x13kit.reading.options import Reading
-from x13kit.reading.tables.checks import check_block, mostly_text_warnings, splice_note
+from x13kit.reading.reading_options import Reading
 from x13kit.reading.tables.column_roles import SeriesLocation, find_series
+from x13kit.reading.tables.misreading_signs import check_block, mostly_text_warnings, splice_note
 
 _DESTATIS = re.compile(
     r"GENESIS|Statistisches Bundesamt|Federal Statistical Office, Wiesbaden"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.choice import (
+from x13kit.analysis.comparing_fits import (
     Choice,
     Fits,
     fail_if_empty,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from x13kit.engine.run import Run, raw_table
-from x13kit.engine.tables import read_values
+from x13kit.engine.saved_tables import read_values
 from x13kit.errors import EngineError
 from x13kit.model.data import Data
 

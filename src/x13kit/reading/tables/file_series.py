@@ -15,11 +15,11 @@ from x13kit.reading.formats.containers import Source, read_bytes, read_grids, so
 from x13kit.reading.formats.decoding import CODE_PAGES
 from x13kit.reading.grids import Grid
 from x13kit.reading.numbers import Numbers, looks_numeric
-from x13kit.reading.options import Reading
+from x13kit.reading.reading_options import Reading
+from x13kit.reading.tables.block_values import Block, Values, dash_is_zero
 from x13kit.reading.tables.blocks import split_into_blocks
 from x13kit.reading.tables.column_roles import JOINER
 from x13kit.reading.tables.labels import matching_series, names_with_empty_keys, unique_series_names
-from x13kit.reading.tables.values import Block, Values, dash_is_zero
 
 _SMALL = 2_000_000  # bytes that are worth reading again in other encodings
 

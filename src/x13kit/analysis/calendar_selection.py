@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from x13kit.analysis.candidates import EASTER_WINDOWS, read_candidates
-from x13kit.analysis.choice import (
+from x13kit.analysis.calendar_notation import EASTER_WINDOWS, read_candidates
+from x13kit.analysis.comparing_fits import (
     Choice,
     Fits,
     fail_if_empty,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from x13kit.importing.jdemetra.documents import Parameter
 from x13kit.importing.jdemetra.regression import read_regression
-from x13kit.importing.jdemetra.settings import Context, Settings
+from x13kit.importing.jdemetra.tracked_settings import Context, Settings
 from x13kit.model.stage import FREE_START, OUTLIER_TYPES
 from x13kit.spec.arima import AIRLINE
 
