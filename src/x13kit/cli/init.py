@@ -12,7 +12,7 @@ from x13kit.errors import InputError
 
 _PROJECT = """\
 # Preview a release with `x13kit update PROJECT --dry-run`, and store it without --dry-run.
-version = 2
+version = 3
 
 # Each month the models stay, and new outliers are sought. December's data bring the review.
 policy = "ess"
@@ -24,6 +24,10 @@ policy = "ess"
 [defaults]  # the options of `adjust`, for every series
 identify = "fast"
 {country}
+
+# [groups.lockdown]  # options and an amendment for many series, by name or pattern
+# series = ["*"]
+# amend = {{ add = ["aos2020.3-2020.6"], reason = "Lockdown" }}
 
 # [series.{name}]  # options for one series
 # mode = "multiplicative"

@@ -38,7 +38,7 @@ def update(
 ) -> None:
     """Adjust a project's series under its revision policy, and store a vintage."""
     import x13kit as x13
-    from x13kit.project.project_file import project_inputs
+    from x13kit.project.input_files import project_inputs
     from x13kit.writing.release_tables import wide_and_long
 
     writes = output.out or output.xlsx
@@ -89,7 +89,7 @@ def _inputs_of_projects_near(vintage: Path) -> list[Path]:
 
     A store does not know its project, which as a rule lies beside it.
     """
-    from x13kit.project.project_file import project_inputs
+    from x13kit.project.input_files import project_inputs
 
     found = []
     for folder in vintage.resolve().parents[:2]:

@@ -20,7 +20,7 @@ from x13kit.writing.formats import csv_text
 
 _HEAD = """# Imported by x13kit; import.html compares its first vintage with the source.
 # Paths count from this file. Run "x13kit update project.toml" when new data have come.
-version = 2
+version = 3
 store = "vintages"
 policy = "ess"  # models stay, and are reviewed with December's data
 """

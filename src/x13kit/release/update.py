@@ -112,6 +112,7 @@ def _names(
                 f"The project names {name!r}, which {project.data or 'its data'} "
                 f"lacks.{did_you_mean(name, known)}"
             )
+    project.check_groups(names)
     check_keys(dict.fromkeys(keep), names, "Among the series to keep, ")
     for total, parts in project.totals.items():
         check_keys(parts, [*names, *project.totals], f"Among the parts of {total}, ")
