@@ -180,6 +180,11 @@ def parts(calendar: Calendar) -> list[tuple[Calendar, float]]:
     ] or [(calendar, 1.0)]
 
 
+def is_from_package(calendar: Calendar) -> bool:
+    """Whether the calendar, or one of its regions, takes days from the ``holidays`` package."""
+    return any(part.code for part, _ in parts(calendar))
+
+
 def check_years(calendar: Calendar, first: int, last: int) -> None:
     """Raise `InputError` unless the calendar covers the years ``first`` to ``last``."""
     if first < calendar.first_year or last > calendar.last_year:
@@ -296,6 +301,13 @@ def _calendar_from_table(data: Mapping[str, Any], name: str, folder: Path, depth
         raise InputError("holidays and workweek belong in the regions' own calendars. Move them.")
     given = {key: data[key] for key in ("workweek", "first_year", "last_year") if key in data}
     calendar = replace(base, name=data.get("name", name), holidays=tuple(holidays), **given)
+    if is_from_package(base):  # another version may have covered more years when this was written
+        first, last = (
+            max(calendar.first_year, base.first_year),
+            min(calendar.last_year, base.last_year),
+        )
+        if first <= last:
+            return replace(calendar, first_year=first, last_year=last)
     if calendar.first_year < base.first_year or calendar.last_year > base.last_year:
         raise InputError(
             f"first_year and last_year must lie in {base.first_year} to {base.last_year}."

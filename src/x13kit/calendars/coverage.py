@@ -1,6 +1,6 @@
 """Where a country's calendar is known to be partial."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -8,21 +8,22 @@ from x13kit.calendars.calendar import Calendar, parts
 from x13kit.calendars.countries import find_country, has_regional_days, listed_days, listed_from
 from x13kit.calendars.days import OnCalendar
 from x13kit.calendars.national_facts import MOSTLY_NATIONAL, POPULATION, SHIPPED
+from x13kit.calendars.published_days import kept_days_notes
 from x13kit.calendars.regressor import Regressor
 
 _REMEDY = "Start the series later, or define the holidays in a TOML calendar."
 
 
-def calendar_notes(regressors: Iterable[Regressor], periods: pd.PeriodIndex) -> list[str]:
-    """Warnings about holidays that the regressors' calendars lack or guess in these periods."""
+def calendar_notes(regressors: Sequence[Regressor], periods: pd.PeriodIndex) -> list[str]:
+    """Warnings about holidays in these periods that are missing, guessed or kept from before."""
     used = dict.fromkeys(r.calendar for r in regressors if isinstance(r, OnCalendar))
     if not used:
-        return []
+        return [*kept_days_notes(regressors)]
     first, last = periods[0].asfreq("M", "start").year, periods[-1].asfreq("M", "end").year
     notes = (
         note for c in used for part, _ in parts(c) for note in _coverage_warnings(part, first, last)
     )
-    return list(dict.fromkeys(notes))
+    return [*dict.fromkeys(notes), *kept_days_notes(regressors)]
 
 
 def _carried_back_warning(name: str, start: int) -> str:

@@ -22,7 +22,8 @@ from x13kit.calendars.days import (
     WorkingDays,
 )
 from x13kit.calendars.measured import Measured
-from x13kit.calendars.regressor import Regressor
+from x13kit.calendars.published_days import with_used_values
+from x13kit.calendars.regressor import Regressor, columns_of, used_values
 from x13kit.calendars.rules import Holiday
 from x13kit.calendars.school_holidays import SchoolHolidays
 from x13kit.calendars.toml_files import (
@@ -35,6 +36,7 @@ from x13kit.calendars.toml_files import (
     shipped_sets,
     within,
 )
+from x13kit.calendars.used_values import UsedValues
 from x13kit.calendars.windows import Easter, MovingHoliday
 from x13kit.errors import InputError, did_you_mean
 from x13kit.settings import check_keys, check_version, read_toml
@@ -116,7 +118,11 @@ def read_regressor(
             table["series"] = pd.Series(list(stored["values"].values()), index)
         except (KeyError, TypeError, ValueError, AttributeError):
             raise InputError("series is not usable. Give freq, and values by date.") from None
-    return from_table(_TYPES[name], table)
+    recorded = table.pop("used_values", None)
+    regressor: Regressor = from_table(_TYPES[name], table)
+    if recorded is None:
+        return regressor
+    return with_used_values(regressor, UsedValues.read(recorded, len(columns_of([regressor]))))
 
 
 def as_data(value: Any) -> Any:
@@ -132,11 +138,14 @@ def as_data(value: Any) -> Any:
         return {**data, **country, "holiday": as_data(value.holidays)}
     if isinstance(value, Regressor | Holiday):
         kind = {"type": _TYPE_NAMES[type(value)]} if isinstance(value, Regressor) else {}
-        return kind | {
+        table = kind | {
             f.name: as_data(getattr(value, f.name))
             for f in dataclasses.fields(value)
             if f.init and (f.name == "series" or getattr(value, f.name) != f.default)
         }
+        if isinstance(value, Regressor) and (used := used_values(value)):
+            table["used_values"] = used._asdict()
+        return table
     if isinstance(value, pd.Series):
         values = dict(zip(value.index.astype(str), value.tolist(), strict=True))
         return {"freq": value.index.freqstr, "values": values}

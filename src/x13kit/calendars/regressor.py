@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars import fields
+from x13kit.calendars.used_values import UsedValues, published_rows
 from x13kit.errors import InputError
 from x13kit.periods.indexes import first_months, periods_a_year
 
@@ -57,6 +58,10 @@ class Regressor(ABC):
     months: tuple[int, ...] = fields.ALL_MONTHS
     centre: fields.Centre = fields.LONG_RUN
     remove: bool = True
+    # The values that a frozen model recorded; and the same again if they must stand in for those of
+    # the installed holidays package. `published_days.py` sets both, and `replace` drops them.
+    _used: UsedValues | None = field(default=None, init=False, repr=False, compare=False)
+    _kept: UsedValues | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         """Check the fields, and bring them into their standard form."""
@@ -122,6 +127,16 @@ def _centred_in_active_months(regressor: Regressor, first: int, last: int) -> np
     return np.where(inside[:, None], values.round(12), 0.0) + 0.0
 
 
+def used_values(regressor: Regressor) -> UsedValues | None:
+    """The values that a frozen model recorded for this regressor, if any."""
+    return regressor._used  # noqa: SLF001
+
+
+def keeps_other_days(regressor: Regressor) -> bool:
+    """Whether the regressor's published periods have other days than the installed package."""
+    return regressor._kept is not None  # noqa: SLF001
+
+
 def columns_of(regressors: Iterable[Regressor]) -> list[Column]:
     """The descriptions of all the regressors' columns, in order."""
     return [column for regressor in regressors for column in regressor._columns()]  # noqa: SLF001
@@ -135,5 +150,18 @@ def values_of(
     Periods from position ``known`` on are forecasts.
     """
     observed = len(index) if known is None else known
-    values = [regressor._values(index, observed) for regressor in regressors]  # noqa: SLF001
+    values = [_kept_or_computed(regressor, index, observed) for regressor in regressors]
     return np.hstack([np.empty((len(index), 0)), *values])
+
+
+def _kept_or_computed(regressor: Regressor, index: pd.PeriodIndex, known: int) -> np.ndarray:
+    """One regressor's values: those it keeps for published periods, and else computed ones."""
+    kept, compute = regressor._kept, regressor._values  # noqa: SLF001
+    if kept is None or kept.freq != index.freqstr:
+        return compute(index, known)
+    periods, published = published_rows(kept)
+    rows = periods.get_indexer(index)
+    values: np.ndarray = published[rows]
+    if (others := rows < 0).any():
+        values[others] = compute(index[others], int(others[:known].sum()))
+    return values

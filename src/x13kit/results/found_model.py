@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from x13kit.calendars.published_days import with_days_recorded
 from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
@@ -230,7 +231,8 @@ def freeze_runs(
         options.from_template,
     )
     how = (mode, options.method, options.estimator)
-    return FrozenModel(*how, options.regressors, seasonal, trend, False, False, record)
+    regressors = with_days_recorded(options.regressors, data.start, data.end)
+    return FrozenModel(*how, regressors, seasonal, trend, False, False, record)
 
 
 def _fixed_as_in(stage: Stage, before: Stage) -> Stage:

@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from x13kit.disk.atomic import read_file
@@ -29,6 +30,7 @@ from x13kit.store.manifest import (
     TotalEntry,
     read_manifest,
 )
+from x13kit.store.older_days import with_days_from_files
 from x13kit.store.results_files import Results, ResultsFile, data_of, observed_part, read_results
 from x13kit.store.transactions import manifest_checksum, vintage_folders, withdrawal
 
@@ -113,7 +115,8 @@ class VintageFolder:
 
     def model(self, name: str) -> FrozenModel:
         """Read the frozen model that is stored for a series."""
-        return read_model_data(json.loads(self.file(name, MODEL)), f"The model of {name}")
+        model = read_model_data(json.loads(self.file(name, MODEL)), f"The model of {name}")
+        return with_days_from_files(model, self.entry(name), partial(self.file, name))
 
 
 def open_vintage(path: Path) -> VintageFolder:
