@@ -33,6 +33,12 @@ def update(
     engine: EngineOption = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    new_store: Annotated[
+        bool, Option("--new-store", help="Start a new history, though the old store is missing.")
+    ] = False,
+    take_over: Annotated[
+        bool, Option("--take-over", help="Make another project's store this one's.")
+    ] = False,
     *,
     output: Output,
 ) -> None:
@@ -54,6 +60,8 @@ def update(
             jobs=jobs,
             executor=executor,
             engine=engine,
+            new_store=new_store,
+            take_over=take_over,
         )
     release = (
         wide_and_long(result.to_frame(), result.keys) | {"quality": result.quality}
@@ -77,23 +85,25 @@ def verify(
     """Rerun a stored vintage, and check that it gives the stored numbers."""
     import x13kit as x13
 
-    beside = _inputs_of_projects_near(vintage) if output.out or output.xlsx else []
-    output.protect([vintage, *beside], "comparison.csv")
+    inputs = _inputs_of_its_project(vintage) if output.out or output.xlsx else []
+    output.protect([vintage, *inputs], "comparison.csv")
     result = x13.Vintage(vintage).verify(tolerance=tolerance, engine=engine, jobs=jobs)
     output.show(result, result.table, "comparison.csv")
     raise typer.Exit(0 if result.passed else 1)
 
 
-def _inputs_of_projects_near(vintage: Path) -> list[Path]:
-    """List the input files of the projects in the two folders above ``vintage``.
+def _inputs_of_its_project(vintage: Path) -> list[Path]:
+    """List the input files of the project that ``vintage``, or a store, belongs to.
 
-    A store does not know its project, which as a rule lies beside it.
+    If the store records none that is still there, those of any project in the two folders above.
     """
     from x13kit.project.input_files import project_inputs
+    from x13kit.store.ownership import owner_file
 
-    found = []
-    for folder in vintage.resolve().parents[:2]:
-        for project in folder.glob("*.toml"):
-            with suppress(InputError):  # another kind of TOML file
-                found += project_inputs(project)
+    place, found = vintage.resolve(), []
+    owner = owner_file(place) or owner_file(place.parent)
+    nearby = (file for folder in place.parents[:2] for file in folder.glob("*.toml"))
+    for project in [owner] if owner else nearby:
+        with suppress(InputError):  # another kind of TOML file
+            found += project_inputs(project)
     return found

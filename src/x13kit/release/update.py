@@ -24,6 +24,7 @@ from x13kit.release.scheduling import Work
 from x13kit.release.vintage import Vintage, vintage_of
 from x13kit.settings import check_keys, one_of
 from x13kit.store import transactions
+from x13kit.store.ownership import check_owner, check_store_is_there, link_store
 from x13kit.store.vintage_folder import VintageFolder, open_vintage
 from x13kit.writing.formats import csv_text
 
@@ -37,6 +38,8 @@ def update(
     jobs: int | None = None,
     executor: Executor | None = None,
     engine: EngineChoice = None,
+    new_store: bool = False,
+    take_over: bool = False,
 ) -> Update:
     """Adjust a project's series under its revision policy, and store the vintage.
 
@@ -53,6 +56,10 @@ def update(
         Series that stay on their stored model, whatever the action.
     jobs, executor, engine
         As in `adjust_many`.
+    new_store : bool
+        Start a new history, although the project has published to a store that is now missing.
+    take_over : bool
+        Make the store this project's, although it belongs to another.
 
     Returns
     -------
@@ -67,7 +74,9 @@ def update(
     forced = None if action is None else one_of("action", action, ACTIONS)
     settings = read_project(Path(project), engine)
     kept_names = [keep] if isinstance(keep, str) else list(map(str, keep or ()))
+    check_store_is_there(settings, new_store=new_store, reads_only=dry_run)
     with _Preview() if dry_run else transactions.locked(settings.store) as preview:
+        is_owner = take_over or check_owner(settings, reads_only=dry_run)
         last = (
             open_vintage(settings.store) if transactions.vintage_folders(settings.store) else None
         )
@@ -86,6 +95,8 @@ def update(
             vintage = vintage_of(publish(draft, folder, settings, csv_text(table), jobs))
             if preview:
                 preview.lasts_as_long_as(vintage)
+        if not dry_run:
+            link_store(settings, as_owner=is_owner)
     keys = {name: data.keys(name) for name in draft.series}
     if draft.failures:
         warnings.warn(failure_note(draft.failures, len(table)), X13Warning, stacklevel=2)

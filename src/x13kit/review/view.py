@@ -16,8 +16,10 @@ from x13kit.calendars.fields import whole
 from x13kit.disk.atomic import write_file
 from x13kit.engine.process import Children
 from x13kit.errors import InputError
+from x13kit.project.project_file import read_project
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.review.desk import Desk
+from x13kit.store.ownership import check_owner, check_store_is_there
 from x13kit.writing.formats import csv_text
 
 
@@ -105,6 +107,9 @@ def _open_for_review(subject: Any, scratch: Path) -> Desk:
     elif not isinstance(subject, str | os.PathLike):
         raise InputError("Give a result of adjust(), a project file or a data file.")
     elif Path(subject).suffix.lower() == ".toml":
+        settings = read_project(Path(subject))
+        check_store_is_there(settings, new_store=False, reads_only=True)
+        check_owner(settings, reads_only=True)
         return Desk(Path(subject))
     else:
         project |= {"data": str(Path(subject).absolute()), "defaults": {"identify": "fast"}}

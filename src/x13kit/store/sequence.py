@@ -1,16 +1,17 @@
-"""``store.json``: which folders are a store's vintages, in order, and which were withdrawn."""
+"""``store.json``: a store's project, its vintages in order, and which of them were withdrawn."""
 
 import hashlib
 import json
 import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from x13kit.errors import InputError
 from x13kit.settings import check_version
 from x13kit.store.manifest import MANIFEST
 
-FORMAT, VERSION = "x13kit-store", 2  # a store of format 1 has no record
+FORMAT, VERSION = "x13kit-store", 3  # format 1 has no record, and format 2 no project
 RECORD, MARK = "store.json", "WITHDRAWN.txt"
 _NAME = re.compile(r"(?!0000)[0-9]{4}|[1-9][0-9]{4,8}")
 _WIDEST_GAP = 1000  # clearing out old vintages leaves a smaller gap than a year's number does
@@ -29,10 +30,23 @@ class Entry:
     pending: bool = False
 
 
-def record_bytes(entries: list[Entry]) -> bytes:
-    """Serialise the list of vintages as the content of ``store.json``."""
+@dataclass(frozen=True)
+class Owner:
+    """The project file of a store: its path as seen from the store, and its absolute path.
+
+    ``holds_years`` says whether it had ``revise_years`` at its last update.
+    """
+
+    relative: str
+    absolute: str
+    holds_years: bool
+
+
+def record_bytes(entries: list[Entry], owner: Owner | None) -> bytes:
+    """Serialise the list of vintages and the project as the content of ``store.json``."""
     vintages = [asdict(entry) for entry in entries]
-    record = {"format": FORMAT, "version": VERSION, "vintages": vintages}
+    project = asdict(owner) if owner else None
+    record = {"format": FORMAT, "version": VERSION, "project": project, "vintages": vintages}
     return json.dumps(record, indent=1).encode() + b"\n"
 
 
@@ -42,21 +56,42 @@ def read_sequence(store: Path) -> list[Entry]:
     return [replace(e, withdrawn=e.withdrawn or read_mark(store / e.name)) for e in entries]
 
 
+def _damage_error(store: Path) -> InputError:
+    """Return the error for a ``store.json`` that cannot be used."""
+    return InputError(
+        f"{store / RECORD} is damaged. Restore it from a copy, or delete it to go by the folders' "
+        "numbers."
+    )
+
+
+def _read_record(store: Path) -> dict[str, Any]:
+    """Parse ``store.json``, and check its format and version."""
+    try:
+        data: dict[str, Any] = json.loads((store / RECORD).read_bytes())
+        if data["format"] != FORMAT or type(data["version"]) is not int:
+            raise _damage_error(store)
+    except (OSError, ValueError, KeyError, TypeError):
+        raise _damage_error(store) from None
+    check_version(data, VERSION, f"{store / RECORD}: ")
+    return data
+
+
+def recorded_owner(store: Path) -> Owner | None:
+    """Read the project that ``store.json`` names; None if the store has not recorded one."""
+    given = _read_record(store).get("project") if (store / RECORD).exists() else None
+    if given is None:
+        return None
+    types = {key: type(value) for key, value in given.items()} if isinstance(given, dict) else {}
+    if types != Owner.__annotations__:
+        raise _damage_error(store)
+    return Owner(**given)
+
+
 def recorded(store: Path) -> list[Entry]:
     """Read and check the vintages listed in ``store.json``; none if there is no such file."""
-    path = store / RECORD
-    if not path.exists():
+    if not (store / RECORD).exists():
         return []
-    damaged = InputError(
-        f"{path} is damaged. Restore it from a copy, or delete it to go by the folders' numbers."
-    )
-    try:
-        data = json.loads(path.read_bytes())
-        if data["format"] != FORMAT or type(data["version"]) is not int:
-            raise damaged
-    except (OSError, ValueError, KeyError, TypeError):
-        raise damaged from None
-    check_version(data, VERSION, f"{path}: ")
+    data, damaged = _read_record(store), _damage_error(store)
     try:
         entries = [Entry(**entry) for entry in data["vintages"]]
     except (KeyError, TypeError):

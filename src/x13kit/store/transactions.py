@@ -21,11 +21,13 @@ from x13kit.store.sequence import (
     MARK,
     RECORD,
     Entry,
+    Owner,
     found_checksum,
     read_mark,
     read_sequence,
     record_bytes,
     recorded,
+    recorded_owner,
 )
 
 _PARTIAL, _PARTIAL_FILE = ".partial", ".partial-file"
@@ -98,7 +100,7 @@ def write_draft(store: Path, files: Mapping[str, bytes]) -> None:
 
 def publish_draft(store: Path) -> Path:
     """Make the draft the latest vintage, under a number never used. The caller holds the lock."""
-    entries = read_sequence(store)
+    entries, owner = read_sequence(store), recorded_owner(store)
     number = int(entries[-1].name) + 1 if entries else 1
     while os.path.lexists(target := store / f"{number:04d}"):
         print(f"{target} is not a recorded vintage. Its number is skipped.", file=sys.stderr)
@@ -106,18 +108,20 @@ def publish_draft(store: Path) -> Path:
     new = Entry(target.name, found_checksum(store / _PARTIAL))
     with reporting_write_errors(store):
         sync_tree(store / _PARTIAL)  # or a power cut could leave the renamed files hollow
-        _replace_durably(store, RECORD, record_bytes([*entries, replace(new, pending=True)]))
+        _replace_durably(store, RECORD, record_bytes([*entries, replace(new, pending=True)], owner))
         (store / _PARTIAL).rename(target)
     sync_folder(store)
     with suppress(OSError):  # it is published, and the pending entry says so
-        _replace_durably(store, RECORD, record_bytes([*entries, new]))
+        _replace_durably(store, RECORD, record_bytes([*entries, new], owner))
     return target
 
 
 def mark_withdrawn(store: Path, name: str, note: str) -> None:
     """Take a vintage out of the current sequence. The caller holds the lock."""
-    entries = read_sequence(store)
-    after = record_bytes([replace(e, withdrawn=note) if e.name == name else e for e in entries])
+    entries, owner = read_sequence(store), recorded_owner(store)
+    after = record_bytes(
+        [replace(e, withdrawn=note) if e.name == name else e for e in entries], owner
+    )
     with reporting_write_errors(store):
         if not (store / name).is_dir():
             _replace_durably(store, RECORD, after)
@@ -125,6 +129,12 @@ def mark_withdrawn(store: Path, name: str, note: str) -> None:
         _replace_durably(store, f"{name}/{MARK}", f"{note}\n".encode())
     with suppress(OSError):  # it is withdrawn, and the next change records the mark
         _replace_durably(store, RECORD, after)
+
+
+def record_owner(store: Path, owner: Owner) -> None:
+    """Record the project of a store that has vintages. The caller holds the lock."""
+    with reporting_write_errors(store):
+        _replace_durably(store, RECORD, record_bytes(read_sequence(store), owner))
 
 
 def _replace_durably(store: Path, name: str, content: bytes) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from x13kit.errors import InputError
 from x13kit.project.project_file import read_project
+from x13kit.store.ownership import check_owner
 from x13kit.store.transactions import current_names, locked, mark_withdrawn
 
 
@@ -50,11 +51,13 @@ def withdraw(project: str | os.PathLike[str], *, reason: str | None = None) -> W
     """
     if not isinstance(reason, str | None):
         raise InputError(f"The reason must be text, not {reason!r}.")
-    store = read_project(Path(project)).store
+    settings = read_project(Path(project))
+    store = settings.store
     seen = current_names(store)
     if not seen:
         raise InputError(f"{store} has no current vintage to withdraw. An update makes one.")
     with locked(store):
+        check_owner(settings, reads_only=False)
         names = current_names(store)
         if names[-1:] != seen[-1:]:  # or we would take back a vintage that the user never meant
             raise InputError(
