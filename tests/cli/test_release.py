@@ -37,7 +37,7 @@ def test_init_writes_a_project_that_runs_with_or_without_its_comments(cli):
     assert cli("init", "d.csv", "--project", "new/p.toml", "--decimal", ".").status == 0
     text = Path("new/p.toml").read_text()
     assert tomllib.loads(text) == {
-        "version": 2,
+        "version": 3,
         "policy": "ess",
         "data": {"file": "../d.csv", "decimal": "."},
         "defaults": {"identify": "fast"},
