@@ -84,7 +84,9 @@ def test_a_review_takes_a_new_model_only_if_it_is_clearly_better(project):
         path.write_text(path.read_text().replace(f'arima = "{AIRLINE}"', 'identify = "fast"'))
         return path
 
-    first = x13.update(project("2015-11", '"review"', '[series.a]\narima = "(0 1 0)(0 1 0)"'))
+    poor = x13.adjust(project.frame["a"][:"2015-11"], regressors="td", arima="(0 1 0)(0 1 0)")
+    poor.freeze().save(project.store.with_name("poor.json"))
+    first = x13.update(text("2015-11", '[series.a]\nmodel = "poor.json"'))
     assert first.vintage.model("a").arima == "(0 1 0)(0 1 0)"
     result = x13.update(text("2015-12", ""))
     notes = result.table["note"]

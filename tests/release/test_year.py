@@ -17,6 +17,7 @@ add = ["ao2020.3", "ao2020.4", "ao2020.5"]
 spec.x11.seasonalma = "s3x5"
 reason = "Lockdown"
 """
+APRIL = pd.Period("2020-04")
 OPTIONS = {"DE": {"mode": "mixed"}, "FR": {}, "IT": {}}
 
 
@@ -43,7 +44,13 @@ def test_from_december_to_december(europe, tmp_path):
             if name not in fits or "took a new model" in note:
                 fits[name] = x13.adjust(y, identify="fast", **options)
                 continue
-            model = fits[name].freeze(search=True)
+            # The found outliers of the last year are searched anew.
+            dates = fits[name].estimates.query("kind == 'outlier'").index.unique()
+            named = (
+                ("ao2020.03", "ao2020.04", "ao2020.05") if name == "IT" and month > APRIL else ()
+            )
+            recent = [o for o in dates if pd.Period(o[2:].replace(".", "-")) > month - 12]
+            model = fits[name].freeze(search=True).amend(drop=[o for o in recent if o not in named])
             if (name, str(month)) == ("IT", "2020-04"):
                 model = model.amend(
                     add=["ao2020.3", "ao2020.4", "ao2020.5"], spec="x11{seasonalma=s3x5}"

@@ -1,6 +1,5 @@
 """``regression.b``: from the user's names or order to X-13's coefficients."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,19 +8,21 @@ from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.errors import InputError
 from x13kit.fitting.job import Job
 from x13kit.fitting.job_running import run_stage
+from x13kit.fitting.plan import asked_stages
 from x13kit.model import overrides as settings
 from x13kit.model.data import Data
 from x13kit.model.options import Options
-from x13kit.model.stage import FREE_START, Stage
+from x13kit.model.stage import FREE_START, Stage, read_coefficient
+from x13kit.model.stage_options import options_of_stages
 from x13kit.model.terms import LEAP_YEAR, read_outlier
 from x13kit.model.treatments import settled
 from x13kit.model.user_columns import USER_KEY, user_columns
+from x13kit.model.written_columns import written_columns
 from x13kit.results.estimates import Estimate, belongs_to, estimates
 from x13kit.spec.arima import AIRLINE
+from x13kit.spec.document import argument
 from x13kit.spec.templates import MODEL_ONLY
 from x13kit.spec.values import as_list
-
-_VALUE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([fe]?)\s*", re.I)
 
 
 def with_fixed_values(data: Data, options: Options, stage: Stage) -> tuple[Options, Stage]:
@@ -50,18 +51,40 @@ def with_fixed_values(data: Data, options: Options, stage: Stage) -> tuple[Optio
     b = {row.key: row.coefficient._replace(value=FREE_START, fixed=False) for row in rows}
     b |= {c.key: c for c in stage.b}
     for key, value in values.items():
-        match = _VALUE.fullmatch(str(FREE_START if value is None else value))
-        fixed = bool(match and match[2].lower() == "f")
-        if not match or (isinstance(given, Mapping) and not fixed):
+        read = read_coefficient(key, FREE_START if value is None else value)
+        if isinstance(given, Mapping) and not read.fixed:
             raise InputError(f"{value!r} in regression.b fixes nothing. Write it like '0.03f'.")
-        b[key] = b[key]._replace(value=float(match[1]), fixed=fixed)
+        b[key] = b[key]._replace(value=read.value, fixed=read.fixed)
     return options, replace(stage, b=tuple(b.values()))
 
 
-def _coefficients(data: Data, options: Options, stage: Stage) -> list[Estimate]:
+def values_by_name(data: Data, options: Options) -> dict[str, str]:
+    """The fixed values of a list in ``regression.b``, by name, so that they survive new terms."""
+    stages = asked_stages(data, options)
+    own = options_of_stages(options, len(stages))[0]
+    own, stage = with_fixed_values(data, own, stages[0])
+    fixed = [(c.key, c.value) for c in stage.b if c.fixed]
+    if listed := argument(own.overrides, "regression", "b"):  # only X-13 knows this list's order
+        rows = _coefficients(data, own, stage, listed)
+        fixed = [(row.key, row.value) for row in rows if row.fixed]
+    labels = _labels(own)
+    return {labels.get(key, key): f"{value!r}f" for key, value in fixed}
+
+
+def _labels(options: Options) -> dict[str, str]:
+    """The name under which `Adjustment.coefficients` shows each user column, by its key."""
+    labels = {USER_KEY + name: name for name in written_columns(options.overrides)}
+    return labels | {
+        USER_KEY + c.engine_name: str(c.label) for c in user_columns(options.regressors)
+    }
+
+
+def _coefficients(data: Data, options: Options, stage: Stage, values: Any = None) -> list[Estimate]:
     """The regression coefficients of ``stage``, from a run without tests or outlier search."""
     plain = replace(stage, arima=stage.arima or AIRLINE, aictest=(), outliers=(), b=())
     whole = settings.without(settled(options.overrides), ["series.modelspan"])
+    if values is not None:
+        whole = settings.merged(whole, {"regression": {"b": values}})
     run = run_stage(
         Job(data, replace(options, overrides=whole, model_span=None), plain, MODEL_ONLY)
     )
@@ -89,7 +112,7 @@ def _position_in_regressors(row: Estimate, options: Options, period: int) -> tup
 
 def _key_of_coefficient(name: Any, rows: list[Estimate], options: Options, data: Data) -> str:
     """The key of the coefficient that `Adjustment.coefficients` calls ``name``."""
-    labels = {USER_KEY + c.engine_name: str(c.label) for c in user_columns(options.regressors)}
+    labels = _labels(options)
     outlier = read_outlier(str(name))
     wanted = str(outlier.spelt(data.period) if outlier else name)
     found = [row.key for row in rows if labels.get(row.key, row.key) == wanted]

@@ -8,17 +8,16 @@ import numpy as np
 from x13kit.engine.run import Run
 from x13kit.model.data import Data
 from x13kit.model.options import Options
+from x13kit.model.outlier_columns import column_name, needs_own_column
 from x13kit.model.spec_pair import CALENDAR_SUFFIX
 from x13kit.model.stage import Reason, Stage
-from x13kit.model.terms import Outlier
+from x13kit.model.terms import Outlier, outliers_among
 from x13kit.spec import templates
 
 
 @dataclass(frozen=True)
 class Job:
     """One run of X-13 to make: a series, the options, a model and the template for its spec.
-
-    One run to make.
 
     ``after`` is the calendar stage whose table B1 is the series. ``extra`` are further columns by
     name, for a run without forecasts. ``reasons`` and ``notes`` tell how its model was chosen, and
@@ -45,7 +44,11 @@ def run_name(job: Job) -> str:
     return job.data.stem + suffixes.get(job.template, "_model")
 
 
-def last_level_shift(job: Job) -> Outlier | None:
-    """The model's level shift in the last period, if it has one. X-13 gets it as a user column."""
-    shift = Outlier.of("LS", job.data.last_date, job.data.last_date, job.data.period)
-    return shift if shift in job.stage.variables else None
+def outliers_as_columns(job: Job) -> dict[str, Outlier]:
+    """The model's outliers that X-13 gets as user columns, under those columns' names."""
+    data = job.data
+    return {
+        column_name(outlier, data.period): outlier
+        for outlier in outliers_among(job.stage.variables)
+        if needs_own_column(outlier, data.last_date)
+    }

@@ -5,10 +5,11 @@ import numpy as np
 from x13kit.calendars.regressor import values_of
 from x13kit.engine.data_files import MISSING, UNSET, write_datevalue
 from x13kit.engine.run import raw_table
-from x13kit.fitting.job import Job, last_level_shift
-from x13kit.fitting.regressor_file import columns_file, level_shift, regressor_file
+from x13kit.fitting.job import Job, outliers_as_columns
+from x13kit.fitting.regressor_file import columns_file, regressor_file
+from x13kit.model.outlier_columns import outlier_column
 from x13kit.model.spans import model_span_within
-from x13kit.model.user_columns import shift_column, user_columns
+from x13kit.model.user_columns import user_columns
 from x13kit.model.written_columns import (
     written_values,
 )
@@ -31,18 +32,17 @@ def series_file_content(job: Job, spec: Spec) -> bytes:
 def regressor_file_content(job: Job, user: list[str], extent: tuple[int, int]) -> bytes:
     """The data file of the user regressors ``user``, with ``extent`` backcasts and forecasts."""
     data, options = job.data, job.options
-    shift = shift_column(data.last, data.period) if last_level_shift(job) else None
     columns = {c.engine_name: c.position for c in user_columns(options.regressors)}
     own = tuple(name for name in user if name in columns)
-    if len(own) + bool(shift) < len(user) or user[: len(own)] != [*own]:
+    if len(own) < len(user):
         (behind, ahead), count = extent, len(data.values)
         index = shifted(data.periods, -behind, behind + count + ahead)
         values = values_of(options.regressors, index, behind + count)
         named = {name: values[:, columns[name]] for name in own} | dict(job.extra)
-        if shift:
-            named[shift] = level_shift(len(index), behind + count - 1)
+        rows = range(data.first - behind, data.last + ahead + 1)
+        for name, outlier in outliers_as_columns(job).items():
+            named[name] = outlier_column(outlier, rows, data.period)
         if {*user} - named.keys():
-            rows = range(data.first - behind, data.last + ahead + 1)
             named |= written_values(options.overrides, options.files, data.period, rows, data.first)
         return columns_file(index, np.column_stack([named[name] for name in user]))
     first, last = model_span_within(options, data)
@@ -54,5 +54,4 @@ def regressor_file_content(job: Job, user: list[str], extent: tuple[int, int]) -
         extent,
         (first - data.first, last - data.first + 1),
         differencing(job.stage.arima or AIRLINE),
-        bool(shift),
     )

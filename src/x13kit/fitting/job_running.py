@@ -8,7 +8,7 @@ import numpy as np
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import Run, run_spec
 from x13kit.errors import EngineError
-from x13kit.fitting.job import Job, last_level_shift, run_name
+from x13kit.fitting.job import Job, outliers_as_columns, run_name
 from x13kit.fitting.job_files import regressor_file_content, series_file_content
 from x13kit.fitting.job_spec import apply_overrides, forecast_extent, template_variables
 from x13kit.fitting.read_back import check_against_request
@@ -65,10 +65,8 @@ def run_stage(job: Job) -> Run:
 def _stage_for_fixed_values(job: Job) -> Stage:
     """The job's model, rearranged so that X-13 gives each fixed value to the right outlier."""
     stage = with_single_outliers(job.stage, job.data.period, job.data.last_date)
-    shift = last_level_shift(replace(job, stage=stage))
-    return replace(
-        stage, b=tuple(sorted(stage.b, key=lambda c: bool(shift) and c.outlier == shift))
-    )
+    as_columns = outliers_as_columns(replace(job, stage=stage)).values()
+    return replace(stage, b=tuple(sorted(stage.b, key=lambda c: c.outlier in as_columns)))
 
 
 def _completed_coefficients(job: Job) -> tuple[Coefficient, ...]:
@@ -90,7 +88,7 @@ def _has_misplaced_fixed_value(job: Job, run: Run) -> bool:
     found = {row.key: row.value for row in estimates(run, job.data.period)}
     lost = fixed.keys() - found
     if "x11regression" in run.spec and any(
-        k.startswith(USER_KEY) or k == str(last_level_shift(job)) for k in lost
+        k.startswith(USER_KEY) or k in map(str, outliers_as_columns(job).values()) for k in lost
     ):
         return True  # X-13 drops fixed user columns there
     # One that X-13 left out, such as an outlier outside the model span, gets a warning later.

@@ -9,7 +9,7 @@ import numpy as np
 from x13kit.calendars.regressor import columns_of
 from x13kit.engine.data_files import UNSET
 from x13kit.errors import InputError, SpecError
-from x13kit.fitting.job import Job, last_level_shift, run_name
+from x13kit.fitting.job import Job, outliers_as_columns, run_name
 from x13kit.model import overrides as settings
 from x13kit.model.dates import date_text
 from x13kit.model.modes import MODES
@@ -17,7 +17,7 @@ from x13kit.model.spans import asked_model_span, model_span_within
 from x13kit.model.spec_pair import CALENDAR_SUFFIX
 from x13kit.model.stage import Coefficient
 from x13kit.model.treatments import model_part, without_harmful
-from x13kit.model.user_columns import USER_TYPES, shift_column, user_columns
+from x13kit.model.user_columns import USER_TYPES, user_columns
 from x13kit.model.whole_spec import MODEL_SPECS, NO_MODEL
 from x13kit.model.written_columns import (
     applied_types,
@@ -36,7 +36,7 @@ def _regressor_file_types(job: Job) -> dict[str, str]:
 
     The user regressors of a hand-written spec join it only if they cannot stay in their own file.
     """
-    options, stage, data = job.options, job.stage, job.data
+    options, stage = job.options, job.stage
     written = written_columns(options.overrides)
     ours = {column.engine_name: column.usertype for column in user_columns(options.regressors)}
     if clash := [name for name in ours if name.lower() in map(str.lower, written)]:
@@ -45,8 +45,7 @@ def _regressor_file_types(job: Job) -> dict[str, str]:
         )
     types = {name: ours[name] for name in stage.columns if name in ours}
     types |= dict.fromkeys(job.extra, "user")
-    if last_level_shift(job):
-        types[shift_column(data.last, data.period)] = "ls"
+    types |= dict.fromkeys(outliers_as_columns(job), "ls")
     if types or not _written_columns_stand_alone(job):
         applied = applied_types(written_types(options.overrides))
         # The groups of holidays differ only in X-13's tests, and may not be numbered with a gap.
@@ -69,7 +68,7 @@ def _written_columns_stand_alone(job: Job) -> bool:
 def template_variables(job: Job) -> dict[str, Any]:
     """The variables with which the job's spec template is rendered; see ``docs/templates.md``."""
     data, options, stage, name = job.data, job.options, job.stage, run_name(job)
-    types, shift = _regressor_file_types(job), last_level_shift(job)
+    types, as_columns = _regressor_file_types(job), outliers_as_columns(job).values()
     if "b" in (options.overrides.get("regression") or ()) and [*types] not in (
         [],
         [*stage.columns],
@@ -91,7 +90,7 @@ def template_variables(job: Job) -> dict[str, Any]:
         else None,
         "transform": stage.transform,
         "leap_year_prior": (prior or stage.leap_year_prior) and stage.transform == "log",
-        "variables": tuple(str(term) for term in stage.variables if term != shift),
+        "variables": tuple(str(term) for term in stage.variables if term not in as_columns),
         "user": [*types],
         "usertype": [*types.values()],
         "regressor_file": f"{name}.rgr",
@@ -118,6 +117,8 @@ def _coefficient_texts(coefficients: Sequence[Coefficient]) -> list[str]:
 def apply_overrides(spec: Spec, job: Job) -> Spec:
     """``spec`` with the user's Census arguments, the model span and the filler for gaps."""
     data, overrides = job.data, without_harmful(job.options.overrides)
+    if job.stage.outliers and job.stage.search_arguments:
+        overrides = settings.merged({"outlier": dict(job.stage.search_arguments)}, overrides)
     if job.template == templates.MODEL_ONLY:
         overrides = model_part(overrides)
     if job.options.model_span is not None or argument(overrides, "series", "modelspan"):

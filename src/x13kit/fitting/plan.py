@@ -7,6 +7,7 @@ import numpy as np
 from x13kit.calendars.regressor import columns_of
 from x13kit.errors import InputError, ModelWarning
 from x13kit.model.data import Data, check_positive
+from x13kit.model.dates import Date, date_text
 from x13kit.model.frozen import model_record, stages_to_run
 from x13kit.model.modes import MODES, TWO_STAGE_MODES
 from x13kit.model.options import Options
@@ -128,20 +129,32 @@ def _frozen_stages(data: Data, options: Options, notes: list[Warning]) -> list[S
             notes.append(
                 ModelWarning(f"The frozen outliers {', '.join(outside)} lie outside the series.")
             )
-        search_from = max(stage.search_from or first, first)
-        if stage.outliers and search_from > last and not number:
+        if stage.outliers and (stage.search_from or first) > last and not number:
             notes.append(
                 ModelWarning("No outliers were searched for: the model span ends too early.")
             )
-        stages.append(
-            replace(
-                stage,
-                variables=tuple(dict.fromkeys(filter(None, inside.values()))),
-                outliers=stage.outliers if search_from <= last else (),
-                search_from=search_from,
-            )
-        )
+        stage = replace(stage, variables=tuple(dict.fromkeys(filter(None, inside.values()))))
+        stages.append(_with_search_span(stage, first, last, data.period))
     return stages
+
+
+def _with_search_span(stage: Stage, first: int, last: int, period: int) -> Stage:
+    """``stage``, searching only within ``outlier.span`` and the model span ``first`` to
+    ``last``.
+    """
+    arguments = dict(stage.search_arguments)
+    start, end = [*as_list(arguments.pop("span", None)), None, None][:2]
+    first = max(stage.search_from or first, first, Date.read(start or 0).position(period))
+    until = Date.read(end) if end else Date(0, 0)
+    if until.year and until.position(period) < last:
+        last = until.position(period)
+        arguments["span"] = (date_text(first, period), until.text(period))
+    return replace(
+        stage,
+        outliers=stage.outliers if first <= last else (),
+        search_from=first,
+        search_arguments=tuple(arguments.items()),
+    )
 
 
 def _term_within_data(term: Term, data: Data) -> Term | None:
@@ -189,10 +202,7 @@ def _check_named_terms(data: Data, options: Options) -> None:
     """Refuse named outliers outside the data, and X-13's calendar variables for fiscal quarters."""
     for outlier in outliers_among(options.variables):
         outlier.spelt(data.period)  # which refuses a fifth quarter
-        is_within = (
-            data.row_of(outlier.start) >= 0 and max(outlier.start, outlier.end) <= data.last_date
-        )
-        if not (is_within and _term_within_data(outlier, data)):
+        if data.row_of(outlier.start) < 0 or not _term_within_data(outlier, data):
             raise InputError(
                 f"The outlier {outlier} lies outside {data.periods[0]} to {data.periods[-1]}, or "
                 "is a shift in its first period. Correct its date, or leave it out."

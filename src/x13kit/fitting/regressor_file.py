@@ -27,14 +27,12 @@ def regressor_file(
     extent: tuple[int, int],
     modelled: tuple[int, int],
     differences: tuple[int, int],
-    last_shift: bool,
 ) -> bytes:
     """The content of X-13's file of user regressors, checked for collinearity.
 
     The columns ``names``, from ``extent[0]`` periods before the data to ``extent[1]`` after.
 
-    ``modelled`` are the rows of the data on which the model is estimated. With ``last_shift``, a
-    level shift in the last period follows the columns.
+    ``modelled`` are the rows of the data on which the model is estimated.
     """
     behind, ahead = extent
     index = shifted(pd.PeriodIndex([start]), -behind, behind + observed + ahead)
@@ -42,14 +40,7 @@ def regressor_file(
     values = values_of(regressors, index, behind + observed)[:, [known[n].position for n in names]]
     rows = values[behind:][slice(*modelled)]
     _check_rank(rows, [known[n].column.name for n in names], differences, periods_a_year(index))
-    if last_shift:
-        values = np.column_stack([values, level_shift(len(index), behind + observed - 1)])
     return columns_file(index, values)
-
-
-def level_shift(count: int, at: int) -> np.ndarray:
-    """As X-13's own: -1 before the row ``at``, and 0 from there on."""
-    return np.where(np.arange(count) < at, -1.0, 0.0)
 
 
 def columns_file(index: pd.PeriodIndex, values: np.ndarray) -> bytes:

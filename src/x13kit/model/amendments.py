@@ -166,7 +166,7 @@ def amended(
         stages.insert(0, replace(stages[0], transform="log", ar=(), ma=(), b=()))
     for at, stage in enumerate(stages):
         second = at == 1
-        stage = _drop_terms(stage, change.drop, renamed)
+        stage = without_terms(stage, change.drop, renamed)
         variables = [term for term in terms if not (second and is_calendar(term))]
         columns = [c.engine_name for c in fresh if not (second and c.column.removed)]
         stage = replace(
@@ -206,7 +206,9 @@ def _has_leap_year_prior(regressors: Sequence[Regressor]) -> bool:
     return any(column.kind == "leap-year-prior" for column in columns_of(regressors))
 
 
-def _drop_terms(stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str, str]) -> Stage:
+def without_terms(
+    stage: Stage, dropped: Collection[Term | str], renamed: Mapping[str, str]
+) -> Stage:
     """``stage`` without the ``dropped`` terms and their coefficients.
 
     ``renamed`` has the columns that stay, whose names for X-13 depend on their places.

@@ -105,6 +105,11 @@ def model_record(model: FrozenModel) -> ModelRecord:
     return model._record  # noqa: SLF001
 
 
+def with_record(model: FrozenModel, **fields: Any) -> FrozenModel:
+    """A copy of ``model`` with ``fields`` of its `ModelRecord` replaced."""
+    return replace(model, _record=replace(model_record(model), **fields))
+
+
 def check_drops(model: FrozenModel, names: Iterable[Term | str]) -> None:
     """Raise `InputError` if a term to be dropped is not in the model."""
     record = model_record(model)
@@ -151,16 +156,19 @@ def model_data(model: FrozenModel) -> dict[str, Any]:
     public = {name: value for name, value in vars(model).items() if name != "_record"}
     data = public | vars(model_record(model))
     data["regressors"] = as_data(model.regressors)
-    data["stages"] = [*map(_stage_data, model_record(model).stages)]
+    data["stages"] = [*map(stage_data, model_record(model).stages)]
     data["waiting"] = [*map(str, model_record(model).waiting)]
     return {"format": FORMAT, "version": VERSION, **plain(data)}
 
 
-def _stage_data(stage: Stage) -> dict[str, Any]:
+def stage_data(stage: Stage) -> dict[str, Any]:
     """One stage of a frozen model as plain data, to be stored as JSON."""
     data = {key: getattr(stage, key) for key in _STORED}
     data |= {key: [(c.key, c.value, c.fixed) for c in data[key]] for key in ("ar", "ma", "b")}
-    return data | {"variables": [*map(str, stage.variables)]}
+    return data | {
+        "variables": [*map(str, stage.variables)],
+        "search": dict(stage.search_arguments),
+    }
 
 
 def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
@@ -184,7 +192,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
             data["search"],
             ModelRecord(
                 data["period"],
-                tuple(map(_read_stage, data["stages"])),
+                tuple(map(read_stage, data["stages"])),
                 tuple(data["outlier_types"]),
                 read_overrides(data["overrides"]),
                 data["files"],
@@ -202,7 +210,7 @@ def read_model_data(data: Mapping[str, Any], place: str) -> FrozenModel:
         raise InputError(f"{place} is damaged ({error!r}). Freeze the model again.") from error
 
 
-def _read_stage(data: Mapping[str, Any]) -> Stage:
+def read_stage(data: Mapping[str, Any]) -> Stage:
     """Rebuild one stage of a frozen model from its stored data."""
     if data["arima"] is not None:
         read_model(data["arima"])
@@ -218,5 +226,8 @@ def _read_stage(data: Mapping[str, Any]) -> Stage:
         data["transform"],
         data["arima"],
         leap_year_prior=data.get("leap_year_prior", False),
+        search_arguments=tuple((read_overrides({"outlier": search})["outlier"] or {}).items())
+        if (search := data.get("search"))
+        else (),
         **lists,
     )

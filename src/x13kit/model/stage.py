@@ -1,9 +1,11 @@
 """`Stage`: the RegARIMA model of one run, as asked for or as found."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from x13kit.errors import InputError
 from x13kit.model.dates import Date
 from x13kit.model.terms import Outlier, Term, outliers_among, variables_among
 from x13kit.model.user_columns import USER_KEY
@@ -11,6 +13,7 @@ from x13kit.model.user_columns import USER_KEY
 OUTLIER_TYPES = ("ao", "ls", "tc")
 # What stage 1 estimates but does not remove, in the words of X-13's noapply.
 LEFT_IN_BY_STAGE_1 = ("ao", "ls", "tc", "so", "user", "userseasonal")
+_VALUE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([fe]?)\s*", re.I)
 FREE_START = 0.1  # X-13's own starting value
 
 
@@ -48,6 +51,15 @@ class Stage:
     ar: tuple[Coefficient, ...] = ()
     ma: tuple[Coefficient, ...] = ()
     b: tuple[Coefficient, ...] = ()
+    search_arguments: tuple[tuple[str, Any], ...] = ()  # of the outlier spec, for a frozen model
+
+
+def read_coefficient(key: str, written: object) -> Coefficient:
+    """A value as a spec has it, such as ``0.3`` or the fixed ``0.3f``."""
+    match = _VALUE.fullmatch(str(written))
+    if not match:
+        raise InputError(f"{written!r} is no value for a coefficient. Write it like '0.03f'.")
+    return Coefficient(key, float(match[1]), match[2].lower() == "f")
 
 
 def with_fixed_coefficients(stage: Stage) -> Stage:

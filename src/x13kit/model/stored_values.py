@@ -89,6 +89,7 @@ _STAGE = {
     "columns": _NAMES,
     "critical": _list_of(lambda value: value is None or _is_number(value), "a list of numbers"),
     "leap_year_prior": _FLAG,
+    "search": (lambda value: isinstance(value, dict), "a table of arguments of outlier"),
     "ar": _COEFFICIENTS,
     "ma": _COEFFICIENTS,
     "b": _COEFFICIENTS,

@@ -80,8 +80,11 @@ class Outlier:
         return [self.of(self.type[:2], date, date, period) for date in dates]
 
     def is_ahead_of(self, last: Date) -> bool:
-        """Whether X-13 cannot take it yet, for data that end with ``last``."""
-        return (self.start if self.is_sequence else max(self.start, self.end)) > last
+        """Whether it has no effect yet in data that end with ``last``.
+
+        A ramp starts from the level of its first date, and so acts from the period after it.
+        """
+        return self.start >= last if self.type in ("RP", "QI", "QD") else self.start > last
 
 
 class Regime(NamedTuple):

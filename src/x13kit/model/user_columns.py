@@ -6,7 +6,6 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from x13kit.calendars.regressor import Column, Regressor, columns_of
-from x13kit.model.dates import date_text
 
 # X-13 refuses a user's column with the label of one of its own.
 _X13_LABEL = re.compile(
@@ -52,8 +51,3 @@ def user_columns(regressors: Sequence[Regressor]) -> list[UserColumn]:
         if column.kind != "leap-year-prior":
             found.append(UserColumn(name, position, column))
     return found
-
-
-def shift_column(position: int, period: int) -> str:
-    """The user column that stands for a level shift in the last period, which X-13 refuses."""
-    return "ls" + date_text(position, period).replace(".", "_")

@@ -10,6 +10,7 @@ from x13kit.calendars.measured import Measured
 from x13kit.calendars.regressor import Regressor, columns_of, values_of
 from x13kit.disk.checksums import digest
 from x13kit.errors import InputError
+from x13kit.model.amendments import Amendment
 from x13kit.model.data import Data
 from x13kit.model.options import Options
 from x13kit.periods.indexes import periods_a_year
@@ -57,3 +58,13 @@ def regressor_digest(regressors: tuple[Regressor, ...], start: pd.Period, count:
             except InputError:
                 parts.append(None)
     return digest(str(parts).encode())
+
+
+def amendment_digest(amendment: Amendment) -> str:
+    """A digest of all that ``amendment`` changes; empty where there is no amendment."""
+    if amendment == Amendment():
+        return ""
+    added = [term.name if isinstance(term, Regressor) else str(term) for term in amendment.add]
+    dropped = [*map(str, amendment.drop)]
+    parts = [added, dropped, amendment.arima, amendment.overrides, amendment.files]
+    return digest(json.dumps(plain(parts)).encode())

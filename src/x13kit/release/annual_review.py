@@ -1,6 +1,7 @@
 """The annual review: a series keeps its model unless that fails, or a new one is clearly better."""
 
 import math
+from typing import NamedTuple
 
 from x13kit.errors import X13Error
 from x13kit.fitting.workflow import fit
@@ -16,43 +17,58 @@ _AICC_MARGIN = 10.0
 _SCORE_MARGIN = 90  # one main check at p < 0.01
 
 
-def review(kept: Adjustment | X13Error, new: Adjustment | X13Error) -> tuple[Adjustment, str]:
-    """The fit to publish, and the reason."""
+class Decision(NamedTuple):
+    """Whether a review takes the new model, and a sentence on why."""
+
+    takes_new: bool
+    reason: str
+
+
+def review(kept: Adjustment | X13Error, new: Adjustment | X13Error) -> Decision:
+    """Decide between the fit on the stored model and that on a new one. Either may have failed."""
     if isinstance(kept, X13Error):
         if isinstance(new, X13Error):
             raise kept
-        return new, f"The review took a new model, because the stored one fails: {kept}"
+        return Decision(True, f"The review took a new model, because the stored one fails: {kept}")
     if isinstance(new, X13Error):
-        return kept, f"The review kept the model, because no new one could be fitted: {new}"
+        return Decision(
+            False, f"The review kept the model, because no new one could be fitted: {new}"
+        )
     old, fresh = fit_record(kept), fit_record(new)
     scores = f"score {new.score} against {kept.score}"
     if old.grade == BAD:
         if diagnostics.severity(fresh.checks) < diagnostics.severity(old.checks):
-            return new, f"The review took a new model: the stored one fails its checks ({scores})."
-        return (
-            kept,
+            return Decision(
+                True, f"The review took a new model: the stored one fails its checks ({scores})."
+            )
+        return Decision(
+            False,
             f"The review kept the model: it fails its checks, but so does a new one ({scores}).",
         )
     if RANKS[fresh.grade] > RANKS[old.grade]:
-        return kept, f"The review kept the model: a new one has worse checks ({scores})."
+        return Decision(False, f"The review kept the model: a new one has worse checks ({scores}).")
     if kept.score - new.score >= _SCORE_MARGIN:
-        return new, f"The review took a new model, whose checks are clearly better ({scores})."
+        return Decision(
+            True, f"The review took a new model, whose checks are clearly better ({scores})."
+        )
     gain = _aicc_gain(kept, new)
     if gain is None:
-        return kept, f"The review kept the model: a new one is not clearly better ({scores})."
+        return Decision(
+            False, f"The review kept the model: a new one is not clearly better ({scores})."
+        )
     if gain > _AICC_MARGIN:
-        return (
-            new,
+        return Decision(
+            True,
             f"The review took a new model, whose AICC is {gain:.1f} lower on the same outliers.",
         )
-    return (
-        kept,
+    return Decision(
+        False,
         f"The review kept the model: AICC changes by {0.0 - round(gain, 1):+.1f} with a new one.",
     )
 
 
 def _aicc_gain(kept: Adjustment, new: Adjustment) -> float | None:
-    """With the outliers of both in common. None where the likelihoods do not compare."""
+    """By how much AICC is lower in ``new``, with the same outliers; None if they do not compare."""
     if differencing(kept.arima or AIRLINE) != differencing(new.arima or AIRLINE):
         return None
     aicc = []

@@ -24,7 +24,10 @@ from x13kit.store.results_files import (
 def finish_for(
     plain: Results, mode: str, rules: SeriesRules, before: Results | None
 ) -> Finish | None:
-    """``before`` is what the last vintage published."""
+    """The annual totals to meet and the first period that may be revised; None if neither.
+
+    ``plain`` are the fit's own results, and ``before`` is what the last vintage published.
+    """
     totals, open_from = {}, None
     if isinstance(rules.benchmark, str):
         own = (
@@ -32,7 +35,7 @@ def finish_for(
             if rules.benchmark == "observed"
             else plain.values[:, CALENDAR_ADJUSTED]
         )
-        by_year = pd.Series(own).groupby(_years(plain.index))
+        by_year = pd.Series(own).groupby(_fiscal_years(plain.index))
         totals = by_year.sum()[by_year.size() == periods_a_year(plain.start)].to_dict()
     elif rules.benchmark is not None:
         totals = dict(rules.benchmark)
@@ -41,7 +44,7 @@ def finish_for(
         and before is not None
         and before.start.freqstr == plain.start.freqstr
     ):
-        years = _years(plain.index)
+        years = _fiscal_years(plain.index)
         first_open = min(
             plain.index[np.argmax(years >= years[-1] - rules.revise_years)], before.index[-1] + 1
         )
@@ -51,11 +54,13 @@ def finish_for(
     return Finish({str(year): float(total) for year, total in totals.items()}, open_from)
 
 
-def _years(index: pd.PeriodIndex) -> np.ndarray:
+def _fiscal_years(index: pd.PeriodIndex) -> np.ndarray:
+    """The year of each period; for quarters, the fiscal one."""
     return np.asarray(index.qyear if periods_a_year(index) == 4 else index.year)
 
 
-def finished(plain: Results, finish: Finish, before: Results | None) -> Results:
+def apply_finish(plain: Results, finish: Finish, before: Results | None) -> Results:
+    """``plain``, benchmarked as ``finish`` says, and with its held years taken from ``before``."""
     values = plain.values.copy()
     if finish.totals:
         adjusted = pd.Series(values[:, ADJUSTED], plain.index)
@@ -71,17 +76,17 @@ def finished(plain: Results, finish: Finish, before: Results | None) -> Results:
     return Results(plain.start, values)
 
 
-def with_finish(stored: Stored, rules: SeriesRules, before: Results | None) -> Stored:
-    """``stored``, whose results are still plain, as it is to be published."""
+def benchmarked_and_held(stored: Stored, rules: SeriesRules, before: Results | None) -> Stored:
+    """``stored`` as it is to be published: benchmarked, and with earlier years as in ``before``."""
     finish = finish_for(stored.published, stored.entry.mode, rules, before)
     if finish is None:
         return stored
-    results = finished(stored.published, finish, before)
+    results = apply_finish(stored.published, finish, before)
     files = stored.files | {PLAIN: stored.files[RESULTS], RESULTS: csv_bytes(results)}
     return Stored(replace(stored.entry, finish=finish, files=checksums(files)), files, results)
 
 
-def held_back(plain: Results, published: Results) -> str:
+def note_on_held_observations(plain: Results, published: Results) -> str:
     """A sentence on the observations that differ from those of the held years, or ''."""
     if plain is published:
         return ""

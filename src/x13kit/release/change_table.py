@@ -23,7 +23,10 @@ from x13kit.writing.release_tables import wide_and_long
 
 
 class Change(NamedTuple):
-    """``max_revision`` is in percent of the old value, or of its mean size if not positive."""
+    """One row of an update's table.
+
+    ``max_revision`` is in percent of the old value, or of its mean size if it is not positive.
+    """
 
     series: str
     status: str
@@ -37,6 +40,7 @@ class Change(NamedTuple):
 
 
 def change_of(name: str, action: str, note: str, now: Stored, before: Stored | None) -> Change:
+    """The row of the series ``name``: how ``now`` differs from what was published ``before``."""
     entry = now.entry
     change = Change(name, BAD if entry.suspect else entry.status, action, entry.end)
     notes = [entry.suspect, note, *entry.notes]
@@ -59,6 +63,7 @@ def change_of(name: str, action: str, note: str, now: Stored, before: Stored | N
 
 
 def revision(old: Results, new: Results) -> tuple[float, str | None, int]:
+    """The largest revision in percent, its period, and how many observations have changed."""
     start = max(old.start, new.start)
     was, now = (part.values[start.ordinal - part.start.ordinal :] for part in (old, new))
     was, now = was[: len(now)], now[: len(was)]
@@ -76,7 +81,7 @@ def revision(old: Results, new: Results) -> tuple[float, str | None, int]:
 
 
 def change_table(changes: list[Change], suspects: Collection[str]) -> pd.DataFrame:
-    """Suspect values, failures, worsened checks, new outliers, and the largest revisions."""
+    """The table of an update, worst first: suspects, failures, checks, outliers, revisions."""
 
     def badness(change: Change) -> tuple[Any, ...]:
         size = 0 if np.isnan(change.max_revision) else abs(change.max_revision)
@@ -90,6 +95,7 @@ def change_table(changes: list[Change], suspects: Collection[str]) -> pd.DataFra
 
 
 def stored_changes(path: Path) -> pd.DataFrame:
+    """The table of changes that was stored with the vintage in ``path``."""
     folder = open_vintage(path)
     content = folder.checked(CHANGES, folder.manifest.files.get(CHANGES, ""))
     table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
@@ -135,6 +141,7 @@ class Update(Presentable):
 
     @property
     def standing(self) -> pd.DataFrame:
+        """The table of the update that made ``vintage``."""
         return self._standing.copy()
 
     @property

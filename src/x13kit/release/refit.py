@@ -1,34 +1,41 @@
-"""Fitting one series within an update, here or on a worker, and what it then stores."""
+"""Fitting one series within an update, here or on a worker, and making the files that it stores."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
-import pandas as pd
 
-from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.disk.checksums import checksums
 from x13kit.disk.safe_names import file_stem
 from x13kit.engine.builds import find_engine
 from x13kit.errors import X13Error
-from x13kit.fitting.workflow import fit
-from x13kit.model.amendments import Amendment, terms_of
-from x13kit.model.data import Data, reads_alike
-from x13kit.model.frozen import FrozenModel, model_data, model_record, with_amendment
-from x13kit.model.options import Options, with_model
+from x13kit.model.dates import Date
+from x13kit.model.frozen import FrozenModel, model_data, model_record
+from x13kit.model.options import Options
+from x13kit.model.terms import Term
 from x13kit.project.digests import data_digest, regressor_digest
-from x13kit.project.policy import FIXED, FROZEN_OUTLIERS, REVIEW
-from x13kit.release.amending import amended_options
+from x13kit.project.policy import CONCURRENT, FROZEN_OUTLIERS, REVIEW
 from x13kit.release.annual_review import review
-from x13kit.release.model_changes import model_changes
+from x13kit.release.choosing import choose_model, parts_to_choose, with_parts_chosen
+from x13kit.release.model_notes import model_changes, settings_not_in_force, term_sources
+from x13kit.release.past_fits import Fitted, Series, fit_on_model, with_fits_made_again
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.export import run_files
 from x13kit.results.quality import quality_row
 from x13kit.results.record import FitRecord
-from x13kit.spec.document import argument
-from x13kit.store.manifest import FIT, MODEL, RESULTS, SPECS, EngineStamp, Request, SeriesEntry
+from x13kit.store.chosen import Chosen, chosen_data
+from x13kit.store.manifest import (
+    CHOSEN,
+    FIT,
+    MODEL,
+    RESULTS,
+    SPECS,
+    EngineStamp,
+    Request,
+    SeriesEntry,
+)
 from x13kit.store.results_files import (
     Results,
     ResultsFile,
@@ -48,125 +55,122 @@ class Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class Refit:
-    """``before`` is the stored model, and ``model`` is that in line with the project.
+    """All that a worker needs to fit one series. It holds no path, so it can travel.
 
-    ``data`` is ``y`` as ``options`` read it, and ``settings`` is their digest.
+    Attributes
+    ----------
+    written, options_digest, request, term_groups
+        The options as the project has them, their digest, what the amendment asks, and the group
+        of each term that a group gave.
+    chosen, last_model
+        What was chosen so far, and the model of the last fit. A new series has neither.
+    corrected
+        The periods whose values have been corrected since the last fit.
     """
 
-    y: pd.Series
-    data: Data
-    options: Options
-    settings: str
-    amendment: Amendment
+    series: Series
     action: str
+    written: Options
+    options_digest: str
     request: Request
-    model: FrozenModel | None = None
-    before: FrozenModel | None = None
+    term_groups: Mapping[Term | str, str]
+    chosen: Chosen | None = None
+    last_model: FrozenModel | None = None
+    corrected: tuple[Date, ...] = ()
 
 
-def frozen_options(options: Options, amendment: Amendment, model: FrozenModel) -> Options:
-    """The project's regressors bring newer values of the model's own."""
-    own = {tuple(c.name for c in columns_of([r])) for r in model.regressors}
-    offered = (
-        *options.regressors,
-        *(term for term in amendment.add if isinstance(term, Regressor)),
+class Refitted(NamedTuple):
+    """What to store of a series, and what happened to its model."""
+
+    stored: Stored
+    note: str
+
+
+def refit(task: Refit) -> Refitted:
+    """Fit a series without the tables that only charts need."""
+    declared = task.series.declared
+    options, before = (
+        o and replace(o, charts=False) for o in (declared.options, declared.before_templates)
     )
-    current = Options(
-        regressors=tuple(r for r in offered if tuple(c.name for c in columns_of([r])) in own),
-        model_span=None
-        if argument(amendment.overrides, "series", "modelspan")
-        else options.model_span,
-        engine=options.engine,
-        timeout=options.timeout,
-        charts=options.charts,
-    )
-    return with_model(current, model)
+    declared = replace(declared, options=options, before_templates=before)  # type: ignore[arg-type]
+    return refit_with_fit(replace(task, series=replace(task.series, declared=declared)))[0]
 
 
-def _fit(task: Refit, options: Options) -> Adjustment:
-    return fit(task.y, options, task.data if reads_alike(options, task.options) else None)
+def refit_with_fit(task: Refit) -> tuple[Refitted, Adjustment]:
+    """Fit a series under its action, and return the fit too."""
+    fitted, declared = _fit_under_action(task), task.series.declared
+    sources = term_sources(fitted.model, fitted.chosen, declared, task.written, task.term_groups)
+    notes = list(fitted.notes)
+    if task.last_model:
+        notes += model_changes(task.last_model, fitted.model, sources)
+    has_searched = task.action in (FROZEN_OUTLIERS, REVIEW)
+    notes += settings_not_in_force(fitted.model, fitted.chosen, declared, has_searched)
+    return Refitted(_stored(task, fitted, sources), " ".join(notes)), fitted.fit
 
 
-def _on_model(task: Refit, action: str) -> Adjustment:
-    assert task.model is not None
-    search = action == FROZEN_OUTLIERS and bool(task.options.outliers)
-    model = replace(task.model, search=search, coefficients=action == FIXED)
-    return _as_amended(_fit(task, frozen_options(task.options, task.amendment, model)), task)
+def _fit_under_action(task: Refit) -> Fitted:
+    if task.chosen is None or task.action == CONCURRENT:
+        return choose_model(task.series)
+    if task.action != REVIEW:
+        return _fit_on_chosen(task, task.chosen, task.action)
+    chosen = task.chosen
+    kept = _result_or_error(lambda: _fit_on_chosen(task, chosen, FROZEN_OUTLIERS))
+    new = _result_or_error(lambda: choose_model(task.series))
+    decision = review(*(one if isinstance(one, X13Error) else one.fit for one in (kept, new)))
+    winner = new if decision.takes_new else kept
+    assert not isinstance(winner, X13Error)
+    return winner._replace(notes=(decision.reason, *winner.notes))
 
 
-def _anew(task: Refit) -> Adjustment:
-    options = amended_options(task.options, task.amendment, task.data)
-    return _as_amended(_fit(task, options), task)
+def _fit_on_chosen(task: Refit, chosen: Chosen, action: str) -> Fitted:
+    """Bring ``chosen`` up to date with the edits and corrections, and then fit its model."""
+    series = task.series
+    parts = parts_to_choose(chosen, series.declared)
+    chosen, notes = with_fits_made_again(series, chosen, action, task.corrected)
+    if parts:
+        cause = f"What its options say of its {' and '.join(parts)} has changed"
+        anew = with_parts_chosen(series, chosen, parts)
+        if anew is None:
+            return choose_model(series)._replace(notes=(f"{cause}, so the model was chosen anew.",))
+        chosen = anew
+        notes.append(f"{cause}, so that was chosen anew.")
+    fitted = fit_on_model(series, chosen, action)
+    return fitted._replace(notes=(*notes, *fitted.notes))
 
 
-def _as_amended(result: Adjustment, task: Refit) -> Adjustment:
-    """A search may find a dropped outlier again, and a new model lack an added regressor."""
-    if not task.amendment.add and not task.amendment.drop:
-        return result
-    found = result.freeze()
-    model = with_amendment(found, Amendment(task.amendment.add, task.amendment.drop))
-    terms = [set(terms_of(model_record(m), m.regressors)) for m in (found, model)]
-    if terms[0] == terms[1]:
-        return result
-    return _fit(task, frozen_options(task.options, task.amendment, model))
-
-
-def _attempt(work: Callable[[], Adjustment]) -> Adjustment | X13Error:
+def _result_or_error(work: Callable[[], Fitted]) -> Fitted | X13Error:
     try:
         return work()
     except X13Error as error:
         return error
 
 
-def refit(task: Refit) -> tuple[Stored, str]:
-    """What to store, and what happened to the model. A worker need not send the fit back."""
-    return refit_in_full(replace(task, options=replace(task.options, charts=False)))[:2]
-
-
-def refit_in_full(task: Refit) -> tuple[Stored, str, Adjustment]:
-    said = []
-    if task.model is None:
-        result = _anew(task)
-    elif task.action == REVIEW:
-        kept, new = (
-            _attempt(lambda: _on_model(task, FROZEN_OUTLIERS)),
-            _attempt(lambda: _anew(task)),
-        )
-        result, reason = review(kept, new)
-        said.append(reason)
-    else:
-        result = _on_model(task, task.action)
-    model = result.freeze()
-    if task.before:
-        said += model_changes(task.before, model)
-    return _stored(task, result, model), " ".join(said), result
-
-
-def _model_bytes(model: FrozenModel) -> bytes:
-    data = model_data(model)
+def _json_bytes(data: Mapping[str, Any], indent: bool) -> bytes:
     try:
-        return orjson.dumps(data, option=orjson.OPT_INDENT_2)
+        return orjson.dumps(data, option=orjson.OPT_INDENT_2 if indent else 0)
     except orjson.JSONEncodeError:  # a name with half a surrogate pair, or a huge whole number
-        return json.dumps(data, indent=2).encode()
+        return json.dumps(data, indent=2 if indent else None).encode()
 
 
 def forecast_of(record: FitRecord) -> list[list[float]]:
+    """The forecast and its two bounds for each period of the year ahead."""
     return record.parts.forecast[: record.data.period].tolist()
 
 
-def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
+def _stored(task: Refit, fitted: Fitted, sources: dict[str, str]) -> Stored:
+    """The files and the manifest's entry for a fit, before any benchmarking or holding of years."""
+    result, model = fitted.fit, fitted.model
     record = fit_record(result)
-    data, fitted = record.data, fitted_results(record)
-    engine, table = find_engine(task.options.engine), csv_bytes(fitted)
+    data, results = record.data, fitted_results(record)
+    engine, table = find_engine(task.written.engine), csv_bytes(results)
     count = len(data.values)
+    specs = run_files(result.runs, model_record(model).templates)
     files = {
-        RESULTS: ResultsFile(table, fitted).write_alike(observed_part(fitted)),
+        RESULTS: ResultsFile(table, results).write_alike(observed_part(results)),
         FIT: table,
-        MODEL: _model_bytes(model),
-        **{
-            SPECS + file: content
-            for file, content in run_files(result.runs, model_record(model).templates).items()
-        },
+        MODEL: _json_bytes(model_data(model), indent=True),
+        CHOSEN: _json_bytes(chosen_data(fitted.chosen), indent=False),
+        **{SPECS + file: content for file, content in specs.items()},
     }
     entry = SeriesEntry(
         folder=f"series/{file_stem(data.name)}",
@@ -183,7 +187,7 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
         stages=[run.name for run in result.runs],
         joint_stderr=dict(record.joint_stderr),
         engine=EngineStamp(engine.build, engine.fingerprint),
-        settings=task.settings,
+        settings=task.options_digest,
         regressors=regressor_digest(model.regressors, data.start, count),
         end=str(data.end),
         data=data_digest(data),
@@ -192,5 +196,6 @@ def _stored(task: Refit, result: Adjustment, model: FrozenModel) -> Stored:
         score=result.score,
         quality=quality_row(record),
         forecast=forecast_of(record),
+        sources=sources,
     )
-    return Stored(entry, files, observed_part(fitted))
+    return Stored(entry, files, observed_part(results))

@@ -31,7 +31,10 @@ _SUMMED = [ADJUSTED, CALENDAR_ADJUSTED, TREND]
 def total_of(
     weights: Mapping[str, float], published: Mapping[str, Results], modes: Mapping[str, str]
 ) -> Results:
-    """Over the periods that all parts have. Its factors are ratios if its levels are positive."""
+    """The weighted sum of the parts, over the periods that all have.
+
+    Its factors are ratios if its levels are positive, and differences otherwise.
+    """
     if lacking := [name for name in weights if name not in published]:
         raise InputError(f"Its part {lacking[0]!r} has no results. Mend that first.")
     parts = {name: published[name] for name in weights}
@@ -62,7 +65,10 @@ def total_entry(
     published: Mapping[str, Results],
     doubtful: Collection[str],
 ) -> TotalEntry:
-    """``doubtful`` are the series and totals that failed, or have a suspect value."""
+    """A total's entry in the manifest, with its verdict.
+
+    ``doubtful`` are the series and totals that failed, or have a suspect value.
+    """
     period, status, notes = periods_a_year(results.start), GOOD, []
     if len(results.values) > 3 * period:
         changes = season_tests.changes(results.values[:, ADJUSTED])

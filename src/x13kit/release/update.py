@@ -19,8 +19,8 @@ from x13kit.project.policy import ACTIONS
 from x13kit.project.project_file import Project, read_project
 from x13kit.project.sources import ProjectData
 from x13kit.release.change_table import Update, change_table
-from x13kit.release.draft import Draft, add_series, add_totals, differs, publish
-from x13kit.release.scheduling import Work
+from x13kit.release.draft import Draft, add_series, add_totals, differs_from, publish
+from x13kit.release.scheduling import Scheduler
 from x13kit.release.vintage import Vintage, vintage_of
 from x13kit.settings import check_keys, one_of
 from x13kit.store import transactions
@@ -82,13 +82,17 @@ def update(
         )
         data, draft = settings.read_data(), Draft()
         folder = preview.folder if preview else settings.store
-        work = Work(settings, last, forced, frozenset(kept_names), folder)
+        scheduler = Scheduler(settings, last, forced, frozenset(kept_names), folder)
         series = Outcomes({n: _read(data, n) for n in _names(settings, data, last, kept_names)})
-        done = work.here(series, jobs) if executor is None else work.there(series, jobs, executor)
+        done = (
+            scheduler.run_on_threads(series, jobs)
+            if executor is None
+            else scheduler.run_on_executor(series, jobs, executor)
+        )
         add_series(draft, Outcomes(series.failures | done), last)
         add_totals(draft, settings, last)
         table = change_table(draft.changes, draft.suspects)
-        is_new = last is None or differs(draft, last.manifest)
+        is_new = last is None or differs_from(draft, last.manifest)
         if last and not is_new:
             vintage = vintage_of(last)
         else:

@@ -14,7 +14,7 @@ from x13kit.harness.comparison import DIFFERENT, ERROR, SAME, Comparison, Row
 from x13kit.harness.differences import gap_between
 from x13kit.model.frozen import FrozenModel
 from x13kit.project.policy import PROJECTED
-from x13kit.release.benchmark_and_hold import finished
+from x13kit.release.benchmark_and_hold import apply_finish
 from x13kit.release.totals import total_of
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.record import COLUMNS
@@ -64,6 +64,7 @@ class Vintage:
         self._open(open_vintage(Path(path)))
 
     def _open(self, folder: VintageFolder) -> None:
+        """Take the vintage's attributes from ``folder``."""
         self._folder = folder
         self.path = self._folder.path
         self.created = self._folder.manifest.created
@@ -88,9 +89,11 @@ class Vintage:
         return long_frame(self._published())
 
     def _published(self) -> dict[str, Results]:
+        """The published results of every series and total."""
         return {name: self._folder.published(name) for name in (*self.names, *self.totals)}
 
     def model(self, name: str) -> FrozenModel:
+        """The frozen model of a series' last fit."""
         return self._folder.model(name)
 
     def rerun(self, name: str, engine: EngineChoice = None) -> Adjustment:
@@ -131,6 +134,7 @@ class Vintage:
         )
 
     def _rows(self, name: str, tolerance: float, engine: EngineChoice) -> Iterator[Row]:
+        """The comparison of each stored component of ``name`` with a rerun."""
         folder, note = self._folder, ""
         stored = folder.published(name)
         if name in self.totals:
@@ -145,7 +149,7 @@ class Vintage:
                     f"It was made on build {entry.engine.build}, and rerun on {fit.runs[-1].build}."
                 )
             if entry.finish:  # the held years have only their checksum
-                again = finished(again, entry.finish, stored)
+                again = apply_finish(again, entry.finish, stored)
         if again.start != stored.start or again.values.shape != stored.values.shape:
             raise X13Error(f"The rerun does not cover the stored periods of {name}.")
         for at, column in enumerate(COLUMNS):
@@ -154,6 +158,9 @@ class Vintage:
             yield Row(name, column, SAME if size <= tolerance else DIFFERENT, size, date, note)
 
     def _recomputed(self, name: str, fit: Adjustment) -> Results:
+        """The results that the rerun ``fit`` gives for a series, before benchmarking and
+        holding.
+        """
         entry, plain = self._folder.entry(name), self._folder.plain(name)
         facts = (fit.mode, fit.arima, str(plain.start), str(plain.index[-1]), len(fit.observed))
         if facts != (entry.mode, entry.arima, entry.start, entry.end, entry.fitted):
@@ -168,7 +175,7 @@ class Vintage:
 
 
 def vintage_of(folder: VintageFolder) -> Vintage:
-    """Without reading its manifest again."""
+    """The `Vintage` of an open ``folder``, without reading its manifest again."""
     vintage = Vintage.__new__(Vintage)
     vintage._open(folder)  # noqa: SLF001
     return vintage

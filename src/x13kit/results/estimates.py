@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.saved_tables import read_estimates
+from x13kit.model.outlier_columns import outlier_of_column
 from x13kit.model.stage import Coefficient
 from x13kit.model.terms import WINDOW_LABELS, Outlier, Term, read_outlier
 from x13kit.model.user_columns import USER_KEY
@@ -91,11 +92,10 @@ def has_misplaced_errors(rows: list[Estimate]) -> bool:
 def _outlier(row: dict[str, Any], period: int) -> Outlier | None:
     """The outlier whose estimate is in ``row``, if any."""
     name = str(row["variable"])
-    if row["group"] == "User-defined LS" and re.fullmatch(r"ls\d{4}_\d\d?", name):
-        name = name.replace("_", ".")  # see `shift_column`
-    elif row["group"].startswith("User-defined"):
-        return None
-    outlier = read_outlier(name)
+    if row["group"].startswith("User-defined"):
+        outlier = outlier_of_column(name) if row["group"] == "User-defined LS" else None
+    else:
+        outlier = read_outlier(name)
     return outlier and outlier.spelt(period)
 
 

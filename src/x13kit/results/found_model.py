@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 from x13kit.calendars.published_days import with_days_recorded
 from x13kit.engine.run import Run, period_of, raw_table
@@ -179,6 +180,12 @@ def _frozen_overrides(runs: tuple[Run, ...], options: Options, data: Data) -> Ov
     return frozen_settings
 
 
+def _search_arguments(run: Run) -> tuple[tuple[str, Any], ...]:
+    """Where and how ``run`` searched for outliers, which later searches must keep to."""
+    given = run.spec.get("outlier", {})
+    return tuple((name, given[name]) for name in ("span", "method") if name in given)
+
+
 def freeze_runs(
     runs: tuple[Run, ...], data: Data, options: Options, mode: str, joint: Collection[str]
 ) -> FrozenModel:
@@ -192,7 +199,7 @@ def freeze_runs(
             "X-13 crashed while it wrote this run's diagnostics, so its model cannot be frozen. "
             "Replace x11regression.aictest by its outcome, or shorten the series."
         )
-    stages = [as_found(run) for run in runs]
+    stages = [replace(as_found(run), search_arguments=_search_arguments(run)) for run in runs]
     # Stage 1 holds joint estimates as fixed values, but they are free in the model.
     free = tuple(c._replace(fixed=c.fixed and c.key not in joint) for c in stages[0].b)
     stages[0] = replace(stages[0], b=free)
@@ -210,7 +217,9 @@ def freeze_runs(
         if not earlier.search:
             searched_to = record.searched_to or data.last - data.period
         for at, (stage, before) in enumerate(zip(stages, record.stages, strict=True)):
-            stages[at] = replace(stage, critical=before.critical)
+            stages[at] = replace(
+                stage, critical=before.critical, search_arguments=before.search_arguments
+            )
             if earlier.coefficients:
                 stages[at] = _fixed_as_in(stages[at], before)
     for at, stage in enumerate(stages):

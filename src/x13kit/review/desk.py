@@ -15,10 +15,10 @@ from x13kit.disk.checksums import digest
 from x13kit.errors import InputError, X13Warning
 from x13kit.project.project_file import Project, parse_project, read_project
 from x13kit.project.sources import ProjectData
-from x13kit.release.benchmark_and_hold import with_finish
+from x13kit.release.benchmark_and_hold import benchmarked_and_held
 from x13kit.release.change_table import Change, change_of
-from x13kit.release.planning import Order, kept, plan
-from x13kit.release.refit import Stored, refit_in_full
+from x13kit.release.planning import Order, as_stored, plan
+from x13kit.release.refit import Stored, refit_with_fit
 from x13kit.release.update import update
 from x13kit.release.vintage import Vintage
 from x13kit.results.adjustment import Adjustment
@@ -118,21 +118,16 @@ class Desk:
         }
         project = parse_project(given, self.path, text.encode(), None)
         rules = project.rules(name)
-        action, outcome, note, suspect, _ = plan(
-            name, self._series(project, name), rules, last, Order(None, False)
-        )
-        stored, refit_note, fit = (
-            (outcome, "", self.fit(name)) if isinstance(outcome, Stored) else refit_in_full(outcome)
-        )
-        before = kept(name, shown) if name in shown else None
-        stored = with_finish(stored, rules, before.published if before and last else None)
-        stored = stored._replace(entry=replace(stored.entry, suspect=suspect))
-        return Trial(
-            text,
-            fit,
-            stored,
-            change_of(name, action, f"{note} {refit_note}".strip(), stored, before),
-        )
+        planned = plan(name, self._series(project, name), rules, last, Order(None, False))
+        if isinstance(planned.outcome, Stored):
+            stored, note, fit = planned.outcome, "", self.fit(name)
+        else:
+            (stored, note), fit = refit_with_fit(planned.outcome)
+        before = as_stored(name, shown) if name in shown else None
+        stored = benchmarked_and_held(stored, rules, before.published if before and last else None)
+        stored = stored._replace(entry=replace(stored.entry, suspect=planned.suspect))
+        change = change_of(name, planned.action, f"{planned.note} {note}".strip(), stored, before)
+        return Trial(text, fit, stored, change)
 
     def save(self, name: str, edit: Edit, stamp: str) -> None:
         """Write ``edit`` to the project file, unless the file has changed since the page read it.

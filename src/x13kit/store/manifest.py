@@ -16,10 +16,12 @@ from x13kit.periods.indexes import period_of
 from x13kit.results.diagnostics import RANKS
 from x13kit.settings import check_version, read_json
 
-FORMAT, VERSION = "x13kit-vintage", 2
+FORMAT, VERSION = "x13kit-vintage", 3
 MANIFEST, CHANGES = "vintage.json", "changes.csv"
 # The files of each series.
 FIT, RESULTS, MODEL, SPECS = "fit.csv", "results.csv", "model.json", "spc/"
+CHOSEN = "chosen.json"  # from format 3 on
+FOUND_BY_SEARCH = "search"  # as the source of an outlier
 PLAIN = "plain.csv"  # the results before benchmarking and holding, where those apply
 
 
@@ -33,19 +35,20 @@ class EngineStamp:
 
 @dataclass(frozen=True)
 class Request:
-    """What the project asked of a model, by option or amendment, so that it can be taken back.
+    """A series' amendment: its terms, orders, Census arguments, digest and reason.
 
-    ``arima_before`` are the orders that ``arima`` replaced, and ``spec`` names its arguments.
+    Format 2 has the terms and arguments of the options in these lists too. Only that format has
+    ``arima_before``, the orders that ``arima`` replaced, and ``calendar``, how that was chosen.
     """
 
     add: list[str]
     drop: list[str]
     arima: str | None
-    arima_before: str | None
     spec: list[str]
-    calendar: str
     amendment: str
     reason: str
+    arima_before: str | None = None
+    calendar: str = ""
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,8 @@ class SeriesEntry:
     finish: Finish | None = None
     score: int | None = None
     quality: dict[str, str] = field(default_factory=dict)
+    # From format 3 on:
+    sources: dict[str, str] = field(default_factory=dict)  # where each term came from
 
 
 @dataclass(frozen=True)
@@ -216,5 +221,7 @@ def _check_entry(entry: SeriesEntry) -> None:
 
 
 def known_terms(entry: SeriesEntry) -> list[Term]:
-    """List the terms that the project asked to add to a stored series' model."""
+    """The terms of a stored series that no search found, as far as its format tells."""
+    if entry.sources:
+        return [read_term(n) for n, source in entry.sources.items() if source != FOUND_BY_SEARCH]
     return [*map(read_term, entry.request.add)] if entry.request else []

@@ -18,7 +18,9 @@ from x13kit.model.options import Options, with_model
 from x13kit.results.components import read_components, with_chart_tables, with_main_tables
 from x13kit.results.record import FitRecord
 from x13kit.spec.document import Spec
+from x13kit.store.chosen import Chosen, read_chosen
 from x13kit.store.manifest import (
+    CHOSEN,
     FIT,
     MANIFEST,
     MODEL,
@@ -112,6 +114,10 @@ class VintageFolder:
         parts = read_components(tuple(runs), data, model.mode, keep_season=model.method == "none")
         options = with_model(Options(engine=engine.choice), model)
         return FitRecord(model.mode, tuple(runs), data, parts, options, (), entry.joint_stderr)
+
+    def chosen(self, name: str) -> Chosen:
+        """What was chosen for a series. Only a fit of format 3 or later has that."""
+        return read_chosen(json.loads(self.file(name, CHOSEN)), f"The choices for {name}")
 
     def model(self, name: str) -> FrozenModel:
         """Read the frozen model that is stored for a series."""
