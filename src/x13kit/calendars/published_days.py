@@ -121,14 +121,9 @@ def days_source(regressor: Regressor) -> str:
 
 def kept_days_notes(regressors: Iterable[Regressor]) -> Iterator[str]:
     """A note for each calendar whose published periods keep days that the package has changed."""
-    ends: dict[str, str] = {}
-    for regressor in regressors:
-        if keeps_other_days(regressor) and (used := used_values(regressor)):
-            ends[days_source(regressor)] = used.end
-    for source, end in ends.items():
+    for source in dict.fromkeys(days_source(r) for r in regressors if keeps_other_days(r)):
         yield (
-            f"The installed holidays package has other days for {source} than the model was fitted "
-            f"with. Periods up to {end} keep the stored days, and later ones get the new. To take "
-            "the new days throughout, update a project with --new-days, or give a frozen model "
-            "its regressors again."
+            f"The holidays package has changed the days of {source}. Periods that were published "
+            "before keep the stored days, and later ones get the new. To take the new days "
+            "throughout, update with --new-days, or give a saved model its regressors again."
         )

@@ -30,6 +30,10 @@ def update(
         list[str] | None,
         Option(metavar="NAME", help="Leave this series on its stored model. Repeatable."),
     ] = None,
+    new_days: Annotated[
+        bool,
+        Option("--new-days", help="Give published periods the installed holidays package's days."),
+    ] = False,
     engine: EngineOption = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -57,6 +61,7 @@ def update(
             action=action,
             dry_run=dry_run,
             keep=keep or (),
+            new_days=new_days,
             jobs=jobs,
             executor=executor,
             engine=engine,

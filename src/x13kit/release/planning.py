@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.measured import Measured
-from x13kit.calendars.regressor import Regressor, values_of
+from x13kit.calendars.published_days import kept_days_notes
+from x13kit.calendars.regressor import values_of
 from x13kit.disk.checksums import checksums
 from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError, X13Error
@@ -35,6 +36,7 @@ from x13kit.project.policy import (
     Policy,
 )
 from x13kit.project.rules import SeriesRules
+from x13kit.release.calendar_days import published_up_to, with_published_days
 from x13kit.release.choosing import MODE, imported, parts_to_choose, reason_for_new_model
 from x13kit.release.earlier_formats import chosen_in_earlier_format
 from x13kit.release.model_in_force import model_in_force
@@ -79,10 +81,11 @@ class Plan(NamedTuple):
 
 
 class Order(NamedTuple):
-    """What the user asks of one series this time: an action, and to keep its model."""
+    """What the user asks of one series this time: an action, to keep its model, new days."""
 
     action: str | None
     keep: bool
+    new_days: bool = False
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,8 @@ def plan(
     _check_not_shorter(name, data, entry, rules)
     action = order.action or _scheduled_action(rules.policy, data, entry)
     try:
-        stored = _StoredSeries(name, last, entry, last.model(name), last.fit_file(name))
+        model = published_up_to(last.model(name), entry.end)
+        stored = _StoredSeries(name, last, entry, model, last.fit_file(name))
         chosen = _chosen(stored, y, rules)
     except InputError as error:
         if action != CONCURRENT or order.keep:
@@ -213,8 +217,10 @@ def _plan_stored_series(
         if declared.amendment.reason:
             notes.append(f"Amended: {declared.amendment.reason.rstrip('.')}.")
     model = model_in_force(chosen, declared, FROZEN).model
-    regressors, note = _regressors_to_use(model.regressors, stored)
-    notes += [note] if note else []
+    published = () if order.new_days else stored.model.regressors
+    regressors = with_published_days(model.regressors, published)
+    # A fit says itself that it keeps days. This is for the plans that make none.
+    days_notes = [note for note in kept_days_notes(regressors) if note not in entry.notes]
     task = replace(task, series=replace(task.series, regressors=regressors))
     is_edited = has_new_options or has_new_amendment
     if is_edited:
@@ -223,12 +229,13 @@ def _plan_stored_series(
         other_change = _change_beside_data(task, stored)
     has_same_data = entry.data == data_digest(data)
     if has_same_data and not other_change and order.action in (None, entry.action):
-        return Plan(UNCHANGED, as_stored(stored.name, stored.vintage, before_finishing=True))
+        unchanged = as_stored(stored.name, stored.vintage, before_finishing=True)
+        return Plan(UNCHANGED, unchanged, " ".join(days_notes))
     if order.keep and action in (REVIEW, CONCURRENT):
         action = FROZEN_OUTLIERS
         notes.append("It stays on its model, as asked.")
-    if has_same_data and is_edited and not order.action and action in (REVIEW, FROZEN_OUTLIERS):
-        action = FROZEN  # an edit by itself starts no search and no review
+    if has_same_data and not order.action and action in (REVIEW, FROZEN_OUTLIERS):
+        action = FROZEN  # only new data start a search or a review
     if action == CONCURRENT:
         return Plan(CONCURRENT, task, " ".join(notes))
     if action != REVIEW and MODE not in parts_to_choose(chosen, declared):
@@ -236,19 +243,14 @@ def _plan_stored_series(
     if action == PROJECTED:
         try:
             return Plan(
-                PROJECTED, _with_projected_factors(stored, data, other_change), " ".join(notes)
+                PROJECTED,
+                _with_projected_factors(stored, data, other_change),
+                " ".join([*notes, *days_notes]),
             )
         except NeedsRefitError as reason:
             action = FROZEN
             notes.append(f"It was re-estimated, because {reason}.")
     return Plan(action, replace(task, action=action), " ".join(notes))
-
-
-def _regressors_to_use(
-    regressors: tuple[Regressor, ...], stored: _StoredSeries
-) -> tuple[tuple[Regressor, ...], str]:
-    """The ``regressors`` of the model in force as this update runs them, and a note or ''."""
-    return regressors, ""
 
 
 def _with_projected_factors(stored: _StoredSeries, data: Data, other_change: str) -> Stored:

@@ -18,6 +18,7 @@ from x13kit.model.terms import Term
 from x13kit.project.digests import data_digest, regressor_digest
 from x13kit.project.policy import CONCURRENT, FROZEN_OUTLIERS, REVIEW
 from x13kit.release.annual_review import review
+from x13kit.release.calendar_days import new_days_notes
 from x13kit.release.choosing import choose_model, parts_to_choose, with_parts_chosen
 from x13kit.release.model_notes import model_changes, settings_not_in_force, term_sources
 from x13kit.release.past_fits import Fitted, Series, fit_on_model, with_fits_made_again
@@ -103,6 +104,7 @@ def refit_with_fit(task: Refit) -> tuple[Refitted, Adjustment]:
     notes = list(fitted.notes)
     if task.last_model:
         notes += model_changes(task.last_model, fitted.model, sources)
+        notes += new_days_notes(task.last_model.regressors, fitted.model.regressors)
     has_searched = task.action in (FROZEN_OUTLIERS, REVIEW)
     notes += settings_not_in_force(fitted.model, fitted.chosen, declared, has_searched)
     return Refitted(_stored(task, fitted, sources), " ".join(notes)), fitted.fit

@@ -24,7 +24,8 @@ class Scheduler:
     """Plans, fits and stores each series of an update. Its files go into the draft in ``folder``.
 
     ``forced`` is the action that overrules the policies, and ``keep`` names the series that stay on
-    their models. ``write_errors`` collects failures of the store, which end the whole update.
+    their models. With ``new_days``, published periods take the installed calendar days.
+    ``write_errors`` collects failures of the store, which end the whole update.
     """
 
     project: Project
@@ -32,6 +33,7 @@ class Scheduler:
     forced: str | None
     keep: frozenset[str]
     folder: Path
+    new_days: bool = False
     write_errors: list[OutputError] = field(default_factory=list)
 
     def run_on_threads(
@@ -80,7 +82,7 @@ class Scheduler:
         """The plan for one series, unless the store has failed already."""
         if self.write_errors:
             raise self.write_errors[0]
-        order = Order(self.forced, name in self.keep)
+        order = Order(self.forced, name in self.keep, self.new_days)
         return plan(name, y, self.project.rules(name), self.last, order)
 
     def _store(self, name: str, planned: Plan, fitted: Refitted | None) -> FinishedSeries:

@@ -40,6 +40,7 @@ def update(
     engine: EngineChoice = None,
     new_store: bool = False,
     take_over: bool = False,
+    new_days: bool = False,
 ) -> Update:
     """Adjust a project's series under its revision policy, and store the vintage.
 
@@ -60,6 +61,9 @@ def update(
         Start a new history, although the project has published to a store that is now missing.
     take_over : bool
         Make the store this project's, although it belongs to another.
+    new_days : bool
+        Give published periods the days of the installed ``holidays`` package, in place of the
+        stored ones.
 
     Returns
     -------
@@ -82,7 +86,7 @@ def update(
         )
         data, draft = settings.read_data(), Draft()
         folder = preview.folder if preview else settings.store
-        scheduler = Scheduler(settings, last, forced, frozenset(kept_names), folder)
+        scheduler = Scheduler(settings, last, forced, frozenset(kept_names), folder, new_days)
         series = Outcomes({n: _read(data, n) for n in _names(settings, data, last, kept_names)})
         done = (
             scheduler.run_on_threads(series, jobs)
