@@ -266,3 +266,14 @@ def test_a_project_goes_on_when_the_package_has_narrowed_its_years(release):
     later = release("2014-01", calendar="NL")
     assert changed_days(first, later) == {}
     assert "holidays package" not in note(later)
+
+
+def test_a_project_that_starts_from_a_saved_model_keeps_its_days(release, india, tmp_path):
+    fit(india[:"2013-12"], working_days()).freeze().save(tmp_path / "saved.json")
+    expected = x13.regressor_table(working_days(), "2012-06", "2012-06").iloc[0, 0]
+    days = '{ type = "working-days", calendar = "IN", centre = "none" }'
+    options = f'[series.iip]\nmodel = "saved.json"\nregressors = [{days}]'
+    with other_version():
+        first = release("2013-12", options=options)
+    assert days_given_to_x13(first.vintage.path)["2012-06"] == expected
+    assert KEPT in note(first)

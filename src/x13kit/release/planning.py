@@ -193,7 +193,11 @@ def _plan_with_model_file(task: Refit, rules: SeriesRules, model: FrozenModel) -
     chosen = imported(model, _declaration(task.series.y, rules.options, Amendment()))
     _check_new_drops(task.series.declared, chosen, rules, ())
     action = FIXED if model.coefficients else FROZEN
-    return Plan(action, replace(task, action=action, chosen=chosen))
+    in_force = model_in_force(chosen, task.series.declared, action).model
+    series = replace(
+        task.series, regressors=with_published_days(in_force.regressors, model.regressors)
+    )
+    return Plan(action, replace(task, series=series, action=action, chosen=chosen))
 
 
 def _plan_stored_series(
