@@ -21,8 +21,8 @@ from x13kit.release.change_table import Update
 from x13kit.report.adjustment_page import adjustment_page
 from x13kit.report.overviews import comparison_page, overview_page, proof_page, question_page
 from x13kit.report.page import Page, html_of
+from x13kit.report.stored_series_page import stored_series_page
 from x13kit.results.adjustment import Adjustment, fit_record
-from x13kit.store.manifest import known_terms
 from x13kit.store.vintage_folder import open_vintage
 from x13kit.writing.presentation import Presentable
 
@@ -84,9 +84,7 @@ def write_report(
         )
         links = _write_pages(
             target,
-            lambda name: adjustment_page(
-                vintage.rerun(name), note=note, known=known_terms(folder.entry(name))
-            ),
+            lambda name: stored_series_page(vintage.rerun(name), folder.entry(name), note),
             [name for name in vintage.names if pages and name not in result.failures],
         )
         page = overview_page(result, "Update", adjusted, links)

@@ -20,15 +20,16 @@ from x13kit.model.frozen import model_record
 from x13kit.model.terms import is_calendar, outliers_among
 from x13kit.plots import series as charts
 from x13kit.release.change_table import stored_changes
-from x13kit.report.adjustment_page import adjustment_page, stability_section
+from x13kit.report.adjustment_page import stability_section
 from x13kit.report.overviews import question_page
 from x13kit.report.page import Page, Section, fragment_of, table
+from x13kit.report.stored_series_page import stored_series_page
 from x13kit.results.adjustment import fit_record
 from x13kit.results.diagnostics import BAD, GOOD, RANKS
 from x13kit.review.desk import Desk
 from x13kit.review.edits import Edit, edit_of, spelt
 from x13kit.settings import one_of
-from x13kit.store.manifest import SeriesEntry, known_terms
+from x13kit.store.manifest import SeriesEntry
 from x13kit.store.results_files import ADJUSTED
 
 _RECENT_YEARS = 5
@@ -96,7 +97,7 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
         failed = Page(name, "", BAD, ["It failed.", folder.manifest.failures[name]], [])
         return view | {"html": fragment_of(failed), "terms": [], "period": 12}
     entry, fit = folder.entry(name), desk.fit(name)
-    page = adjustment_page(fit, known=known_terms(entry))
+    page = stored_series_page(fit, entry)
     more = [_latest_change_section(folder.published(name).to_frame(), entry.mode)]
     if len(history := desk.history(name)) > 1:
         recent = {
