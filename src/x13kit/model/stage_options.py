@@ -31,7 +31,10 @@ def options_of_first_run(options: Options) -> Options:
 
 
 def _with_settings(options: Options, own: StageSettings) -> Options:
-    """``options`` with the settings of one single stage merged in."""
+    """``options`` for one stage, with its ``own`` terms added and its search narrowed to its types.
+
+    Its own tests replace the shared ones. Its own orders and arguments yield to shared ones.
+    """
     return replace(
         options,
         variables=tuple(dict.fromkeys([*options.variables, *own.variables])),
