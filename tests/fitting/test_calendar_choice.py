@@ -26,3 +26,11 @@ def test_a_moving_holiday_is_found_and_a_partial_calendar_noted(cafe):
     chosen = with_chosen_calendar(data_for(y, options), options, x13.Calendar.country("IN"), notes)
     assert "diwali" in [regressor.name for regressor in chosen.regressors]
     assert "regions" in str(notes[0])
+
+
+@pytest.mark.parametrize(("code", "is_apart"), [("DE", True), ("DE-BY", True), ("PL", False)])
+def test_december_gets_its_own_coefficient_only_in_germany(cafe, code, is_apart):
+    days = x13.regressor_table(x13.WorkingDays(x13.Calendar.country(code)), "2005", "2016")
+    y = cafe * np.exp(np.where(cafe.index.month == 12, 0, 0.04) * days["working_days"])
+    fit = x13.adjust(y, country=code, mode="multiplicative", **GIVEN)
+    assert ("december" in fit.coefficients.index) == is_apart

@@ -78,13 +78,12 @@ def _holidays_of_majority(calendar: Calendar) -> pd.DataFrame:
 
 
 def december_apart(days: TradingDays) -> tuple[TradingDays, ...]:
-    """Split the regressor into January to November and December; empty without Christmas.
+    """Split the regressor into January to November and December; empty outside Germany.
 
-    Where Christmas is kept, a working day may count for less in December (Bundesbank 2012).
+    In Germany a working day counts for less in December (Bundesbank 2012). AICC prefers the split
+    in other countries too, but there it makes the forecasts of December worse.
     """
-    if "12-25" not in pd.DatetimeIndex(_holidays_of_majority(days.calendar).index).strftime(
-        "%m-%d"
-    ):
+    if (days.calendar.code or days.calendar.name).partition("-")[0] != "DE":
         return ()
     return (
         replace(days, name="jan_nov", months=tuple(range(1, 12))),
