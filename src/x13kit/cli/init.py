@@ -22,6 +22,7 @@ policy = "ess"
 {data}
 
 [defaults]  # the options of `adjust`, for every series
+mode = "best"  # logs or levels, and the mixed model where levels over-adjust
 identify = "fast"
 {country}
 

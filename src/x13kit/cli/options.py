@@ -30,7 +30,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 Every = Annotated[bool, Option("--all", help="Take every series in the file.")]
 Mode = Annotated[
     str | None,
-    Option(help="auto, additive, multiplicative, log-additive, pseudo-additive or mixed."),
+    Option(help="auto, best, additive, multiplicative, log-additive, pseudo-additive or mixed."),
 ]
 
 

@@ -16,7 +16,7 @@ from x13kit.fitting.template_reading import SOURCE, settings_of_template, settin
 from x13kit.model import agreement
 from x13kit.model.data import Data
 from x13kit.model.frozen import model_record
-from x13kit.model.modes import MODES, TWO_STAGE_MODES
+from x13kit.model.modes import AUTOMATIC_MODES, MODES, TWO_STAGE_MODES
 from x13kit.model.options import Options
 from x13kit.model.overrides import (
     USER_ARGUMENTS,
@@ -166,7 +166,7 @@ def _with_transform(options: Options, settings: Overrides) -> Options:
     A template that does without X-13's choice of logs is read as a hand-written spec is.
     """
     given = settings.get("transform") or {}
-    asks_nothing = options.mode == "auto" and options.transform is None
+    asks_nothing = options.mode in AUTOMATIC_MODES and options.transform is None
     if not asks_nothing or keyword(settings, "transform", "function", "auto") == "auto":
         return options
     if given["function"] is None:

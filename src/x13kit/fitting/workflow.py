@@ -11,7 +11,15 @@ from x13kit.calendars.coverage import calendar_notes
 from x13kit.calendars.regressor import columns_of
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.process import DEFAULT_TIMEOUT
-from x13kit.errors import DataWarning, ModelWarning
+from x13kit.errors import (
+    DataWarning,
+    EngineError,
+    EngineNotFoundError,
+    EngineTimeoutError,
+    InputError,
+    ModelWarning,
+    OverAdjustmentWarning,
+)
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.fitting.decomposition import decompose
 from x13kit.fitting.fixed_values import with_fixed_values
@@ -21,6 +29,7 @@ from x13kit.fitting.plan import planned_stages
 from x13kit.fitting.repeated_regressors import naming_repeated_regressors
 from x13kit.fitting.template_settings import with_settings_for_choice, with_template_settings
 from x13kit.fitting.two_stages import run_two_stages
+from x13kit.model.agreement import refuse_unusable_in_mode, with_agreed_mode
 from x13kit.model.data import Data, data_for, first_observed, reads_alike
 from x13kit.model.frozen import FrozenModel
 from x13kit.model.keywords import read_options
@@ -65,7 +74,8 @@ def adjust(
         and values. Missing values are trimmed at the ends and estimated inside.
     mode : str
         ``auto``, ``additive``, ``multiplicative``, ``log-additive``, ``pseudo-additive``, or
-        ``mixed`` for Y = D(C + S + I).
+        ``mixed`` for Y = D(C + S + I). ``best`` is as ``auto``, but mixed where the additive fit
+        over-adjusts.
     method : {"x11", "seats", "none"}
         ``none`` removes only the calendar.
     identify : {"automdl", "fast"}
@@ -120,6 +130,8 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
 
     ``data`` is ``y``, if the caller has read it already.
     """
+    if options.mode == "best":
+        return _fit_in_best_mode(y, options, data)
     data, asked = data or data_for(y, options), options
     options = with_template_settings(data, asked)
     if not reads_alike(options, asked):
@@ -130,6 +142,35 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
     ):
         result, _ = _fit_with(y, again, data)
     return result
+
+
+def _fit_in_best_mode(y: Any, options: Options, data: Data | None) -> Adjustment:
+    """The fit of ``mode="auto"``, or the mixed one if that is additive and over-adjusts."""
+    automatic = fit(y, replace(options, mode="auto"), data)
+    first = fit_record(automatic)
+    is_open = first.options and first.options.mode == "auto"  # a template may have set the mode
+    if not (is_open and first.over_adjusts_in_levels):
+        return automatic
+    try:
+        mixed = with_agreed_mode(replace(options, mode="mixed"), "spec=")
+        refuse_unusable_in_mode(mixed.overrides, mixed.mode, mixed.method)
+        second = fit_record(fit(y, mixed, data))
+    except (EngineTimeoutError, EngineNotFoundError):
+        raise
+    except (InputError, EngineError) as error:
+        cause = error.reason if isinstance(error, EngineError) else str(error).partition(". ")[0]
+        note = ModelWarning(
+            f"The fit stays additive, as the mixed mode failed. {cause.rstrip('.')}."
+        )
+        notes = [other for other in first.notes if not isinstance(other, OverAdjustmentWarning)]
+        kept = replace(first, notes=(*notes, note), mixed_mode_failed=True)
+        return Adjustment(kept.with_day_warning())
+    assert first.day_check is not None
+    why = (
+        f"The additive fit over-adjusts: a working day is worth up to "
+        f"{first.day_check.statistic:.1f} % in it."
+    )
+    return Adjustment(replace(second, reasons=(("mode", "mixed", why), *second.reasons)))
 
 
 def _fit_with(y: Any, options: Options, data: Data) -> tuple[Adjustment, list[Stage]]:

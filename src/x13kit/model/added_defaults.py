@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from x13kit.errors import ModelWarning
+from x13kit.model.modes import AUTOMATIC_MODES
 from x13kit.spec.document import Spec
 
 _MODELS = frozenset({"arima", "automdl", "pickmdl"})
@@ -40,7 +41,7 @@ def _describe_added_defaults(spec: Spec, asked: Mapping[str, Any]) -> list[str]:
 
     added = []
     transformed = sets_any("transform", "function", "power") or sets_any("x11", "mode")
-    if asked["mode"] == "auto" and not transformed:
+    if asked["mode"] in AUTOMATIC_MODES and not transformed:
         added.append("the automatic choice of logs")
     has_calendar = sets_any("regression", "variables", "aictest") or "x11regression" in spec
     if asked["regressors"] is None and asked["country"] is None and not has_calendar:

@@ -7,7 +7,7 @@ is refused. ``source`` names where the arguments come from.
 from dataclasses import replace
 
 from x13kit.errors import InputError
-from x13kit.model.modes import MODES, TWO_STAGE_MODES
+from x13kit.model.modes import AUTOMATIC_MODES, MODES, TWO_STAGE_MODES
 from x13kit.model.options import Options
 from x13kit.model.overrides import Overrides, merged, take
 from x13kit.model.stage import OUTLIER_TYPES
@@ -90,7 +90,7 @@ def with_agreed_mode(options: Options, source: str) -> Options:
     elif function not in ("", "auto", "log", "none"):
         transform = function
     mode = options.mode
-    if mode == "auto" and (x11_mode or function in ("log", "none")):
+    if mode in AUTOMATIC_MODES and (x11_mode or function in ("log", "none")):
         if x11_mode:
             one_of("x11.mode", x11_mode, ("add", "mult", "logadd", "pseudoadd"))
         mode = next(

@@ -16,7 +16,7 @@ from x13kit.errors import InputError, ModelWarning
 from x13kit.model import agreement
 from x13kit.model.added_defaults import added_defaults
 from x13kit.model.frozen import model_record
-from x13kit.model.modes import MODES
+from x13kit.model.modes import AUTOMATIC_MODES, MODES
 from x13kit.model.options import DEFAULTS, Options, with_model
 from x13kit.model.overrides import Overrides, gather_files, merged, read_overrides, take, without
 from x13kit.model.spec_pair import names_a_pair, read_pair, written_stages
@@ -99,7 +99,8 @@ def read_options(given: Mapping[str, Any]) -> Options:
 def _read_with_model(asked: Mapping[str, Any], options: Options) -> Options:
     """The options for rerunning the frozen ``model=``. Refuses keywords that conflict with it."""
     for name in ("mode", "method", "estimator", "country", "arima"):
-        if asked[name] not in (DEFAULTS[name], getattr(asked["model"], name, None)):
+        left_open = AUTOMATIC_MODES if name == "mode" else (DEFAULTS[name],)
+        if asked[name] not in (*left_open, getattr(asked["model"], name, None)):
             raise InputError(f"A frozen model settles {name}. Leave out {name}= or model=.")
     chooses = {"automdl", "pickmdl"} & options.overrides.keys()
     if options.aictest or options.arima != asked["arima"] or chooses:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from x13kit.fitting.fixed_values import values_by_name
 from x13kit.model.amendments import terms_of
 from x13kit.model.frozen import FrozenModel, model_record, with_record
+from x13kit.model.modes import AUTOMATIC_MODES
 from x13kit.model.options import Options
 from x13kit.model.overrides import laid_over, merged, without
 from x13kit.model.terms import CONSTANT, Outlier, outliers_among, read_outlier, variables_among
@@ -34,7 +35,7 @@ def reason_for_new_model(chosen: Chosen, declared: Declaration) -> str:
     """The option whose change cannot be laid on the chosen model, or '' if there is none."""
     model, changed = chosen.model, declared.changed_since(chosen.declared)
     in_model = {
-        "mode": ("auto", model.mode),
+        "mode": (*AUTOMATIC_MODES, model.mode),
         "method": (model.method,),
         "estimator": (model.estimator,),
         "transform": (None, model_record(model).stages[0].transform),
@@ -59,7 +60,7 @@ def parts_to_choose(chosen: Chosen, declared: Declaration) -> list[str]:
     mode, calendar = Setting(OPTION, "mode"), Setting(OPTION, "calendar")
     orders = [Setting(OPTION, "arima", stage) for stage in range(3)]
     is_open = {
-        MODE: mode in changed and now[mode] == "auto",
+        MODE: mode in changed and now[mode] in AUTOMATIC_MODES,
         CALENDAR: calendar in changed and bool(now[calendar]),
         ORDERS: orders[0] not in now
         and not (orders[1] in now and orders[2] in now)

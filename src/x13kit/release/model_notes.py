@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.model.amendments import Amendment, read_name, terms_of
 from x13kit.model.frozen import FrozenModel, model_record
+from x13kit.model.modes import AUTOMATIC_MODES
 from x13kit.model.options import Options
 from x13kit.model.terms import Outlier, Term, is_calendar
 from x13kit.model.treatments import settled
@@ -160,7 +161,7 @@ def _is_overruled(
                 and _has_other_calendar(model, declared.options, amendment)
             )
         return setting.name in ("mode", "method", "estimator") and value not in (
-            "auto",
+            *AUTOMATIC_MODES,
             getattr(model, setting.name),
         )
     if setting.kind == TERM:

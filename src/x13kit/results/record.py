@@ -53,6 +53,7 @@ class FitRecord:
     joint_stderr: Mapping[str, float] = field(default_factory=dict)
     reasons: tuple[tuple[str, str, str], ...] = ()
     published: pd.DataFrame | None = None
+    mixed_mode_failed: bool = False
 
     def _values(self, name: str) -> np.ndarray:
         """The observed series or the component ``name``, as an array without forecasts."""
@@ -170,12 +171,17 @@ class FitRecord:
         values = np.column_stack([self._values(name) for name in COLUMNS])
         return pd.DataFrame(values, self.data.index, _COLUMN_INDEX.copy())
 
+    @property
+    def over_adjusts_in_levels(self) -> bool:
+        """Whether the fit is additive, and credits a working day with more than it can produce."""
+        check = self.day_check if self.mode == "additive" else None
+        return bool(check and check.counts and check.verdict != diagnostics.GOOD)
+
     def with_day_warning(self) -> "FitRecord":
         """This record, with a warning added if it over-adjusts for working days.
 
         Only the additive mode warns, since only there another mode is the remedy.
         """
-        check = self.day_check if self.mode == "additive" else None
-        if check and check.counts and check.verdict != diagnostics.GOOD:
+        if self.over_adjusts_in_levels and (check := self.day_check):
             return replace(self, notes=(*self.notes, OverAdjustmentWarning(check.explanation)))
         return self
