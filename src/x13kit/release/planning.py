@@ -18,9 +18,9 @@ from x13kit.engine.builds import find_engine
 from x13kit.errors import InputError, X13Error
 from x13kit.fitting.template_settings import with_template_settings
 from x13kit.model.amendments import Amendment, term_name
-from x13kit.model.data import Data, data_for
+from x13kit.model.data import Data, data_for, reads_alike
 from x13kit.model.frozen import FrozenModel, check_drops, model_record
-from x13kit.model.options import Options
+from x13kit.model.options import Options, with_model
 from x13kit.model.overrides import argument_names
 from x13kit.model.terms import outliers_among
 from x13kit.periods.indexes import first_months, period_of, read_period
@@ -208,7 +208,7 @@ def _plan_stored_series(
     """
     declared, entry, chosen = task.series.declared, stored.entry, task.chosen
     assert chosen is not None
-    data, notes = declared.data, []
+    notes = []
     has_new_options = entry.settings != rules.settings
     has_new_amendment = task.request.amendment != (entry.request.amendment if entry.request else "")
     if option := reason_for_new_model(chosen, declared):
@@ -221,6 +221,7 @@ def _plan_stored_series(
         if declared.amendment.reason:
             notes.append(f"Amended: {declared.amendment.reason.rstrip('.')}.")
     model = model_in_force(chosen, declared, FROZEN).model
+    data = _data_as_fitted(task.series, model)
     published = () if order.new_days else stored.model.regressors
     regressors = with_published_days(model.regressors, published)
     # A fit says itself that it keeps days. This is for the plans that make none.
@@ -255,6 +256,13 @@ def _plan_stored_series(
             action = FROZEN
             notes.append(f"It was re-estimated, because {reason}.")
     return Plan(action, replace(task, action=action), " ".join(notes))
+
+
+def _data_as_fitted(series: Series, model: FrozenModel) -> Data:
+    """The data that a fit of ``model`` reads. One from a file may bring a span of its own."""
+    options = with_model(Options(), model)
+    is_alike = reads_alike(options, series.declared.options)
+    return series.declared.data if is_alike else data_for(series.y, options)
 
 
 def _with_projected_factors(stored: _StoredSeries, data: Data, other_change: str) -> Stored:
