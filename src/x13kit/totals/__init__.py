@@ -1,0 +1,1 @@
+"""Benchmarking, reconciliation and chain-linking, on plain arrays."""
