@@ -244,3 +244,10 @@ def test_a_spec_file_with_only_user_regressors_runs_under_fixed(played, manufact
     expected = bare_adjusted(tmp_path, y, after, regression, f"model={AIRLINE} ma=({ma})")
     assert after.action == "fixed"
     assert_close(after.adjusted, expected, 1e-8)
+
+
+def test_two_easter_windows_are_not_said_to_be_left_out(played, europe):
+    y, keys = europe["ES"]["2009":"2019"], USUAL | {"regressors": ["td", "easter[1]"]}
+    release = played.publish(y, keys | {"amend.add": ["easter[8]"]})
+    assert {"Easter[1]", "Easter[8]"} <= {*release.update.vintage.rerun(NAME).coefficients.index}
+    assert "left out" not in release.note

@@ -105,7 +105,9 @@ def belongs_to(row: Estimate, term: Term, period: int) -> bool:
         return bool(row.outlier and row.outlier in term.members(row.outlier.start, period))
     group = row.group.lower()
     if term.stem in WINDOW_LABELS:
-        return group.replace(" ", "") == f"{WINDOW_LABELS[term.stem]}[{term.window}]"
+        # X-13 puts several windows of one holiday into a group that is named for none of them.
+        name = group if "[" in group or group.startswith("user") else row.variable.lower()
+        return name.replace(" ", "") == f"{WINDOW_LABELS[term.stem]}[{term.window}]"
     # Without a regime, only the groups for the whole series or for the later part.
     in_regime = bool(term.regime) or not re.search(r"before|starting|change for", group)
     is_its_group = bool(re.search(_GROUPS.get(term.stem, ""), group))
