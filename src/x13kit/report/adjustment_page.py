@@ -36,7 +36,7 @@ def adjustment_page(
     note: str = "",
     known: Collection[Term] = (),
 ) -> Page:
-    """Build the report page of one adjustment: verdict, model, charts and tables."""
+    """Build the report page of one adjustment: latest change, verdict, model, charts and tables."""
     record = fit_record(fit)
     periods = record.data.periods
     frame = fit.to_frame().set_axis(periods.rename("date"))
@@ -55,13 +55,14 @@ def adjustment_page(
         f"{kind.split()[0]} adjustment" if fit.name is None else str(fit.name),
         f"{kind} adjustment, {periods[0]} to {periods[-1]}. {note}",
         record.grade,
-        [diagnostics.opening(record.checks), *record.remarks, _latest_change_sentence(rates, unit)],
+        [diagnostics.opening(record.checks), *record.remarks],
         list(
             _sections(
                 fit, _recent_periods_table(frame, rates, unit, record.data.period), stability, known
             )
         ),
         facts,
+        f"{record.latest_change.sentence(periods[-1])} {_yearly_change_sentence(rates, unit)}",
     )
 
 
@@ -80,15 +81,10 @@ def _model_facts(fit: Adjustment) -> list[tuple[str, str]]:
     ]
 
 
-def _latest_change_sentence(rates: pd.DataFrame, unit: str) -> str:
-    """A sentence on how the series changed in the last period, on the period and on the year."""
-    last, sign = rates.iloc[-1], " %" if unit == "%" else ""
-    return (
-        f"In {rates.index[-1]} the adjusted series changed by "
-        f"{last['adjusted']:+,.1f}{sign} on the period "
-        f"before, and the calendar-adjusted one by {last['calendar_adjusted']:+,.1f}{sign} on "
-        "the year."
-    )
+def _yearly_change_sentence(rates: pd.DataFrame, unit: str) -> str:
+    """A sentence on how the calendar-adjusted series changed on the year, in the last period."""
+    change, sign = rates["calendar_adjusted"].iloc[-1], " %" if unit == "%" else ""
+    return f"The calendar-adjusted series changed by {change:+,.1f}{sign} on the year."
 
 
 def _figures(fit: FitRecord, kind: str, known: Collection[Term] = ()) -> list[list[Chart]]:

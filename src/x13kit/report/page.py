@@ -66,6 +66,7 @@ class Page:
     """The content of one report page.
 
     ``verdict`` is the lead sentence and those that explain it; ``grade`` gives its colour.
+    ``headline`` stands above it, with the figure that a reader looks for first.
     """
 
     title: str
@@ -74,6 +75,7 @@ class Page:
     verdict: Sequence[str]
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]] = ()
+    headline: str = ""
 
 
 def figure(draw: Callable[[Any], None]) -> Markup:

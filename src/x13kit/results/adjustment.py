@@ -123,6 +123,24 @@ class Adjustment(Presentable):
         return self._fit.to_frame()
 
     @property
+    def latest_change(self) -> pd.Series:
+        """The last ``change`` on the period, with ``stderr``, ``lower`` and ``upper``.
+
+        ``lower`` and ``upper`` are the 90 % band for the value to which later data will revise
+        it. All are in percent, or in the series' unit if the series is not positive. Where no
+        season is removed, or there is no ARIMA model of logs or levels, all but ``change`` are NaN.
+
+        Examples
+        --------
+        >>> import x13kit as x13
+        >>> y = x13.read_series("docs/examples/cafe.csv")["2005":]
+        >>> latest = x13.adjust(y, arima="(0 1 1)(0 1 1)").latest_change
+        >>> bool(latest["lower"] < latest["change"] < latest["upper"])
+        True
+        """
+        return pd.Series(self._fit.latest_change.figures(), name=self._fit.data.index[-1])
+
+    @property
     def forecast(self) -> pd.DataFrame:
         """The forecast of the observed series: ``value``, ``lower`` and ``upper``."""
         return adjustment_tables.forecast(self._fit.data, self._fit.parts)
@@ -290,9 +308,11 @@ class Adjustment(Presentable):
 
     def _json(self) -> dict[str, Any]:
         """The result as data to write as JSON."""
+        latest = self._fit.latest_change
         return {
             "version": 1,
             "name": self.name,
+            "latest_change": {**latest.figures(), "in_percent": latest.in_percent},
             "start": self._fit.data.periods[0],
             "end": self._fit.data.periods[-1],
             "build": self.runs[-1].build,
@@ -302,7 +322,7 @@ class Adjustment(Presentable):
         }
 
     def _lines(self) -> list[str]:
-        """The lines of the text summary: series, span, mode, model, verdict and warnings."""
+        """The lines of the text summary: series, latest change, model, verdict and warnings."""
         periods, name = self._fit.data.periods, "series" if self.name is None else self.name
         joint = ", estimated jointly" if self._fit.joint_stderr else ""
         model = f"ARIMA {self.arima}, AICC {self.aicc:.1f}" if self.arima else "No RegARIMA model"
@@ -311,6 +331,7 @@ class Adjustment(Presentable):
         method = adjustment_tables.METHOD_NAMES[self.method]
         return [
             f"{name}, {periods[0]} to {periods[-1]}",
+            self._fit.latest_change.sentence(periods[-1]),
             f"{self.mode.capitalize()} mode{joint}; {method}; {model}.",
             self.verdict,
             *(note for note in self.warnings if note not in self.verdict),

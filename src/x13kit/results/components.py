@@ -30,7 +30,7 @@ _MAIN_TABLES = {
     "seats": "s10 s11 s12 s13 s14 s16",
     "force": "saa rnd",
     "forecast": "fct",
-    "estimate": "est lks",
+    "estimate": "est lks rsd",
 }
 _X11_MODES = {"add": "additive", "logadd": "log-additive", "pseudoadd": "pseudo-additive"}
 _FINAL_TABLES = {"ao": "ao", "ls": "ls", "tc": "tc", "user": "usr"}
@@ -107,7 +107,7 @@ def with_main_tables(spec: Spec, gaps: bool) -> Spec:
 def with_chart_tables(spec: Spec) -> Spec:
     """``spec``, also saving what only the charts show."""
     spectra = "s1s s2s" if "seats" in spec else "sp1 sp2"
-    names = f"estimate.rsd x11.d8 sp0 {spectra} spr".split()
+    names = f"x11.d8 sp0 {spectra} spr".split()
     return vocabulary.with_saved(spec, (t for n in names for t in vocabulary.find_savable(n, spec)))
 
 

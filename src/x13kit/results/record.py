@@ -18,6 +18,7 @@ from x13kit.results import diagnostics, effects
 from x13kit.results.components import Components
 from x13kit.results.estimates import Estimate, estimates
 from x13kit.results.found_model import scale_of
+from x13kit.results.latest_change import LatestChange, latest_change_of
 from x13kit.results.leftovers import Leftovers, calendar_of, leftovers
 from x13kit.results.likelihood import Likelihood, likelihood_of, mixed_likelihood
 
@@ -105,6 +106,11 @@ class FitRecord:
             return likelihood_of(self.runs[0])
         free = sum(row.is_calendar and not row.fixed for row in self.estimates)
         return mixed_likelihood(self.runs[1], self.data, self.parts.calendar, free)
+
+    @cached_property
+    def latest_change(self) -> LatestChange:
+        """The change in the fit's last period, with the band of its later revision."""
+        return latest_change_of(self.runs[-1], self.data, self.parts, self.method)
 
     @cached_property
     def day_unit(self) -> np.ndarray:

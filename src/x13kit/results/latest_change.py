@@ -1,0 +1,103 @@
+"""The last change of the adjusted series, and the band of its later revision.
+
+``docs/latest-change.md`` has the method and its measured coverage.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from x13kit.engine.run import Run, raw_table
+from x13kit.engine.saved_tables import read_values
+from x13kit.model.data import Data
+from x13kit.results.components import Components
+from x13kit.results.found_model import arima_of, scale_of
+from x13kit.results.revision_gain import seats_gain, x11_gain
+
+_NORMAL_95TH_PERCENTILE = 1.645
+_RECENT_YEARS = 5
+# The share of the last two residuals that is revised beyond what a linear filter implies: X-11
+# may later take such a value for an extreme one, and the coefficients are estimated anew. It was
+# chosen on the building series of tests/benchmarks/latest_change.py.
+_RESIDUAL_SHARE = 0.15
+
+
+class LatestChange(NamedTuple):
+    """The last change on the period before, and the standard error of its later revision.
+
+    Both are in percent, or else in the series' unit. ``stderr`` is NaN where there is no band.
+    """
+
+    change: float
+    stderr: float
+    in_percent: bool
+
+    @property
+    def lower(self) -> float:
+        """The lower end of the 90 % band."""
+        return self.change - _NORMAL_95TH_PERCENTILE * self.stderr
+
+    @property
+    def upper(self) -> float:
+        """The upper end of the 90 % band."""
+        return self.change + _NORMAL_95TH_PERCENTILE * self.stderr
+
+    def figures(self) -> dict[str, float]:
+        """The change, its standard error and the ends of its band, by name."""
+        return {name: getattr(self, name) for name in ("change", "stderr", "lower", "upper")}
+
+    def sentence(self, period: object) -> str:
+        """The change in ``period`` and its band, in words."""
+        unit, has_band = " %" if self.in_percent else "", self.stderr > 0
+        # Enough decimals to tell the ends of the band apart, in a series of any size.
+        size = self.stderr if has_band else 1 if self.in_percent else abs(self.change) or 1
+        form = f"+,.{max(1, -math.floor(math.log10(size)))}f"
+        text = (
+            f"In {period} the adjusted series changed by {self.change:{form}}{unit} on the period "
+            "before"
+        )
+        if not has_band:
+            return f"{text} (this fit gives no band for its revision)."
+        sign = ", so its sign may still change" if self.lower < 0 < self.upper else ""
+        return (
+            f"{text}. The 90 % band for its later revised value is {self.lower:{form}} to "
+            f"{self.upper:{form}}{unit}{sign}."
+        )
+
+
+def latest_change_of(run: Run, data: Data, parts: Components, method: str) -> LatestChange:
+    """The latest change and its standard error. ``run`` is the one that decomposed the series."""
+    count = len(data.values)
+    before, last = parts.adjusted[count - 2 : count]
+    stderr = _revision_stderr(run, data, method)
+    if scale_of(run) == "log":
+        stderr *= abs(last + parts.constant)
+    levels = (data.values, parts.adjusted[:count], parts.calendar_adjusted[:count])
+    if any((values <= 0).any() for values in levels):
+        return LatestChange(float(last - before), float(stderr), False)
+    return LatestChange(float(100 * (last / before - 1)), float(100 * stderr / before), True)
+
+
+def _revision_stderr(run: Run, data: Data, method: str) -> float:
+    """The standard error of the revision on the model's scale; NaN where it is not known."""
+    table = raw_table(run, "rsd")
+    if method == "none" or not table or not arima_of(run) or not scale_of(run):
+        return math.nan
+    period, years = data.period, len(data.values) // data.period
+    if method == "seats":
+        gain = seats_gain(run, period, years)
+    else:
+        gain = x11_gain(run, period, data.last % period, years)
+    dates, residuals = read_values(table)
+    # X-13 puts estimates of the innovations before the differenced series ahead of the residuals.
+    squares = residuals[::-1][: run.udg.get("nefobs")] ** 2
+    # A model span may end before the series does.
+    end = int(dates[-1][:-2] or 0) * period + int(dates[-1][-2:]) - 1
+    ages = data.last - end + np.arange(len(squares))
+    same_seasons = squares[ages % period < 2]
+    recent = squares[: _RECENT_YEARS * period].mean()
+    variance = (recent + same_seasons.mean()) / 2 if len(same_seasons) else recent
+    last_two = squares[ages < 2]
+    surprise = last_two.sum() + (2 - len(last_two)) * variance
+    return math.sqrt(gain**2 * variance + _RESIDUAL_SHARE**2 * surprise)
