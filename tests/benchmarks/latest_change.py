@@ -24,7 +24,7 @@ CASES = {
     "quarterly-seats": {"method": "seats"},
     "crisis": {},  # October 2008 to September 2009
     "outlier-search": {},  # every run may find new outliers
-    "fresh-outlier": {},  # the same, in periods that are outliers when they first come in
+    "fresh-outlier": {},  # the same, in crisis months that are outliers when they first come in
     "new-model": {},  # the later figure is that of a model identified anew
 }
 PERIODS_A_SERIES = 8
@@ -53,7 +53,7 @@ def fits_and_later_changes(y, case, random):
     """Fits that end in several periods, each with its last change as it stands years later."""
     identified, first, last, later = (
         ("2008-06", "2008-10", "2009-09", "2014-09")
-        if case == "crisis"
+        if case in ("crisis", "fresh-outlier")
         else ("2011-12", "2012-01", "2014-06", "2019-06")
     )
     model = x13.adjust(y[:identified], identify="fast", **CASES[case])

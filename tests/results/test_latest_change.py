@@ -162,6 +162,13 @@ def test_without_a_model_or_a_season_there_is_a_change_but_no_band(office, cafe)
         assert "no band" in " ".join(fit.summary().split())
 
 
+@pytest.mark.parametrize(("month", "is_warned"), [("2016-12", True), ("2016-06", False)])
+def test_the_summary_says_when_the_last_period_is_an_outlier(cafe, month, is_warned):
+    fit = x13.adjust(cafe.mask(cafe.index == month, 1.5 * cafe), arima=AIRLINE)
+    assert pd.Period(month) in list(fit.outliers["date"])
+    assert ("too narrow" in " ".join(fit.summary().split())) == is_warned
+
+
 def test_the_summary_the_json_and_the_report_lead_with_it(cafe, cli, tmp_path):
     cafe.to_csv(tmp_path / "y.csv")
     outcome = cli("adjust", tmp_path / "y.csv", "--arima", AIRLINE, "--out", tmp_path / "out")

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from x13kit.engine.run import Run, raw_table
 from x13kit.engine.saved_tables import read_values
 from x13kit.model.data import Data
+from x13kit.model.terms import Outlier
 from x13kit.results.components import Components
 from x13kit.results.found_model import arima_of, scale_of
 from x13kit.results.revision_gain import seats_gain, x11_gain
@@ -27,11 +29,13 @@ class LatestChange(NamedTuple):
     """The last change on the period before, and the standard error of its later revision.
 
     Both are in percent, or else in the series' unit. ``stderr`` is NaN where there is no band.
+    ``at_outlier`` says that an outlier starts in the last period, where the band is too narrow.
     """
 
     change: float
     stderr: float
     in_percent: bool
+    at_outlier: bool
 
     @property
     def lower(self) -> float:
@@ -60,23 +64,28 @@ class LatestChange(NamedTuple):
         if not has_band:
             return f"{text} (this fit gives no band for its revision)."
         sign = ", so its sign may still change" if self.lower < 0 < self.upper else ""
+        caution = " That period is an outlier, so the band is likely to be too narrow."
         return (
             f"{text}. The 90 % band for its later revised value is {self.lower:{form}} to "
-            f"{self.upper:{form}}{unit}{sign}."
+            f"{self.upper:{form}}{unit}{sign}.{caution if self.at_outlier else ''}"
         )
 
 
-def latest_change_of(run: Run, data: Data, parts: Components, method: str) -> LatestChange:
+def latest_change_of(
+    run: Run, data: Data, parts: Components, method: str, outliers: Iterable[Outlier]
+) -> LatestChange:
     """The latest change and its standard error. ``run`` is the one that decomposed the series."""
     count = len(data.values)
     before, last = parts.adjusted[count - 2 : count]
     stderr = _revision_stderr(run, data, method)
     if scale_of(run) == "log":
         stderr *= abs(last + parts.constant)
+    at_outlier = any(outlier.start == data.last_date for outlier in outliers)
     levels = (data.values, parts.adjusted[:count], parts.calendar_adjusted[:count])
     if any((values <= 0).any() for values in levels):
-        return LatestChange(float(last - before), float(stderr), False)
-    return LatestChange(float(100 * (last / before - 1)), float(100 * stderr / before), True)
+        return LatestChange(float(last - before), float(stderr), False, at_outlier)
+    change = 100 * (last / before - 1)
+    return LatestChange(float(change), float(100 * stderr / before), True, at_outlier)
 
 
 def _revision_stderr(run: Run, data: Data, method: str) -> float:

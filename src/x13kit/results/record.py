@@ -110,7 +110,7 @@ class FitRecord:
     @cached_property
     def latest_change(self) -> LatestChange:
         """The change in the fit's last period, with the band of its later revision."""
-        return latest_change_of(self.runs[-1], self.data, self.parts, self.method)
+        return latest_change_of(self.runs[-1], self.data, self.parts, self.method, self.outliers)
 
     @cached_property
     def day_unit(self) -> np.ndarray:
