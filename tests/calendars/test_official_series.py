@@ -23,7 +23,22 @@ def test_european_industry_is_near_the_official_series(reference_frame):
     print(errors.round(2).to_dict(), "median", errors.median().round(2))
     assert len(errors.dropna()) == 13
     assert errors.median() < 1.2
-    assert errors["DE"] < 0.8
+    assert errors["DE"] < 0.5
+
+
+@pytest.mark.parametrize("code", ["DE", "PL", "SE", "AT"])
+def test_what_init_writes_is_near_the_official_series(reference_frame, code):
+    y, official = (reference_frame(f"eu_industry_{kind}")[code].dropna() for kind in ("nsa", "sca"))
+
+    def error(**options):
+        ours = x13.adjust(y, mode="best", identify="fast", **options).adjusted
+        return np.sqrt(((growth(ours) - growth(official)) ** 2).mean())
+
+    days = x13.TradingDays(x13.Calendar.country(code), "Mo-Fr/Sa-Su")
+    chosen, one = error(country=code), error(regressors=[days, x13.LeapYear(), x13.Easter()])
+    print(code, round(chosen, 3), "with one coefficient", round(one, 3))
+    assert round(chosen, 2) <= round(one, 2)
+    assert code != "DE" or chosen < 0.5
 
 
 @pytest.mark.parametrize(

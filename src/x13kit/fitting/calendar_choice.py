@@ -29,6 +29,9 @@ from x13kit.spec.templates import MODEL_ONLY
 
 _Form = tuple[Regressor, ...]  # one way to model an effect; empty leaves it out
 _Choice = tuple[_Form, ...]
+# Six contrasts must lower AICC by this much, which is about a likelihood-ratio test at 1 % against
+# one coefficient. Five more coefficients that barely win mostly add noise to the adjusted series.
+_SIX_CONTRASTS_MARGIN = 5.0
 
 
 def with_chosen_calendar(
@@ -72,7 +75,9 @@ def with_chosen_calendar(
         days.append(split)
     effects: list[Sequence[_Form]] = [days, [(), (leap_year,)], [(), (easter,)]]
     effects += [[(), (holiday,)] for holiday in moving]
-    chosen = _best_combination(effects, aicc)
+    chosen = _best_combination(
+        effects, lambda choice: aicc(choice) + _SIX_CONTRASTS_MARGIN * (choice[0] == (six,))
+    )
     if notes is not None:
         notes += map(DataWarning, calendar_warnings)
     return replace(plain, regressors=sum(chosen, options.regressors))
@@ -105,9 +110,12 @@ def _shared_stage(data: Data, pilot: Options, moving: Sequence[Regressor]) -> St
         job = Job(data, options, planned_stages(data, options, [])[0], MODEL_ONLY)
         return as_found(run_stage(job))
     except (InputError, EngineError) as error:
-        if not moving or isinstance(error, EngineTimeoutError):
+        if not (moving or pilot.outliers) or isinstance(error, EngineTimeoutError):
             raise
-    return _shared_stage(data, pilot, ())  # a short span cannot tell the windows apart
+    if moving:  # a short span cannot tell the windows apart
+        return _shared_stage(data, pilot, ())
+    overrides = settings.without(pilot.overrides, ["outlier"])  # the search fails on many zeros
+    return _shared_stage(data, replace(pilot, outliers=(), overrides=overrides), ())
 
 
 def _usable_holidays(
