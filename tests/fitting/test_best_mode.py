@@ -40,6 +40,15 @@ def test_a_mode_that_the_spec_settles_stays(deep_winters):
     assert fit.mode == "additive"
 
 
+def test_a_fit_that_the_mixed_mode_cannot_take_stays_additive(deep_winters):
+    y = deep_winters.copy()
+    y["2005-01"] = 0
+    fit = x13.adjust(y, mode="best", known_outliers="ao2005.1", **MODEL)
+    said = " ".join([fit.verdict, *fit.warnings])
+    assert fit.mode == "additive" and "Use the mixed mode" not in said
+    assert "stays additive" in said and "is zero in 2005-01" in said
+
+
 def test_batches_and_analyses(deep_winters, cafe):
     table = x13.adjust_many({"a": deep_winters, "b": cafe}, mode="best", **MODEL).table
     assert table["mode"].to_dict() == {"a": "mixed", "b": "multiplicative"}
@@ -64,3 +73,11 @@ def test_the_command_and_a_project(deep_winters, tmp_path, cli):
     assert mode_after_update(written.replace('"best"', '"auto"'), "2016-05") == "additive"
     assert mode_after_update(written, "2016-06") == "mixed"
     assert mode_after_update(written, "2016-07") == "mixed"
+
+
+@pytest.mark.slow
+def test_no_series_of_the_german_panel_fails(reference_frame):
+    panel = reference_frame("panel_de_industry_nsa")
+    table = x13.adjust_many(panel, mode="best", identify="fast", country="DE").table
+    print(table["status"].value_counts().to_dict(), table["mode"].value_counts().to_dict())
+    assert len(table) == 331 and "failed" not in set(table["status"])

@@ -81,20 +81,20 @@ def test_counts_with_zeros_get_a_remedy_that_works():
     months = pd.period_range("2005-01", periods=144, freq="M")
     rate = np.linspace(5, 60, 144) * np.tile([0.03, 0.1, 0.5, 1, 2, 3, 3, 2, 1, 0.5, 0.1, 0.03], 12)
     y = pd.Series(np.random.default_rng(1).poisson(rate), months)
-    with pytest.warns(
-        x13.DataWarning, match=r"never negative.*pseudo-additive mode with regressors=\[\]"
-    ):
+    with pytest.warns(x13.DataWarning, match=r"never negative.*replace the zeros.*such as 0.5"):
         x13.adjust(y, arima=AIRLINE)
-    for mode in ("multiplicative", "pseudo-additive"):
-        with pytest.raises(x13.InputError, match=r"pseudo-additive one with regressors=\[\]"):
-            x13.adjust(y, mode=mode)
+    with pytest.raises(x13.InputError, match=r"replace the zeros.*such as 0.5"):
+        x13.adjust(y, mode="multiplicative")
+    assert adjust(y.replace(0, 0.5), mode="multiplicative", arima=AIRLINE).adjusted.min() > 0
+    with pytest.raises(x13.InputError, match=r"Give regressors=\[\]"):
+        x13.adjust(y, mode="pseudo-additive")
     assert adjust(y, mode="pseudo-additive", regressors=[]).adjusted.min() >= 0
 
 
 def test_a_step_gets_its_true_cause():
     y = pd.Series([101.0] * 60 + [200.0] * 60, pd.period_range("2005-01", periods=120, freq="M"))
     with pytest.raises(x13.EngineError, match=r"fits most of the series exactly.*outliers=False"):
-        x13.adjust(y)
+        x13.adjust(y, arima=AIRLINE)
     check_identity(adjust(y, **GIVEN))
 
 

@@ -50,6 +50,27 @@ def test_only_faults_are_flagged(case, count):
         assert flagged <= 0.12 * count
 
 
+@pytest.mark.parametrize("count", SIZES)
+@pytest.mark.parametrize("scale", ["logs", "levels"])
+def test_checks_on_choices_and_values_spare_faultless_series(scale, count):
+    series = {seed: with_days(seed) for seed in range(count)}
+    if scale == "levels":
+        series = {seed: 100 * np.log(y) - 200 for seed, y in series.items()}
+    fits = x13.adjust_many(series, regressors="td1nolpyear", arima=MODEL["arima"])
+    names = ["holidays", "choice_of_logs", "negative_values", "constant_stretch"]
+    rows = [fit.diagnostics.filter(names, axis=0) for fit in fits.values()]
+    flagged = sum((row["verdict"] != "good").any() for row in rows)
+    print(
+        "in",
+        scale,
+        flagged,
+        "of",
+        count,
+        pd.Series([f.mode for f in fits.values()]).value_counts().to_dict(),
+    )
+    assert len(rows) == count and flagged <= 0.03 * count
+
+
 def test_the_trading_day_test_is_least_squares():
     fit = x13.adjust(with_days(0), outliers=False, **MODEL)
     x = np.diff(np.log(fit.adjusted.to_numpy()))

@@ -24,19 +24,21 @@ STOP_THE_SEARCH = (
     "The outliers that X-13 found leave nothing to model. Set outliers=False, and name them in "
     "known_outliers=."
 )
+_TOO_MANY = "Raise outlier.critical, or use fewer regressors."
+_NOT_ESTIMATED = ("arma parameters", "robust mean square error", "converge", "noninvertible")
+_AIRLINE = re.compile(r"(?i)model\s*=\s*\(0[ ,]+1[ ,]+1\)\s*\(0[ ,]+1[ ,]+1\)")
+_SEARCH = re.compile(r"(?i)\boutlier\s*{")
 _REMEDIES = {
     "no provision for an arima model": (
         "The spec lacks a model. Add one, such as arima{model=(0 1 1)(0 1 1)}, or add automdl{} "
         "to have X-13 choose it."
     ),
-    "arma parameters": "Give a simple model with arima=, such as (0 1 1)(0 1 1).",
-    "robust mean square error": (
-        "The model fits most of the series exactly, so outliers have no scale. Set outliers=False, "
-        "and give a model with arima=."
+    "initial seasonal factor": (
+        "The pseudo-additive mode cannot take a month or quarter that is zero for years on end. "
+        "Use the additive mode."
     ),
     "singular": "A regressor is zero, constant, seasonal or a mix of the others: leave it out.",
     "already": "Two regressors stand for the same effect: leave one out.",
-    "converge": "Give a simpler model with arima=, or raise estimate.maxiter.",
     "annihilated": "Nothing is left to model in a series that repeats exactly. Check the data.",
     "decomposition": "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",
     "log of": _NOT_POSITIVE,
@@ -46,8 +48,8 @@ _REMEDIES = {
     "seasonal difference with seasonal regression": (
         "Leave out the seasonal regressors, or give a model without a seasonal difference."
     ),
-    "too many": "Raise outlier.critical, or use fewer regressors.",
-    "exceeds": "Raise outlier.critical, or use fewer regressors.",
+    "too many": _TOO_MANY,
+    "exceeds": _TOO_MANY,
     "not within": "Give dates that lie inside the series.",
     "seats": "Give a simpler model with arima=, or use X-11.",
     "enough": "Give a simple model with arima=, or a longer series.",
@@ -60,6 +62,10 @@ class SingularMatrixError(EngineError):
     """X-13 cannot tell its regressors apart. ``inputs`` are the run's data files, by name."""
 
     inputs: Mapping[str, bytes]
+
+
+class EstimationError(EngineError):
+    """X-13 accepted the spec, but could not estimate its model on these data."""
 
 
 class Message(NamedTuple):
@@ -114,10 +120,34 @@ def engine_error(reason: str, spec: str) -> EngineError:
             reason[: singular.end()].strip(" .") + ".", singular[1] or "", spec
         )
     message_text = reason.lower()
+    if any(words in message_text for words in _NOT_ESTIMATED):
+        return _estimation_error(reason, spec)
     remedy = next(
         (text for word, text in _REMEDIES.items() if word in message_text), _GENERAL_REMEDY
     )
+    if remedy == _TOO_MANY and not _SEARCH.search(spec):
+        remedy = "Use fewer regressors."
     return EngineError(reason if reason.endswith(".") else reason + ".", remedy, spec)
+
+
+def _estimation_error(reason: str, spec: str) -> EstimationError:
+    """The error for a model that cannot be estimated, with the steps that ``spec`` has not taken.
+
+    X-13's own advice is left out, since it takes no account of the spec.
+    """
+    reason = re.split(r" (?:Rerun program|RESPECIFY)", reason)[0].rstrip(".") + "."
+    steps = ["set outliers=False"] if _SEARCH.search(spec) else []
+    if "noninvertible" in reason and re.search(r"(?i)\bma\s*=", spec):
+        steps = ["give other values in arima.ma"]
+    elif not _AIRLINE.search(spec):
+        steps.append('give a simple model, such as arima="(0 1 1)(0 1 1)"')
+    if re.search(r"(?i)\bmaxiter\s*=\s*\d{1,3}\b", spec) and "converge" in reason:
+        steps = ["raise estimate.maxiter"]  # it is below X-13's own 1500
+    remedy = " and ".join(steps) or "check the data, or try another span or mode"
+    remedy = f"{remedy[0].upper()}{remedy[1:]}."
+    if "robust mean square error" in reason.lower():
+        remedy = f"The model fits most of the series exactly, so outliers have no scale. {remedy}"
+    return EstimationError(reason, remedy, spec)
 
 
 def _singular_matrix_error(reason: str, column: str, spec: str) -> SingularMatrixError:
@@ -127,8 +157,7 @@ def _singular_matrix_error(reason: str, column: str, spec: str) -> SingularMatri
     """
     is_outlier = re.fullmatch(r"(?:AO|LS|TC|SO)\d+\.\w+", column)
     found_by_search = is_outlier and column.lower() not in spec.lower()
-    searched = re.search(r"(?i)\boutlier\s*{", spec)
-    remedy = STOP_THE_SEARCH if searched and found_by_search else _REMEDIES["singular"]
+    remedy = STOP_THE_SEARCH if _SEARCH.search(spec) and found_by_search else _REMEDIES["singular"]
     error = SingularMatrixError(reason, remedy, spec)
     error.inputs = {}
     return error

@@ -17,13 +17,43 @@ from x13kit.model.user_columns import USER_KEY
 from x13kit.results.diagnostics import residual_checks
 from x13kit.results.estimates import belongs_to, estimates
 from x13kit.results.found_model import as_found, chooses_variables, scale_of
+from x13kit.spec.arima import AIRLINE
 from x13kit.spec.document import Spec
 
 
 def run_choosing(job: Job) -> tuple[Job, Run]:
     """Run ``job``, choosing what its model leaves open. Returns the final job and its run."""
     with naming_repeated_regressors(job.options):
-        return _run_with_fallback(job)
+        try:
+            return _run_with_fallback(job)
+        except (EngineTimeoutError, EngineNotFoundError):
+            raise
+        except EngineError as error:
+            if plain := _run_plain_airline(job, error):
+                return plain
+            raise
+
+
+def _run_plain_airline(job: Job, error: EngineError) -> tuple[Job, Run] | None:
+    """The last resort after ``error``: the airline model, with no search for outliers.
+
+    None if that fails too, or if the user gave the model or said how to choose it.
+    """
+    options = job.options
+    says_how = any(options.overrides.get(n) is not None for n in ("automdl", "pickmdl", "outlier"))
+    if job.stage.arima or options.model or options.is_whole_spec or says_how:
+        return None
+    note = (
+        "No model could be chosen for this series, so it has the airline model and no search for "
+        f'outliers. {error.reason} Give arima="{AIRLINE}" and outliers=False to do without this '
+        "warning."
+    )
+    stage = replace(job.stage, arima=AIRLINE, outliers=())
+    with suppress(EngineError):
+        return _run_with_x13s_choices(
+            replace(job, stage=stage, options=replace(options, outliers=()), notes=(note,))
+        )
+    return None
 
 
 def _run_with_fallback(job: Job) -> tuple[Job, Run]:

@@ -66,9 +66,7 @@ def identified(job: Job) -> list[Job]:
         return [job]
     sample = _read_sample(job)
     days, easters = _calendar_candidates(sample.periods, tests)
-    widest = np.hstack(
-        [sample.known, days.get("td", days[""]), easters.get("easter[8]", easters[""])]
-    )
+    widest = _widest_design(sample, days, easters)
     reasons: list[Reason] = []
     if stage.transform == "auto":
         scale, reason = _logs_or_levels(sample, widest)
@@ -182,8 +180,26 @@ def _fit_scale(name: str, series: np.ndarray, sample: _Sample, design: np.ndarra
     return _Scale(name, series, fit_airline(linearised, model, 2), found)
 
 
-def _logs_or_levels(sample: _Sample, design: np.ndarray) -> tuple[_Scale, Reason]:
-    """Choose logs or levels by AICC, with the same outliers in both, and give the reason.
+def lead_of_logs(job: Job) -> float:
+    """By how much AICC is lower in logs than in levels, for a job that leaves the choice open."""
+    sample = _read_sample(job)
+    days, easters = _calendar_candidates(
+        sample.periods, job.stage.aictest if _tests_are_ours(job) else ()
+    )
+    return _compare_scales(sample, _widest_design(sample, days, easters))[2]
+
+
+def _widest_design(
+    sample: _Sample, days: dict[str, np.ndarray], easters: dict[str, np.ndarray]
+) -> np.ndarray:
+    """The user's regressors, with the fullest calendar that is to be tested."""
+    return np.hstack(
+        [sample.known, days.get("td", days[""]), easters.get("easter[8]", easters[""])]
+    )
+
+
+def _compare_scales(sample: _Sample, design: np.ndarray) -> tuple[_Scale, _Scale, float]:
+    """Fit logs and levels. Returns both, and the lead of logs in AICC with the same outliers.
 
     X-13 decides before it has found the outliers, so that one crisis can flip its choice.
     """
@@ -194,6 +210,12 @@ def _logs_or_levels(sample: _Sample, design: np.ndarray) -> tuple[_Scale, Reason
     )
     aicc = [regress(scale.series, common, scale.model).aicc for scale in (logs, levels)]
     lead = aicc[1] - aicc[0] - 2 * logs.series[logs.model.period + 1 :].sum()  # the Jacobian
+    return logs, levels, float(lead)
+
+
+def _logs_or_levels(sample: _Sample, design: np.ndarray) -> tuple[_Scale, Reason]:
+    """Choose logs or levels by AICC, and give the reason."""
+    logs, levels, lead = _compare_scales(sample, design)
     why = (
         f"With the outliers of both held in common, AICC is {abs(lead):.1f} lower in "
         f"{'logs' if lead > 0 else 'levels'}; levels must win by {_LOG_BONUS:g}."

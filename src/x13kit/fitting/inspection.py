@@ -1,19 +1,26 @@
 """Looking over a fit before it is returned: is it what was asked for, and what must be told?"""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from x13kit.engine.run import Run
-from x13kit.errors import DataWarning, ModelWarning
+from x13kit.errors import DataWarning, ModelWarning, X13Error
+from x13kit.fitting.identification import lead_of_logs
+from x13kit.fitting.job import Job
 from x13kit.model.stage import Stage
 from x13kit.model.terms import CONSTANT, Outlier, Term, Variable
 from x13kit.model.user_columns import USER_KEY
 from x13kit.results.components import forecasts_were_rejected
+from x13kit.results.diagnostics import Check, logs_fit_better
 from x13kit.results.engine_notes import engine_notes
 from x13kit.results.estimates import Estimate, belongs_to, estimates, has_misplaced_errors
+from x13kit.results.found_model import scale_of
 from x13kit.results.record import FitRecord
 from x13kit.spec.values import as_list
+
+_CLEAR_LEAD = 10.0  # in AICC
 
 
 def fit_notes(fit: FitRecord, stages: Sequence[Stage]) -> list[Warning]:
@@ -26,6 +33,20 @@ def fit_notes(fit: FitRecord, stages: Sequence[Stage]) -> list[Warning]:
     return [*map(DataWarning, _data_warnings(fit)), *map(ModelWarning, dict.fromkeys(texts))]
 
 
+def checks_on_choice(asked: Job, run: Run) -> tuple[Check, ...]:
+    """The complaint, if any, that X-13 chose levels in ``run`` where logs fit clearly better.
+
+    It does not overrule X-13, since logs then do no better on later months.
+    """
+    options = asked.options
+    chose_levels = asked.stage.transform == "auto" and scale_of(run) == "none"
+    if chose_levels and options.identify != "fast" and np.nanmin(asked.data.values) > 0:
+        with suppress(X13Error, np.linalg.LinAlgError):  # the fit itself stands
+            if (lead := lead_of_logs(asked)) > _CLEAR_LEAD:
+                return (logs_fit_better(lead),)
+    return ()
+
+
 def _data_warnings(fit: FitRecord) -> Iterator[str]:
     """Warnings on doubtful dates, estimated gaps and negative adjusted values."""
     data = fit.data
@@ -34,16 +55,8 @@ def _data_warnings(fit: FitRecord) -> Iterator[str]:
     if gaps := [str(data.periods[at]) for at in np.flatnonzero(np.isnan(data.values))]:
         listed = ", ".join(gaps[:6]) + (", ..." if gaps[6:] else "")
         yield f"{data.title} has {len(gaps)} missing values, which were estimated: {listed}."
-    negative = np.flatnonzero(fit.parts.adjusted < 0)
-    if len(negative) and np.nanmin(data.values) >= 0:
-        other = "multiplicative mode"
-        if np.nanmin(data.values) == 0:
-            other = "pseudo-additive mode with regressors=[]"
-        remedy = f"Try the {other}." if fit.mode in ("additive", "mixed") else "Review them."
-        yield (
-            f"{data.title} is never negative, but {len(negative)} adjusted values are, first in "
-            f"{data.periods[negative[0]]}. {remedy}"
-        )
+    if fit.negative_check:
+        yield fit.negative_check.explanation
 
 
 def is_tested(term: Term | str, run: Run) -> bool:

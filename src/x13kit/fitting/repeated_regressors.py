@@ -17,6 +17,8 @@ from x13kit.engine.run import period_of, raw_table, run_spec
 from x13kit.errors import EngineError, X13Error
 from x13kit.fitting.regressor_file import collinear_with_last
 from x13kit.model.options import Options
+from x13kit.model.outlier_columns import outlier_of_column
+from x13kit.model.terms import read_outlier
 from x13kit.model.user_columns import user_columns
 from x13kit.spec.arima import AIRLINE, differencing
 from x13kit.spec.document import Spec, argument, keyword
@@ -67,6 +69,8 @@ def _explain_singular_matrix(error: SingularMatrixError, options: Options) -> En
         # X-13 estimates nothing for fixed columns, so it saves them even if they repeat each other.
         for column in columns_for({**given, "b": ["0f"] * len(user)}, ""):
             name = f"your regressor {names.get(column.label, column.label)!r}"
+            if column.label not in names and (outlier := outlier_of_column(column.label)):
+                name = str(outlier)
             columns.append(column._replace(term=name, label=name))
     if empty := [column for column in columns if not column.values.any()]:
         reason = f"After the model's differencing, nothing is left of {_described(empty, columns)}."
@@ -138,6 +142,12 @@ def _first_repeat(columns: list[_Column]) -> str:
         earlier = collinear_with_last(np.column_stack([c.values for c in columns[: at + 1]]))
         if earlier:
             partners = [columns[other] for other in earlier]
+            outliers = [read_outlier(one.term) for one in (column, *partners)]
+            if len(partners) == 1 and all(outliers) and len({o.start for o in outliers if o}) == 1:
+                return (
+                    f"X-13 cannot tell {column.term} from {partners[0].term}: until later values "
+                    "show whether the change lasts, they are the same column."
+                )
             verb = "repeats" if len(partners) == 1 else "is a combination of"
             return (
                 f"X-13 cannot tell the regressors apart: {_described([column], columns)} {verb} "

@@ -10,6 +10,7 @@ from x13kit.calendars.calendar import Calendar
 from x13kit.calendars.coverage import calendar_notes
 from x13kit.calendars.regressor import columns_of
 from x13kit.engine.builds import EngineChoice
+from x13kit.engine.messages import EstimationError
 from x13kit.engine.process import DEFAULT_TIMEOUT
 from x13kit.errors import (
     DataWarning,
@@ -23,7 +24,7 @@ from x13kit.errors import (
 from x13kit.fitting.calendar_choice import with_chosen_calendar
 from x13kit.fitting.decomposition import decompose
 from x13kit.fitting.fixed_values import with_fixed_values
-from x13kit.fitting.inspection import fit_notes
+from x13kit.fitting.inspection import checks_on_choice, fit_notes
 from x13kit.fitting.job import Job
 from x13kit.fitting.plan import planned_stages
 from x13kit.fitting.repeated_regressors import naming_repeated_regressors
@@ -41,6 +42,7 @@ from x13kit.periods.indexes import follows_calendar_quarters
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.components import mode_of, read_components
 from x13kit.results.record import FitRecord
+from x13kit.results.value_checks import constant_stretch
 from x13kit.spec.document import Spec, argument
 from x13kit.spec.templates import CALENDAR_STAGE
 
@@ -136,7 +138,12 @@ def fit(y: Any, options: Options, data: Data | None = None) -> Adjustment:
     options = with_template_settings(data, asked)
     if not reads_alike(options, asked):
         data = data_for(y, options)
-    result, stages = _fit_with(y, options, data)
+    try:
+        result, stages = _fit_with(y, options, data)
+    except EstimationError as error:
+        if stretch := constant_stretch(data):
+            raise EstimationError(error.reason, stretch.explanation, error.spec) from None
+        raise
     if options.identify == "fast" and (
         again := with_settings_for_choice(data, asked, options, stages)
     ):
@@ -178,13 +185,15 @@ def _fit_with(y: Any, options: Options, data: Data) -> tuple[Adjustment, list[St
     notes = list(options.notes)
     options = _date_undated_inputs(y, options, notes)
     reasons: tuple[Reason, ...] = ()
+    country = options.country
     if options.country or (options.tests_calendar and not follows_calendar_quarters(data.periods)):
         with naming_repeated_regressors(options):
             options = with_chosen_calendar(data, options, options.country or Calendar(), notes)
         names = " ".join(column.name for column in columns_of(options.regressors)) or "none"
-        reasons = (
-            ("calendar", names, "Of the calendar's candidates, these have the lowest AICC."),
+        why = (
+            "Of the calendar's candidates, these have the lowest AICC; six contrasts must win by 5."
         )
+        reasons = (("calendar", names, why),)
     stages = planned_stages(data, options, notes)
     own = options_of_stages(options, len(stages))
     with naming_repeated_regressors(own[0]):
@@ -203,7 +212,13 @@ def _fit_with(y: Any, options: Options, data: Data) -> tuple[Adjustment, list[St
     notes += [ModelWarning(note) for job in jobs for note in job.notes] + fit_notes(record, stages)
     notes += map(DataWarning, calendar_notes(options.regressors, data.periods))
     distinct = tuple({str(note): note for note in notes}.values())
-    record = replace(record, notes=distinct, reasons=(*reasons, *_reasons(jobs)))
+    record = replace(
+        record,
+        notes=distinct,
+        reasons=(*reasons, *_reasons(jobs)),
+        country=country,
+        choice_checks=checks_on_choice(Job(data, own[0], stages[0]), runs[0]),
+    )
     return Adjustment(record.with_day_warning()), [job.stage for job in jobs]
 
 

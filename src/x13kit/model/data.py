@@ -235,12 +235,28 @@ def check_positive(data: Data, mode: str, zero_allowed: bool = False) -> None:
         at = int(faulty.argmax())
         remedy = "Use the additive mode."
         if not (data.values < 0).any():
-            remedy = "Use the additive mode, or the pseudo-additive one with regressors=[]."
+            remedy = f"Use the additive mode, or {remedy_for_zeros(data)}."
+            if mode == "pseudo-additive":  # only its calendar stage takes logs
+                remedy = f"Give regressors=[], or {remedy_for_zeros(data)}."
         raise InputError(
             f"{data.title} is {'zero' if data.values[at] == 0 else 'negative'} in "
             f"{data.periods[at]}, and the {mode} mode takes logs or ratios, which need positive "
             f"values. {remedy}"
         )
+
+
+def remedy_for_zeros(data: Data) -> str:
+    """A clause that says how a series with zeros can have the multiplicative mode.
+
+    The pseudo-additive mode is no such remedy: it fails on a month that is mostly zero, and it can
+    give negative values.
+    """
+    positive = data.values[data.values > 0]
+    is_counted = positive.min() == 1 and (positive == positive.round()).all()
+    small = 0.5 if is_counted else float(f"{min(positive.min() / 2, positive.mean() / 100):.1g}")
+    return (
+        f"replace the zeros with a small value, such as {small:g}, and use the multiplicative mode"
+    )
 
 
 def first_observed(y: Any) -> tuple[str, bool]:

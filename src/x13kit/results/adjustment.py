@@ -16,8 +16,8 @@ from x13kit.results import adjustment_tables, diagnostics, effects, stage_tables
 from x13kit.results.export import export_runs
 from x13kit.results.found_model import arima_of, freeze_runs
 from x13kit.results.hand_written import options_of_run, record_of_run
-from x13kit.results.leftovers import calendar_of
 from x13kit.results.record import FitRecord
+from x13kit.results.remedies import calendar_of
 from x13kit.writing.presentation import Presentable
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """X-13's diagnostics, each with a verdict in plain words, and what all checks add up to."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +32,8 @@ _OPENINGS = {
     BAD: "Review this adjustment before use.",
 }
 _SPECTRA = {"sa": "adjusted series", "irr": "irregular", "rsd": "residuals"}
-SEASON_REMEDY = (
-    "Try a shorter seasonal filter (x11's seasonalma), or start the series after the "
-    "pattern changed."
-)
+HOLIDAYS = "holidays"
+_NOTES = ("length", HOLIDAYS)  # the verdict mentions these even where they do not count
 _NO_SEASON_REMEDY = "To remove only the calendar, try method='none'."
 _SEASON_LEFT = ("qs_adjusted", "qs_irregular", "season_adjusted")
 _SHORT_YEARS = 7  # ESS Guidelines on Seasonal Adjustment (2024), section 8
@@ -72,27 +70,34 @@ def _udg_numbers(run: Run, key: str) -> list[float]:
 
 
 def run_checks(
-    run: Run, day_check: Check | None, left: Sequence[Check], count: int, method: str
+    run: Run,
+    day_check: Check | None,
+    own: Sequence[Check],
+    count: int,
+    method: str,
+    season_remedy: str,
+    is_seasonal: Callable[[], bool],
 ) -> list[Check]:
     """All diagnostic checks of a run: seasonality, residuals, spectra, quality and length.
 
     ``day_check`` is the check for over-adjustment, if the model has trading days.
 
-    ``left`` are the regression tests, and ``count`` is the length of the series.
+    ``own`` are the checks that x13kit computes, and ``count`` is the length of the series.
+    ``is_seasonal`` gives the answer of `seasonality`, and is asked only where X-13 has doubts.
     """
     if method == "none":  # X-11 ran, but its checks are of a season that is not removed
-        checks = [*left, *residual_checks(run)]
+        checks = [*own, *residual_checks(run)]
     else:
         checks = [
-            *_seasonality_checks(run),
-            *left,
+            *_seasonality_checks(run, season_remedy, is_seasonal),
+            *own,
             *residual_checks(run),
             *_spectral_peak_checks(run),
         ]
     if day_check:
         checks.append(day_check)
     if method != "none":
-        checks += _x11_quality_checks(run)
+        checks += _x11_quality_checks(run, is_seasonal)
     return [*checks, _length_check(count / period_of(run))]
 
 
@@ -107,11 +112,14 @@ def _length_check(years: float) -> Check:
     return Check("length", years, math.nan, WARNING, text, False)
 
 
-def _seasonality_checks(run: Run) -> Iterator[Check]:
+def _seasonality_checks(run: Run, remedy: str, is_seasonal: Callable[[], bool]) -> Iterator[Check]:
     """The QS checks: is the observed series seasonal, and is any season left afterwards?"""
     if qs := _udg_numbers(run, "qsorievadj") or _udg_numbers(run, "qsori"):
         if qs[1] < 0.01:
             yield Check("qs_observed", qs[0], qs[1], GOOD, "The observed series is seasonal.")
+        elif is_seasonal():
+            text = "The observed series is seasonal by Ollech and Webel's rule, though not by QS."
+            yield Check("qs_observed", qs[0], qs[1], GOOD, text)
         else:
             text = f"The observed series shows no clear season. {_NO_SEASON_REMEDY}"
             yield Check("qs_observed", qs[0], qs[1], WARNING, text)
@@ -120,7 +128,7 @@ def _seasonality_checks(run: Run) -> Iterator[Check]:
             verdict, text = GOOD, f"No seasonality is left in the {_SPECTRA[part]}."
             if qs[1] < 0.01:
                 verdict = BAD if part == "sa" else WARNING
-                text = f"Seasonality is left in the {_SPECTRA[part]}. {SEASON_REMEDY}"
+                text = f"Seasonality is left in the {_SPECTRA[part]}. {remedy}"
             yield Check(name, qs[0], qs[1], verdict, text)
 
 
@@ -156,7 +164,9 @@ def _spectral_peak_checks(run: Run) -> Iterator[Check]:
             yield Check(name, len(where), math.nan, WARNING if where else GOOD, text, False)
 
 
-def over_adjustment(day_effect: np.ndarray, period: int, in_logs: bool) -> Check:
+def over_adjustment(
+    day_effect: np.ndarray, period: int, in_logs: bool, remedy_in_levels: str
+) -> Check:
     """The check that one more working day is not worth more than a day can produce."""
     bound, largest = day_bound(period), float(day_effect.max())
     above = int(above_bound(day_effect, period).sum())
@@ -173,8 +183,18 @@ def over_adjustment(day_effect: np.ndarray, period: int, in_logs: bool) -> Check
             "series or fewer regressors."
         )
     else:
-        text += "the additive model over-adjusts. Use the mixed mode."
+        text += f"the additive model over-adjusts. {remedy_in_levels}"
     return Check("day_effect", largest, math.nan, WARNING, text)
+
+
+def logs_fit_better(lead: float) -> Check:
+    """The complaint that X-13 chose levels, though AICC is lower by ``lead`` in logs."""
+    text = (
+        f"X-13 chose levels before it had found the outliers. With them, logs fit better (AICC is "
+        f"{lead:.0f} lower), and the two results can lie far apart. Compare with "
+        "mode='multiplicative'."
+    )
+    return Check("choice_of_logs", lead, math.nan, WARNING, text)
 
 
 def unknown_day_effect(columns: Sequence[str]) -> Check:
@@ -186,7 +206,7 @@ def unknown_day_effect(columns: Sequence[str]) -> Check:
     return Check("day_effect_unknown", math.nan, math.nan, WARNING, text, False)
 
 
-def _x11_quality_checks(run: Run) -> Iterator[Check]:
+def _x11_quality_checks(run: Run, is_seasonal: Callable[[], bool]) -> Iterator[Check]:
     """The checks of X-11's quality statistics, Q and M1 to M11.
 
     Of X-11's statistics only M7 counts. Q and the rest mostly say how noisy the series is.
@@ -207,19 +227,19 @@ def _x11_quality_checks(run: Run) -> Iterator[Check]:
                 verdict = BAD
                 text = (
                     "The season is too weak or changes too fast to be identified (M7 is above 1). "
-                    "Try a later start, or method='none' if seasonality() finds no season."
                 )
+                text += "Try a later start." if is_seasonal() else _NO_SEASON_REMEDY
             yield Check(f"m{number}", m, math.nan, verdict, text, number == 7)
 
 
 def complaints(checks: Sequence[Check]) -> list[str]:
-    """What the checks found wrong, worst first, and then the note on a short series."""
+    """What the checks found wrong, worst first, and then the notes that do not count."""
     flagged = [check for check in checks if check.counts and check.verdict != GOOD]
     flagged.sort(key=lambda check: -RANKS[check.verdict])
-    short = [check for check in checks if check.name == "length" and check.verdict != GOOD]
+    notes = [c for c in checks if c.name in _NOTES and not c.counts and c.verdict != GOOD]
     # Three checks can find the same season; the worst speaks for them.
     repeats = [check for check in flagged if check.name in _SEASON_LEFT][1:]
-    return [check.explanation for check in flagged + short if check not in repeats]
+    return [check.explanation for check in flagged + notes if check not in repeats]
 
 
 def grade(checks: Sequence[Check]) -> str:

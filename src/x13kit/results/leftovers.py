@@ -9,31 +9,19 @@ import numpy as np
 import pandas as pd
 
 from x13kit.calendars.calendar import Calendar
-from x13kit.calendars.days import OnCalendar, TradingDays
+from x13kit.calendars.days import TradingDays
 from x13kit.calendars.regressor import values_of
 from x13kit.errors import InputError
 from x13kit.model.data import Data
-from x13kit.model.options import Options
 from x13kit.model.terms import Outlier
 from x13kit.results import season_tests
 from x13kit.results.components import Components
-from x13kit.results.diagnostics import BAD, GOOD, SEASON_REMEDY, WARNING, Check
+from x13kit.results.diagnostics import BAD, GOOD, WARNING, Check
+from x13kit.results.remedies import Remedies
 
 # Over the whole span a season that has changed averages out.
 _RECENT_YEARS = 8
 _CHANGES_DISTURBED = {"ls": 1, "ao": 2, "tc": 4}
-_DAYS_REMEDY = (
-    "Try country=, or six contrasts with regressors='td' or TradingDays on the calendar that "
-    "is worked."
-)
-
-
-def calendar_of(options: Options | None) -> Calendar:
-    """The holiday calendar of the model's regressors; without one, a week with no holidays."""
-    if options is None:
-        return Calendar()
-    calendars = (r.calendar for r in options.regressors if isinstance(r, OnCalendar))
-    return options.country or next((c for c in calendars if isinstance(c, Calendar)), Calendar())
 
 
 @lru_cache(maxsize=64)
@@ -55,6 +43,7 @@ class Leftovers:
     steps: dict[str, np.ndarray]
     usable: np.ndarray
     keeps_season: bool
+    remedies: Remedies
 
     def checks(self, calendar: Calendar) -> list[Check]:
         """The checks for a season and for trading-day effects left after adjustment."""
@@ -75,7 +64,7 @@ class Leftovers:
         for part, x in self.steps.items():
             outcome = season_tests.regression_test(x, dummies, recent)
             yield from _check_from_test(
-                "season", part, outcome, "recent seasonal pattern", SEASON_REMEDY
+                "season", part, outcome, "recent seasonal pattern", self.remedies.season
             )
 
     def _season_kept(self) -> Check:
@@ -97,7 +86,7 @@ class Leftovers:
         for part, x in self.steps.items():
             outcome = season_tests.regression_test(x, contrasts, self.usable, given)
             yield from _check_from_test(
-                "trading_days", part, outcome, "trading-day effect", _DAYS_REMEDY
+                "trading_days", part, outcome, "trading-day effect", self.remedies.trading_days
             )
 
 
@@ -117,7 +106,12 @@ def _check_from_test(
 
 
 def leftovers(
-    data: Data, parts: Components, mode: str, method: str, outliers: Sequence[Outlier]
+    data: Data,
+    parts: Components,
+    mode: str,
+    method: str,
+    outliers: Sequence[Outlier],
+    remedies: Remedies,
 ) -> Leftovers:
     """Prepare the tests for effects left: difference the results and mask outliers and gaps."""
     count = len(data.values)
@@ -135,4 +129,4 @@ def leftovers(
         at = data.row_of(outlier.start) - 1
         stop = at + _CHANGES_DISTURBED.get(outlier.type.lower(), 1)
         usable[max(at, 0) : max(stop, 0)] = False
-    return Leftovers(data, steps, usable, method == "none")
+    return Leftovers(data, steps, usable, method == "none", remedies)

@@ -7,19 +7,23 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from x13kit.calendars.calendar import Calendar
+from x13kit.calendars.days import LeapYear, OnCalendar
 from x13kit.calendars.regressor import Regressor
+from x13kit.calendars.windows import Easter
 from x13kit.engine.run import Run
 from x13kit.errors import OverAdjustmentWarning
 from x13kit.model.data import Data
 from x13kit.model.options import Options
 from x13kit.model.terms import Outlier
 from x13kit.model.user_columns import UserColumn, user_columns
-from x13kit.results import diagnostics, effects
+from x13kit.results import diagnostics, effects, remedies, season_tests, value_checks
 from x13kit.results.components import Components
 from x13kit.results.estimates import Estimate, estimates
 from x13kit.results.found_model import scale_of
+from x13kit.results.holiday_check import holiday_check
 from x13kit.results.latest_change import LatestChange, latest_change_of
-from x13kit.results.leftovers import Leftovers, calendar_of, leftovers
+from x13kit.results.leftovers import Leftovers, leftovers
 from x13kit.results.likelihood import Likelihood, likelihood_of, mixed_likelihood
 
 COLUMNS = (
@@ -43,6 +47,10 @@ class FitRecord:
     ``joint_stderr`` has the errors of the coefficients that were estimated jointly, by key.
     ``reasons`` has (choice, value, why) for what x13kit chose itself. ``published`` has what a
     vintage published from this fit, which may go on with projected factors.
+
+    Only the fit that chose the model knows the rest: the ``country`` that its calendar regressors
+    were chosen for, ``choice_checks`` on what was chosen, and whether the mixed mode was tried in
+    vain.
     """
 
     mode: str
@@ -54,6 +62,8 @@ class FitRecord:
     joint_stderr: Mapping[str, float] = field(default_factory=dict)
     reasons: tuple[tuple[str, str, str], ...] = ()
     published: pd.DataFrame | None = None
+    country: Calendar | None = None
+    choice_checks: tuple[diagnostics.Check, ...] = ()
     mixed_mode_failed: bool = False
 
     def _values(self, name: str) -> np.ndarray:
@@ -136,7 +146,8 @@ class FitRecord:
         """The check for over-adjustment; None if no trading-day effect of a flow is removed."""
         if self.day_effect is not None:
             in_logs = scale_of(self.runs[0]) == "log"
-            return diagnostics.over_adjustment(self.day_effect, self.data.period, in_logs)
+            remedy = remedies.for_over_adjustment_in_levels(self.data, self.mixed_mode_failed)
+            return diagnostics.over_adjustment(self.day_effect, self.data.period, in_logs, remedy)
         if (
             effects.working_day_effect(self.estimates, self.columns, self.regressors, self.data)
             is not None
@@ -148,15 +159,68 @@ class FitRecord:
     @cached_property
     def checks(self) -> list[diagnostics.Check]:
         """All diagnostic checks of the fit."""
-        left = self.leftovers.checks(calendar_of(self.options))
+        left = self.leftovers
+        occasional = [self.negative_check, value_checks.constant_stretch(self.data)]
+        if self._counts_days_without_holidays:
+            was_left_open = bool(self.options and self.options.tests_calendar)
+            occasional.append(holiday_check(left, was_left_open))
+        own = [
+            *self.choice_checks,
+            *left.checks(remedies.calendar_of(self.options)),
+            *filter(None, occasional),
+        ]
         return diagnostics.run_checks(
-            self.runs[-1], self.day_check, left, len(self.data.values), self.method
+            self.runs[-1],
+            self.day_check,
+            own,
+            len(self.data.values),
+            self.method,
+            left.remedies.season,
+            self._is_seasonal,
         )
+
+    def _is_seasonal(self) -> bool:
+        """Whether the observed series has a season, by the rule of `seasonality`."""
+        values = self.parts.filled[: len(self.data.values)]
+        steps = season_tests.changes(np.log(values) if values.min() > 0 else values)
+        return season_tests.ollech_webel(steps, self.data.period).is_seasonal
+
+    @property
+    def _counts_days_without_holidays(self) -> bool:
+        """Whether working days are removed, by regressors that are known to ignore holidays."""
+        if self.country or not any(
+            "Trading Day" in row.group and "Stock" not in row.group for row in self.estimates
+        ):
+            return False
+        if not self.regressors:  # the columns of a hand-written spec may hold anything
+            return not any(
+                row.group.startswith("User") for row in self.estimates if row.is_calendar
+            )
+        return all(
+            not remedies.has_holidays(r.calendar)
+            if isinstance(r, OnCalendar)
+            else isinstance(r, LeapYear | Easter)
+            for r in self.regressors
+        )
+
+    @cached_property
+    def negative_check(self) -> diagnostics.Check | None:
+        """The complaint about negative adjusted values, if the series itself has none."""
+        adjusted = self._values("adjusted")
+        if not (adjusted < 0).any() or np.nanmin(self.data.values) < 0:
+            return None
+        remedy = remedies.for_negative_values(self.data, self.mode, self.runs[-1])
+        return value_checks.negative_values(self.data, adjusted, remedy)
 
     @property
     def leftovers(self) -> Leftovers:
         """The tests for a season and trading-day effects left in the adjusted series."""
-        return leftovers(self.data, self.parts, self.mode, self.method, self.outliers)
+        has_six = any(row.group.startswith("Trading Day") for row in self.estimates)
+        advice = remedies.Remedies(
+            remedies.for_season_left(self.runs[-1]),
+            remedies.for_trading_days_left(self.runs[0], self.options, self.country, has_six),
+        )
+        return leftovers(self.data, self.parts, self.mode, self.method, self.outliers, advice)
 
     @property
     def regressors(self) -> tuple[Regressor, ...]:
