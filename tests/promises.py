@@ -83,6 +83,15 @@ def check_identity(fit):
     assert_same(whole - c, y, 1e-9, "identity")
     assert_same(free - c, fit.calendar_adjusted, 1e-9, "calendar-adjusted")
     assert_same(level - c + other["forcing"], fit.adjusted, 1e-9, "adjusted")
+    assert not failed_cross_checks(fit)
+
+
+def failed_cross_checks(fit):
+    return {"level", "projected_factors", "trend", "forecast"} & {*fit.diagnostics.index}
+
+
+def is_mended(fit):
+    return any("x13kit corrected it" in warning for warning in fit.warnings)
 
 
 def dated(path):
@@ -99,7 +108,11 @@ def check_export(fit, folder):
         run_bare(find_engine(), folder, run.name, "-s")
     names = ("rnd", "saa", "d11", "s11", "d10", "d18", "s16", "fct")
     tables = {n: dated(path) for n in names if (path := metafile.with_suffix(f".{n}")).exists()}
-    assert_same(fit.adjusted, next(iter(tables.values()))[1][fit.adjusted.index], 1e-10, "export")
+    theirs = next(iter(tables.values()))[1][fit.adjusted.index]
+    if is_mended(fit):  # tests/results/test_right_numbers.py has the right values
+        assert not np.allclose(fit.adjusted, theirs, rtol=1e-9, atol=0), "nothing was corrected"
+    else:
+        assert_same(fit.adjusted, theirs, 1e-10, "export")
     forecast, factors, spec = fit.forecast, fit.projected_factors, fit.runs[-1].spec
     ahead = pd.period_range(fit.adjusted.index[-1] + 1, periods=200)
     assert forecast.index.equals(ahead[: len(forecast)]) and factors.index.equals(
@@ -124,7 +137,8 @@ def check_export(fit, folder):
         assert_same(factors["seasonal"], tables["d10"][1][factors.index], 1e-10, "factors")
     if "d18" in tables and "adjust" not in spec["transform"]:
         assert_same(factors["calendar"], tables["d18"][1][factors.index], 1e-10, "calendar")
-    if "s16" in tables and len(fit.runs) == 1 and "s14" not in fit.runs[0].tables:
+    has_prior = {"data", "file"} & {*spec["transform"]}  # S16 holds it, after the data
+    if "s16" in tables and not (fit.runs[1:] or has_prior or "s14" in fit.runs[0].tables):
         both = factors.sum(axis=1) if fit.mode == "additive" else factors.prod(axis=1)
         assert_same(both, tables["s16"][1][factors.index], 1e-10, "factors")
 

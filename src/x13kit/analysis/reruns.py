@@ -83,6 +83,7 @@ def x13_sliding_spans_run(fit: Adjustment, years: int | None) -> Run | None:
     if (
         record.options is None
         or len(record.runs) > 1
+        or record.method == "none"  # its spans would be of a season that is not removed
         or record.runs[0].udg.text("sfmsr") in ("", "3x5")
         or any(outlier.start != outlier.end for outlier in record.outliers)  # X-13 loses these
     ):

@@ -4,7 +4,7 @@ import html
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -163,6 +163,13 @@ def raw_table(run: Run, short: str) -> bytes | None:
 def files_of(run: Run) -> RunFiles:
     """The contents of the run's input and output files."""
     return run._files  # noqa: SLF001
+
+
+def with_tables_of(run: Run, other: Run, shorts: Sequence[str]) -> Run:
+    """``run``, with the saved tables ``shorts`` of ``other`` in place of its own."""
+    files, theirs = files_of(run), files_of(other).outputs
+    outputs = {**files.outputs, **{short: theirs[short] for short in shorts if short in theirs}}
+    return replace(run, _files=RunFiles(files.inputs, outputs))
 
 
 def period_of(run: Run) -> int:

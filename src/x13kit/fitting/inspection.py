@@ -14,8 +14,9 @@ from x13kit.model.terms import CONSTANT, Outlier, Term, Variable
 from x13kit.model.user_columns import USER_KEY
 from x13kit.results.components import forecasts_were_rejected
 from x13kit.results.diagnostics import Check, logs_fit_better
-from x13kit.results.engine_notes import engine_notes
+from x13kit.results.engine_notes import MENDED_NOTE, engine_notes
 from x13kit.results.estimates import Estimate, belongs_to, estimates, has_misplaced_errors
+from x13kit.results.forcing import fiscal_year_notes
 from x13kit.results.found_model import scale_of
 from x13kit.results.record import FitRecord
 from x13kit.spec.values import as_list
@@ -29,6 +30,7 @@ def fit_notes(fit: FitRecord, stages: Sequence[Stage]) -> list[Warning]:
     ``stages`` are those that were planned, one for each run.
     """
     texts = [*_omission_warnings(fit, stages), *_seats_warnings(fit)]
+    texts += [*[MENDED_NOTE] * fit.parts.is_mended, *fiscal_year_notes(fit.runs[-1], fit.data)]
     texts += [text for run in fit.runs for text in engine_notes(run)]
     return [*map(DataWarning, _data_warnings(fit)), *map(ModelWarning, dict.fromkeys(texts))]
 

@@ -6,26 +6,68 @@ from dataclasses import replace
 import numpy as np
 
 from x13kit.engine.builds import find_engine
-from x13kit.engine.run import Run, run_spec
+from x13kit.engine.run import Run, run_spec, with_tables_of
 from x13kit.errors import EngineError
+from x13kit.fitting.failed_filter import run_avoiding_failed_filter
 from x13kit.fitting.job import Job, outliers_as_columns, run_name
 from x13kit.fitting.job_files import regressor_file_content, series_file_content
 from x13kit.fitting.job_spec import apply_overrides, forecast_extent, template_variables
 from x13kit.fitting.read_back import check_against_request
 from x13kit.model.data import check_length
+from x13kit.model.overrides import merged, without
 from x13kit.model.stage import FREE_START, Coefficient, Stage, with_single_outliers
 from x13kit.model.treatments import settled
 from x13kit.model.user_columns import USER_KEY
-from x13kit.results.components import with_main_tables
+from x13kit.results.aligned_arrays import needed
+from x13kit.results.components import backcast_count, with_main_tables
 from x13kit.results.estimates import estimates
-from x13kit.results.found_model import chooses_variables
+from x13kit.results.found_model import as_found, chooses_variables
 from x13kit.spec import templates, vocabulary
 from x13kit.spec.arima import AIRLINE
-from x13kit.spec.document import in_layout_of
+from x13kit.spec.document import Spec, argument, in_layout_of
 from x13kit.spec.input_files import named_files
+
+_ESTIMATION_TABLES = ("est", "lks", "acf", "rsd", "spr")
 
 
 def run_stage(job: Job) -> Run:
+    """Run X-13 for ``job``, and again where it mishandles given coefficients."""
+    run = _run_with_given_values(job)
+    has_backcasts = job.template == templates.STANDARD and "x11" in run.spec and backcast_count(run)
+    if has_backcasts and any(row.fixed for row in estimates(run, job.data.period)):
+        return _run_with_backcasts_apart(job)
+    return run
+
+
+def _run_with_backcasts_apart(job: Job) -> Run:
+    """Estimate the model without backcasts, and then decompose with all of it fixed.
+
+    With backcasts, X-13 removes fixed regression effects from the wrong periods while it
+    estimates. That spoils the other coefficients, the outliers, the gaps and the likelihood.
+    """
+    data, options = job.data, job.options
+    forward = merged(options.overrides, {"forecast": {"maxback": 0}})
+    first = _run_with_given_values(
+        replace(job, options=replace(options, overrides=forward), save=(*job.save, "mdl"))
+    )
+    found = as_found(first)
+    ar, ma, b = (
+        tuple(c._replace(fixed=True) for c in group) for group in (found.ar, found.ma, found.b)
+    )
+    overrides = without(settled(options.overrides), ["regression.b", "arima.ar", "arima.ma"])
+    fixed = replace(
+        job,
+        options=replace(options, overrides=overrides),
+        stage=replace(found, ar=ar, ma=ma, b=b),
+    )
+    if not job.after and (gaps := np.isnan(data.values)).any():
+        constant = argument(first.spec, "transform", "constant", 0)
+        filled = np.where(gaps, needed(first, "mv", data)[: len(gaps)] - constant, data.values)
+        fixed = replace(fixed, data=replace(data, values=filled), save=(*job.save, "a1"))
+    return with_tables_of(_run_with_given_values(fixed), first, _ESTIMATION_TABLES)
+
+
+def _run_with_given_values(job: Job) -> Run:
     """Run X-13 for ``job``, retrying where it rejects starting values or misplaces fixed ones."""
     if any(c.fixed for c in job.stage.b):
         job = replace(job, stage=_stage_for_fixed_values(job))
@@ -38,7 +80,7 @@ def run_stage(job: Job) -> Run:
             and stage.b
             and (b := _completed_coefficients(job)) != stage.b
         ):
-            return run_stage(replace(job, stage=replace(stage, b=b)))
+            return _run_with_given_values(replace(job, stage=replace(stage, b=b)))
         # X-13 refuses starting values on the unit circle, even where they are its own estimates.
         if "initial" not in error.reason.lower() or not any(
             not c.fixed for c in stage.ar + stage.ma
@@ -138,4 +180,10 @@ def _run_once(job: Job) -> Run:
         if options.method == "none":  # so that an export writes the adjusted series
             spec = vocabulary.with_saved(spec, vocabulary.find_savable("series.a18", spec))
         expect = ["d11" if "x11" in spec else "s11"]
-    return run_spec(name, spec, inputs, find_engine(options.engine), options.timeout, expect)
+    engine = find_engine(options.engine)
+
+    def run(version: Spec, seconds: float) -> Run:
+        is_whole = version.keys() == spec.keys()  # a trial of the model alone writes no such table
+        return run_spec(name, version, inputs, engine, seconds, expect if is_whole else ())
+
+    return run_avoiding_failed_filter(spec, run, options.timeout)

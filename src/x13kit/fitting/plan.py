@@ -29,6 +29,12 @@ _SEATS_OBSERVATIONS = 780  # beyond this it finishes without tables
 
 def planned_stages(data: Data, options: Options, notes: list[Warning]) -> list[Stage]:
     """The checked model of each run: one, or the calendar stage and the one that decomposes."""
+    if options.spec_period not in (None, data.period):
+        raise InputError(
+            f"The spec has period={options.spec_period}, but {data.title} has {data.period} "
+            "periods a year, so the spec's dates would be misread. Give a series of its frequency, "
+            "or change the period and the dates in the spec."
+        )
     for own in options_of_stages(options, 2) if options.stage_settings else [options]:
         _check_named_terms(data, own)
     stages = _frozen_stages(data, options, notes) if options.model else _fresh_stages(data, options)
@@ -235,13 +241,10 @@ def _check_first_stage(data: Data, options: Options, stage: Stage, alone: bool) 
             f"{data.title} has a gap, which the pseudo-additive mode can estimate only in a "
             "calendar stage. Add calendar regressors, or use the additive mode."
         )
-    if _has_leap_year_prior(options) and (
-        stage.transform != "log" or (alone and options.method == "seats")
-    ):
-        # SEATS leaves a prior factor in the adjusted series.
+    if _has_leap_year_prior(options) and stage.transform != "log":
         raise InputError(
-            "A prior leap-year factor needs the mixed mode, or a multiplicative one with X-11. "
-            "Name such a mode, or use LeapYear() as a regressor."
+            "A prior leap-year factor needs the mixed mode, or a multiplicative one. Name such a "
+            "mode, or use LeapYear() as a regressor."
         )
     if (
         stage.arima is None

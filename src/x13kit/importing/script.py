@@ -33,7 +33,7 @@ def script_for(path: Path, engine: EngineChoice = None) -> str:
     by_run = _call_source("run = x13.run", [_python_literal(specs, 1)])
     try:
         expected = Adjustment.from_run(original).adjusted
-    except InputError:
+    except X13Error:  # it ran, but is no adjustment that adjust() could give
         run(specs, engine=chosen)
         return _join_lines([*lines, by_run, "print(run.tables)"])
     if "file" in specs["series"]:

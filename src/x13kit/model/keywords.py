@@ -180,6 +180,7 @@ def _options_of_whole(whole: WholeSpec, overrides: Overrides) -> Options:
         overrides=overrides,
         notes=tuple(map(ModelWarning, misapplied_columns(overrides))),
         is_whole_spec=True,
+        spec_period=whole.period,
     )
 
 

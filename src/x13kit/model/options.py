@@ -78,6 +78,7 @@ class Options:
     stage_settings: tuple[StageSettings, ...] = ()
     from_template: tuple[tuple[str, ...], ...] | None = None
     is_whole_spec: bool = False
+    spec_period: int | None = field(default=None, compare=False)  # as a hand-written spec states it
     notes: tuple[Warning, ...] = field(default=(), compare=False)
 
 

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from x13kit.disk.locating import locate
-from x13kit.errors import InputError
+from x13kit.engine.data_files import read_plain
+from x13kit.errors import InputError, X13Error
+from x13kit.model.dates import date_text
 from x13kit.model.overrides import (
     DATED_INPUTS,
     USER_ARGUMENTS,
@@ -21,7 +23,7 @@ from x13kit.model.stage import OUTLIER_TYPES
 from x13kit.model.terms import Term, read_term
 from x13kit.model.treatments import refuse_unusable
 from x13kit.spec.document import Spec, argument, keyword, read_spec
-from x13kit.spec.input_files import stage
+from x13kit.spec.input_files import read_data_file, stage
 from x13kit.spec.values import FILE_ARGUMENTS, as_list
 
 # They say where the data are, or how tables are laid out. The results need their own layout.
@@ -49,7 +51,8 @@ _MODES = {
 class WholeSpec(NamedTuple):
     """A hand-written spec, split into the main choices of its model and its other arguments.
 
-    ``transform`` is set where no mode implies it; X-13 then settles the mode.
+    ``transform`` is set where no mode implies it; X-13 then settles the mode. ``period`` is set
+    where the spec states one.
     """
 
     mode: str
@@ -59,6 +62,7 @@ class WholeSpec(NamedTuple):
     arima: str | None
     outliers: tuple[str, ...]
     overrides: Overrides
+    period: int | None = None
 
 
 def read_spec_file(path: Any) -> tuple[Spec, Mapping[str, bytes]]:
@@ -72,9 +76,28 @@ def read_spec_file(path: Any) -> tuple[Spec, Mapping[str, bytes]]:
 def with_input_files(spec: Spec, working: Path, beside: Path) -> tuple[Spec, Mapping[str, bytes]]:
     """``spec`` without its own data, and the other files that it names in either folder."""
     if "series" in spec:
+        has_undated = any(is_undated(cast(Overrides, spec), inputs) for inputs in DATED_INPUTS)
+        if has_undated and "start" not in spec["series"]:
+            spec = spec.update(series={"start": _start_of_own_data(spec, working, beside)})
         spec = spec.update(series={"file": None, "data": None})
     staged = stage(spec, working, beside)
     return staged.spec, staged.files
+
+
+def _start_of_own_data(spec: Spec, working: Path, beside: Path) -> str | None:
+    """The first date in the spec's data file, where X-13 starts values that have no date.
+
+    None if that file is gone or has no dates.
+    """
+    name, period = argument(spec, "series", "file"), argument(spec, "series", "period", 12)
+    if name is None or period not in (4, 12):
+        return None
+    try:
+        content = read_data_file(locate(str(name), working, beside)[0])
+    except X13Error:
+        return None
+    plain = read_plain(content, keyword(spec, "series", "format", "free"), period)
+    return None if plain is None or plain.first is None else date_text(plain.first, period)
 
 
 def split_spec(spec: Mapping[str, Any], start: str | None = None) -> WholeSpec:
@@ -104,7 +127,8 @@ def split_spec(spec: Mapping[str, Any], start: str | None = None) -> WholeSpec:
     if arima is None and method == "seats":  # the template's default is not X-13's
         rest = merged({"seats": {"noadmiss": "no"}}, rest)
     outliers = _take_outlier_types(rest)
-    return WholeSpec(mode, method, transform, variables, arima, outliers, rest)
+    period = argument(spec, "series", "period")
+    return WholeSpec(mode, method, transform, variables, arima, outliers, rest, period)
 
 
 def take_mode(rest: Overrides, method: str) -> tuple[str, str | None]:

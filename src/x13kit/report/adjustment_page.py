@@ -220,6 +220,7 @@ def _check_label(name: str) -> str:
     """The label under which a report shows the diagnostic check ``name``."""
     names = {
         "ljung_box": "Ljung–Box",
+        "box_pierce": "Box–Pierce",
         "trading_day_peaks": "Trading-day peaks",
         "season_adjusted": "Seasonal F, adjusted",
         "season_irregular": "Seasonal F, irregular",

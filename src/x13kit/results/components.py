@@ -4,7 +4,8 @@ With the constant c, and each sign standing for a sum where the mode has differe
 
     Y + c = calendar · prior · final · seasonal · (adjusted − forcing + c)
 
-Every term is read from a table of its own, so that the equation is a check on all of them.
+The terms are read from tables of their own, so that the equation is a check on them. It cannot
+check ``forcing`` and the irregular, which are remainders: see `forcing` and `cross_checks`.
 """
 
 from collections.abc import Iterable
@@ -20,6 +21,8 @@ from x13kit.model.data import Data
 from x13kit.model.treatments import tables_needed
 from x13kit.periods.indexes import shifted
 from x13kit.results.aligned_arrays import column, needed, rows_from, unusable_result
+from x13kit.results.forcing import forced_series
+from x13kit.results.length_prior import length_prior
 from x13kit.spec import vocabulary
 from x13kit.spec.arima import AIRLINE, Factor, read_model
 from x13kit.spec.document import Spec, argument, keyword
@@ -29,8 +32,8 @@ _MAIN_TABLES = {
     "x11": "d10 d11 d12 d13 d18",
     "seats": "s10 s11 s12 s13 s14 s16",
     "force": "saa rnd",
-    "forecast": "fct",
     "estimate": "est lks rsd",
+    "forecast": "fct ftr",
 }
 _X11_MODES = {"add": "additive", "logadd": "log-additive", "pseudoadd": "pseudo-additive"}
 _FINAL_TABLES = {"ao": "ao", "ls": "ls", "tc": "tc", "user": "usr"}
@@ -42,7 +45,8 @@ class Components(NamedTuple):
 
     ``seasonal`` and ``calendar`` run on into the forecasts. ``filled`` has no gaps.
 
-    ``forecast`` has the value and its two bounds for each period after the data.
+    ``forecast`` has the value and its two bounds for each period after the data. With
+    ``is_mended``, ``adjusted`` replaces a faulty table of X-13.
     """
 
     filled: np.ndarray
@@ -57,6 +61,7 @@ class Components(NamedTuple):
     final: np.ndarray
     forcing: np.ndarray
     forecast: np.ndarray
+    is_mended: bool = False
 
 
 class _Arithmetic(NamedTuple):
@@ -93,8 +98,12 @@ def with_main_tables(spec: Spec, gaps: bool) -> Spec:
     """``spec``, changed to save the tables from which the components are read."""
     names = [f"{b}.{t}" for b, tables in _MAIN_TABLES.items() if b in spec for t in tables.split()]
     names += tables_needed(spec)
+    if "adjust" in spec.get("transform", ()):
+        names.append("regression.td")
     if "seats" in spec:
         names += ["regression.td", "regression.hol"]
+        if has_user_prior(spec):
+            names += ["transform.a2", "transform.a2p", "transform.a2t"]
     if {"automdl", "pickmdl"} & {*spec} or {"aictest", "chi2test"} & {*spec.get("regression", ())}:
         names.append("estimate.mdl")  # for freezing
     if gaps:
@@ -136,6 +145,8 @@ def read_components(
         needed(run, short, data)[:count] for short in (("d11", "d12") if x11 else ("s11", "s12"))
     )
     seasonal, calendar = (_x11_factors if x11 else _seats_factors)(run, data, inner)
+    if x11 and not runs[1:] and "adjust" in run.spec.get("transform", ()):
+        calendar = _with_length_prior(run, data, inner, _Factors(seasonal, calendar))
     if len(runs) == 2:
         calendar = _stage_1_calendar(runs[0], data, len(seasonal))
     if calendar is None:
@@ -147,22 +158,24 @@ def read_components(
     free = outer.remove(filled + constant, calendar[:count])
     prior = inner.or_neutral(None if runs[1:] else column(run, "a2p", data), count)
     final = inner.or_neutral(_final_effects(run, data, inner), count)
-    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := _backcast_count(run)):
+    if x11 and not runs[1:] and raw_table(run, "a2p") and (late := backcast_count(run)):
         # X-13 dates this table too late by its backcasts, and so leaves out its last values.
         lost = inner.remove(
             inner.remove(free, final), inner.join(unforced + constant, seasonal[:count])
         )
         prior = np.append(prior[late:], lost[-late:])
     rest = inner.remove(inner.remove(free, prior), final)
-    forced = [values for t in ("rnd", "saa") if (values := column(run, t, data)) is not None]
+    is_stale = False
     if not x11:
-        if not forced and _has_kept_the_calendar(run, data, inner, filled + constant, prior):
+        whole = filled + constant
+        is_stale = _has_kept_the_length_prior(run, data, inner, seasonal, rest)
+        if is_stale or _has_kept_the_calendar(run, data, inner, whole, prior):
+            is_stale = is_stale or "force" in run.spec
             unforced = inner.remove(rest, seasonal[:count]) - constant
         seasonal = _with_transitory(run, data, inner, seasonal, rest, unforced + constant)
-    adjusted = forced[0][:count] if forced else unforced
     parts = Components(
         filled=filled,
-        adjusted=adjusted,
+        adjusted=unforced,
         calendar_adjusted=free - constant,
         trend=trend,
         seasonal=seasonal,
@@ -171,10 +184,13 @@ def read_components(
         constant=constant,
         prior=prior,
         final=final,
-        forcing=adjusted - unforced,
+        forcing=np.zeros(count),
         forecast=_forecast(runs, data, outer, calendar[count:]) - constant,
+        is_mended=is_stale,
     )
     _check_identity(run, parts, rest, mode)
+    if "force" in run.spec:
+        parts = _with_forcing(runs, data, parts, inner, outer)
     if keep_season:
         return parts._replace(
             adjusted=rest - constant,
@@ -184,11 +200,53 @@ def read_components(
     return parts
 
 
+def _with_forcing(
+    runs: tuple[Run, ...], data: Data, parts: Components, inner: _Arithmetic, outer: _Arithmetic
+) -> Components:
+    """``parts``, with the adjusted series forced to the annual totals of ``force.target``."""
+    run, count, constant = runs[-1], len(data.values), parts.constant
+    forecast = _forecast(runs, data, outer, parts.calendar[count:], is_whole=True)
+    series = np.append(parts.filled + constant, forecast[:, 0])
+    free = outer.less(series, parts.calendar)
+    ahead = inner.less(free, parts.seasonal)[count:]
+    unforced = np.append(parts.adjusted, ahead - constant)
+    name = keyword(run.spec, "force", "target", "original")
+    if len(runs) == 2:
+        name = "original" if _reads_the_series_itself(run) else "calendaradj"
+    target = free if name in ("calendaradj", "both") else series
+    if name in ("permprioradj", "both"):
+        target = np.append(inner.remove(target[:count], parts.prior), target[count:])
+    forced = forced_series(run, data, unforced, target - constant, parts.is_mended)
+    return parts._replace(
+        adjusted=forced.values, forcing=forced.values - parts.adjusted, is_mended=forced.is_mended
+    )
+
+
+def has_user_prior(spec: Spec) -> bool:
+    """Whether ``spec`` has prior factors of the user's, permanent or temporary."""
+    return bool({"data", "file"} & {*spec.get("transform", ())})
+
+
+def forecast_priors(run: Run, data: Data, in_logs: bool) -> np.ndarray | None:
+    """All prior factors after the data: what X-13 adds to the model's forecast to give its own.
+
+    In logs they are read from the middle of the bounds, which ``forecast.lognormal`` leaves alone.
+    """
+    own = rows_from(run, "fct", data.last + 1, data.period, 3)
+    modelled = rows_from(run, "ftr", data.last + 1, data.period, 2)
+    if own is None or modelled is None or not len(own) or len(own) != len(modelled):
+        return None
+    if not in_logs:
+        return own[:, 0] - modelled[:, 0]
+    with np.errstate(all="ignore"):
+        return np.exp(np.log(own[:, 1:]).mean(axis=1) - modelled[:, 0])
+
+
 def forecasts_were_rejected(run: Run) -> bool:
     return run.udg.text("fcstrejected") == "yes" and "x11" in run.spec
 
 
-def _backcast_count(run: Run) -> int:
+def backcast_count(run: Run) -> int:
     """How many periods X-13 backcast before the start of the series."""
     declined = any("will not generate backcasts" in message.text for message in run.messages)
     return 0 if declined else int(argument(run.spec, "forecast", "maxback", 0))
@@ -223,6 +281,26 @@ def _x11_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
     return _Factors(seasonal, calendar)
 
 
+def _with_length_prior(
+    run: Run, data: Data, effects: _Arithmetic, factors: _Factors
+) -> np.ndarray | None:
+    """X-11's calendar factors, with those of ``transform.adjust`` in their right periods.
+
+    Without trading days, D16 has them as if the series started in January.
+    """
+    if effects is not _RATIOS or "x11regression" in run.spec or factors.calendar is None:
+        return factors.calendar
+    prior = length_prior(keyword(run.spec, "transform", "adjust"), data, len(factors.calendar))
+    others = column(run, "d18", data)
+    holds_the_prior = others is not None and _has_trading_days(run, data)
+    return others if holds_the_prior else effects.together([prior, others])
+
+
+def _has_trading_days(run: Run, data: Data) -> bool:
+    """Whether X-13 removes estimated trading days, among which it counts ``transform.adjust``."""
+    return column(run, "td", data) is not None
+
+
 def _seats_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
     """The seasonal factors of a SEATS run, and its calendar factors if there are any."""
     calendar = effects.together(column(run, short, data) for short in ("td", "hol"))
@@ -236,9 +314,63 @@ def _seats_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
             ),
             calendar,
         )
-    return _Factors(
-        effects.less(needed(run, "s16", data) if both is None else both, calendar), calendar
-    )
+    both, count = needed(run, "s16", data) if both is None else both, len(data.values)
+    seasonal = effects.less(both, calendar)
+    prior = _seats_length_prior(run, data, effects, len(seasonal))
+    users = _user_priors_ahead(run, data, effects) if has_user_prior(run.spec) else None
+    ahead = effects.together([users, None if prior is None else prior[count:]])
+    if ahead is not None:
+        held = _share_in_the_season(ahead, data.period, effects)
+        seasonal = np.append(seasonal[:count], effects.less(seasonal[count:], held))
+    return _Factors(seasonal, effects.together([prior, calendar]))
+
+
+def _share_in_the_season(priors: np.ndarray, period: int, effects: _Arithmetic) -> np.ndarray:
+    """The part of the priors after the data that SEATS puts in its projected seasonal factors.
+
+    It gives their centred yearly average to the trend, and the rest to the season. In the last
+    half year, where there is no such average, the trend has all.
+    """
+    values = np.log(priors) if effects is _RATIOS else priors
+    average = np.convolve(values, np.r_[0.5, np.ones(period - 1), 0.5] / period, "same")
+    share = values - average
+    share[-period // 2 :] = 0
+    return np.exp(share) if effects is _RATIOS else share
+
+
+def _user_priors_ahead(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray | None:
+    """The user's prior factors after the data, for which X-13 saves no table."""
+    priors, count = forecast_priors(run, data, effects is _RATIOS), len(data.values)
+    every = column(run, "a2", data)
+    if priors is None or every is None or effects is not _RATIOS:
+        return priors
+    users = effects.together(column(run, short, data) for short in ("a2p", "a2t"))
+    if np.allclose(effects.less(every, users), 1):
+        return priors
+    kind = keyword(run.spec, "transform", "adjust", "lpyear")  # td implies the leap year's
+    return priors / length_prior(kind, data, count + len(priors))[count:]
+
+
+def _seats_length_prior(
+    run: Run, data: Data, effects: _Arithmetic, count: int
+) -> np.ndarray | None:
+    """The factors of ``transform.adjust`` where SEATS has them in no table of calendar effects."""
+    kind = keyword(run.spec, "transform", "adjust", "none")
+    if kind == "none" or effects is not _RATIOS or _has_trading_days(run, data):
+        return None
+    return length_prior(kind, data, count)
+
+
+def _has_kept_the_length_prior(
+    run: Run, data: Data, effects: _Arithmetic, seasonal: np.ndarray, rest: np.ndarray
+) -> bool:
+    """Whether SEATS left the factors of ``transform.adjust`` in its adjusted series."""
+    count = len(rest)
+    prior = _seats_length_prior(run, data, effects, count)
+    if prior is None:
+        return False
+    theirs = needed(run, "s11", data)[:count] + argument(run.spec, "transform", "constant", 0)
+    return bool(np.allclose(theirs * seasonal[:count], rest * prior, rtol=_TOLERANCE, atol=0))
 
 
 def _stage_1_calendar(first: Run, data: Data, length: int) -> np.ndarray | None:
@@ -261,14 +393,18 @@ def _with_gaps_filled(runs: tuple[Run, ...], data: Data, calendar: np.ndarray) -
     gaps = np.isnan(data.values)
     if not gaps.any():
         return data.values
-    if len(runs) == 1 or _reads_the_series_itself(runs[1]):
-        constant = argument(runs[0].spec, "transform", "constant", 0)
-        estimates = needed(runs[-1], "mv", data)[: len(gaps)] - constant
+    run = runs[-1]
+    constant = argument(run.spec, "transform", "constant", 0)
+    estimates = column(run, "mv", data)
+    if estimates is not None:
+        estimates = estimates - constant
+    elif "a1" in as_list(run.spec["series"].get("save")):  # it was given an earlier run's estimates
+        estimates = needed(run, "a1", data)
     else:
-        stage_2_estimates = column(runs[1], "mv", data)
-        estimates = (
-            needed(runs[0], "b1", data) if stage_2_estimates is None else stage_2_estimates
-        )[: len(gaps)] * calendar
+        estimates = needed(runs[0], "b1" if runs[1:] else "mv", data)
+    estimates = estimates[: len(gaps)]
+    if runs[1:] and not _reads_the_series_itself(run):
+        estimates = estimates * calendar
     return np.where(gaps, estimates, data.values)
 
 
@@ -320,17 +456,23 @@ def _with_transitory(
 
 
 def _forecast(
-    runs: tuple[Run, ...], data: Data, effects: _Arithmetic, calendar: np.ndarray
+    runs: tuple[Run, ...],
+    data: Data,
+    effects: _Arithmetic,
+    calendar: np.ndarray,
+    is_whole: bool = False,
 ) -> np.ndarray:
     """The forecast of the observed series, as columns of value, lower and upper limit.
 
-    ``calendar`` has the factors after the data.
+    ``calendar`` has the factors after the data. SEATS forecasts further than it is asked to; those
+    periods are included only with ``is_whole``.
     """
     run = runs[-1]
     values = rows_from(run, "fct", data.last + 1, data.period, 3)
     if values is None:
         return np.empty((0, 3))
-    values = values[: _forecast_count(run, data)]  # SEATS forecasts further than it is asked to
+    if not (is_whole and "seats" in run.spec):
+        values = values[: _forecast_count(run, data)]
     if len(runs) == 1 and "x11regression" not in run.spec:
         return values
     values = values[: len(calendar)]
@@ -351,7 +493,7 @@ def _check_identity(run: Run, parts: Components, rest: np.ndarray, mode: str) ->
     ``rest`` is the series with its constant, less the calendar, the prior and ``final``.
     """
     seasonal = parts.seasonal[: len(rest)]
-    adjusted = parts.adjusted - parts.forcing + parts.constant
+    adjusted = parts.adjusted + parts.constant
     if mode == "pseudo-additive":
         rebuilt = adjusted + (parts.trend + parts.constant) * (seasonal - 1)
     else:

@@ -10,6 +10,7 @@ from x13kit.engine.run import Run, period_of, raw_table
 from x13kit.engine.saved_tables import read_values
 from x13kit.engine.udg import read_number
 from x13kit.results.effects import above_bound, day_bound
+from x13kit.spec.document import keyword
 
 GOOD, WARNING, BAD = "good", "warning", "bad"
 RANKS = {GOOD: 0, WARNING: 1, BAD: 2}
@@ -41,7 +42,7 @@ _SHORT_YEARS = 7  # ESS Guidelines on Seasonal Adjustment (2024), section 8
 _WEIGHTS = {
     **dict.fromkeys(["qs_adjusted", "season_adjusted", "trading_days_adjusted"], 30),
     **dict.fromkeys(["qs_irregular", "season_irregular", "trading_days_irregular"], 20),
-    "ljung_box": 15,
+    **dict.fromkeys(["ljung_box", "box_pierce"], 15),
     "m7": 5,
     "q": 5,
 }
@@ -145,7 +146,8 @@ def residual_checks(run: Run) -> Iterator[Check]:
                     f"The residuals are autocorrelated up to lag {len(rows)}. Try another arima=, "
                     "other calendar regressors, or a later model_span=."
                 )
-            yield Check("ljung_box", statistic, p, verdict, text)
+            is_pierce = keyword(run.spec, "check", "qtype") in ("boxpierce", "bp")
+            yield Check("box_pierce" if is_pierce else "ljung_box", statistic, p, verdict, text)
 
 
 def _spectral_peak_checks(run: Run) -> Iterator[Check]:

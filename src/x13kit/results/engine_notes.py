@@ -34,6 +34,12 @@ _PLAIN_WORDS = {
 }
 
 
+MENDED_NOTE = (
+    "X-13's own adjusted series keeps a calendar factor or misses the forced totals here, so "
+    "x13kit corrected it. An exported spec gives X-13's series, not this one."
+)
+
+
 def engine_notes(run: Run) -> list[str]:
     """The warnings and notes that X-13 gave in ``run``, reworded in plain language.
 

@@ -19,6 +19,7 @@ from x13kit.model.terms import Outlier
 from x13kit.model.user_columns import UserColumn, user_columns
 from x13kit.results import diagnostics, effects, remedies, season_tests, value_checks
 from x13kit.results.components import Components
+from x13kit.results.cross_checks import cross_checks
 from x13kit.results.estimates import Estimate, estimates
 from x13kit.results.found_model import scale_of
 from x13kit.results.holiday_check import holiday_check
@@ -169,7 +170,7 @@ class FitRecord:
             *left.checks(remedies.calendar_of(self.options)),
             *filter(None, occasional),
         ]
-        return diagnostics.run_checks(
+        usual = diagnostics.run_checks(
             self.runs[-1],
             self.day_check,
             own,
@@ -178,6 +179,7 @@ class FitRecord:
             left.remedies.season,
             self._is_seasonal,
         )
+        return [*cross_checks(self.runs, self.data, self.parts, self.mode), *usual]
 
     def _is_seasonal(self) -> bool:
         """Whether the observed series has a season, by the rule of `seasonality`."""

@@ -1,0 +1,120 @@
+"""Checks that hold a result against something that it was not computed from.
+
+`read_components` refuses factors that do not give the series back. That says nothing of the
+level, the trend, the projected factors or the forecast. Each check here is listed only if it fails.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from x13kit.engine.run import Run
+from x13kit.model.data import Data
+from x13kit.results.aligned_arrays import column
+from x13kit.results.components import Components, forecast_priors, has_user_prior
+from x13kit.results.diagnostics import BAD, Check
+from x13kit.results.found_model import scale_of
+from x13kit.results.length_prior import length_prior
+from x13kit.spec.document import keyword
+
+_CALENDAR_SHIFT, _SEASONAL_SHIFT = 0.02, 0.25  # of the series' level
+_TOLERANCE = 1e-4
+_LOOK_AT_THE_TABLES = "Try another mode or model, or look at the tables with run()."
+
+
+def cross_checks(runs: tuple[Run, ...], data: Data, parts: Components, mode: str) -> list[Check]:
+    """The failed checks of the level, the projected factors, the trend and the forecast."""
+    is_additive = mode in ("additive", "mixed")
+    return [
+        *_level_checks(data, parts, is_additive),
+        *_projection_checks(data, parts, is_additive),
+        *_trend_checks(runs[-1], data, parts, is_additive),
+        *_forecast_checks(runs[-1], data),
+    ]
+
+
+def _level_checks(data: Data, parts: Components, is_additive: bool) -> Iterator[Check]:
+    """Fails if the calendar or the season takes a part of the series' level away with it."""
+    level = np.abs(parts.filled + parts.constant).mean()
+    effect = parts.calendar_adjusted - parts.filled
+    # An effect that is centred swings by more than its mean.
+    if abs(effect.mean()) > max(_CALENDAR_SHIFT * level, effect.std()):
+        shift = 100 * effect.mean() / level
+        text = (
+            f"The calendar adjustment moves the level of the series by {shift:+.0f} %, so a "
+            "regressor is not centred. Subtract its long-run mean for each month or quarter, or "
+            "give it as Measured(values, centre=(first_year, last_year), remove=True)."
+        )
+        yield Check("level", shift, math.nan, BAD, text)
+        return
+    whole_years = parts.seasonal[: len(data.values) // data.period * data.period]
+    share = whole_years.mean() / level if is_additive else whole_years.mean() - 1
+    if abs(share) > max(_SEASONAL_SHIFT, whole_years.std() / (level if is_additive else 1)):
+        text = (
+            f"The seasonal factors do not cancel over the year, but average {100 * share:+.0f} % "
+            f"of the series. Centre any seasonal regressor. {_LOOK_AT_THE_TABLES}"
+        )
+        yield Check("level", 100 * share, math.nan, BAD, text)
+
+
+def _projection_checks(data: Data, parts: Components, is_additive: bool) -> Iterator[Check]:
+    """Fails if a seasonal factor jumps in the year ahead, as none did between two fitted years."""
+    count, period = len(data.values), data.period
+    seasonal = parts.seasonal[: count + period]
+    moves = np.abs(seasonal[period:] - seasonal[:-period])
+    fitted, projected = moves[: count - period], moves[count - period :]
+    level = np.abs(parts.filled).mean() if is_additive else 1.0
+    allowed = 4 * fitted.max() + 0.05 * np.ptp(seasonal[:count]) + 0.005 * level
+    if projected.max(initial=0) > allowed:
+        text = (
+            f"The projected seasonal factor of {data.periods[-1] + 1 + int(projected.argmax())} "
+            "does not continue the fitted ones. Do not adjust new periods with it. "
+            f"{_LOOK_AT_THE_TABLES}"
+        )
+        yield Check("projected_factors", 100 * projected.max() / level, math.nan, BAD, text)
+
+
+def _trend_checks(run: Run, data: Data, parts: Components, is_additive: bool) -> Iterator[Check]:
+    """Fails if the adjusted series less the trend is not X-13's own irregular.
+
+    User regressors, temporary priors and ``x11.final`` lie between them, so with those there is nothing to compare.
+    """
+    count = len(data.values)
+    irregular = column(run, "s13" if "seats" in run.spec else "d13", data)
+    if (
+        irregular is None
+        or "user" in run.spec.get("regression", ())
+        or {"final", "type"} & {*run.spec.get("x11", ())}
+        or "temp" in str(run.spec.get("transform", {}).get("type")).lower()
+        or column(run, "s14", data) is not None
+        or np.ptp(parts.seasonal) == 0  # the season was kept, or there is none
+    ):
+        return
+    level = np.abs(parts.filled).max() if is_additive else np.abs(irregular).max()
+    gap = np.abs(parts.irregular - irregular[:count]).max()
+    if not gap <= _TOLERANCE * level:
+        text = f"X-13's trend and irregular do not give the adjusted series. {_LOOK_AT_THE_TABLES}"
+        yield Check("trend", gap, math.nan, BAD, text)
+
+
+def _forecast_checks(run: Run, data: Data) -> Iterator[Check]:
+    """Fails if the forecast is not the model's own, put back on the scale of the series."""
+    scale = scale_of(run)
+    has_other_factors = (
+        has_user_prior(run.spec)
+        or "x11regression" in run.spec
+        or keyword(run.spec, "x11", "x11easter") == "yes"
+    )
+    priors = forecast_priors(run, data, scale == "log")
+    if not scale or has_other_factors or priors is None or not len(priors):
+        return
+    count = len(data.values)
+    if scale == "log":
+        known = (length_prior(kind, data, count + len(priors)) for kind in ("", "lpyear", "lom"))
+        gap = min(np.abs(priors - factors[count:]).max() for factors in known)
+    else:
+        gap = np.abs(priors).max() / np.nanmax(np.abs(data.values))
+    if not gap <= _TOLERANCE:
+        text = f"X-13's forecast is not that of its model. {_LOOK_AT_THE_TABLES}"
+        yield Check("forecast", gap, math.nan, BAD, text)
