@@ -22,7 +22,7 @@ FITS = {
     "additive": {"mode": "additive", "spec": FORCE},
     "pseudo-additive": {"mode": "pseudo-additive"},
     "seats": {"mode": "multiplicative", "method": "seats", "spec": FORCE},
-    "mixed": {"mode": "mixed", "spec": {"force": {"type": "denton"}}},
+    "mixed": {"mode": "mixed", "spec": {"force": {"type": "regress"}}},
     "mixed-seats": {"mode": "mixed", "method": "seats"},
     "prior": {"mode": "multiplicative", "spec": {"transform": PRIOR}},
     "seats-prior": {"mode": "multiplicative", "method": "seats", "spec": {"transform": PRIOR}},

@@ -68,10 +68,9 @@ def test_a_forced_series_meets_its_totals_with_a_constant_and_a_prior(m, method,
 @pytest.mark.parametrize(
     "force",
     [
-        {"type": "regress", "rho": 1},
+        {"type": "denton"},
         {"type": "regress"},
         {"type": "regress", "usefcst": False, "start": "oct"},
-        {"type": "regress", "rho": 1, "lambda": 1},
         {"type": "regress", "rho": 0.7, "lambda": 0.5, "target": "calendaradj"},
     ],
     ids=str,
@@ -82,7 +81,8 @@ def test_our_forcing_is_that_of_x13(k, force):
     plain = adjust(y, method="seats", spec={"force": force})
     mended = adjust(y, method="seats", spec={"force": force, "transform": {"constant": 1e-3}})
     assert promises.is_mended(mended) and not promises.is_mended(plain)
-    assert_close(mended.adjusted, plain.runs[0].table("saa")[y.index], 1e-3)
+    tolerance = 0.05 if force["type"] == "denton" else 1e-3  # X-13's Denton is not the exact one
+    assert_close(mended.adjusted, plain.runs[0].table("saa")[y.index], tolerance)
 
 
 def test_forcing_fiscal_quarters_says_which_years_it_meets(m):

@@ -499,5 +499,5 @@ def _check_identity(run: Run, parts: Components, rest: np.ndarray, mode: str) ->
     else:
         rebuilt = adjusted + seasonal if mode in ("additive", "mixed") else adjusted * seasonal
     rounding = 10.0 ** (2 - argument(run.spec, "series", "saveprecision", 15))
-    if not np.abs(rebuilt - rest).max() <= max(_TOLERANCE, rounding) * np.abs(rest).max():
+    if not np.abs(rebuilt - rest).max() <= max(_TOLERANCE, rounding) * np.abs(rest).max() < np.inf:
         raise unusable_result(run, "its components do not give the series back")

@@ -17,6 +17,7 @@ from x13kit.results.diagnostics import BAD, Check
 from x13kit.results.found_model import scale_of
 from x13kit.results.length_prior import length_prior
 from x13kit.spec.document import keyword
+from x13kit.spec.values import as_list
 
 _CALENDAR_SHIFT, _SEASONAL_SHIFT = 0.02, 0.25  # of the series' level
 _TOLERANCE = 1e-4
@@ -24,12 +25,13 @@ _LOOK_AT_THE_TABLES = "Try another mode or model, or look at the tables with run
 
 
 def cross_checks(runs: tuple[Run, ...], data: Data, parts: Components, mode: str) -> list[Check]:
-    """The failed checks of the level, the projected factors, the trend and the forecast."""
+    """The failed checks of the level, the seasonal factors, the trend and the forecast."""
     is_additive = mode in ("additive", "mixed")
     return [
         *_level_checks(data, parts, is_additive),
         *_projection_checks(data, parts, is_additive),
         *_trend_checks(runs[-1], data, parts, is_additive),
+        *_seats_season_checks(runs[-1], data, parts),
         *_forecast_checks(runs[-1], data),
     ]
 
@@ -96,6 +98,27 @@ def _trend_checks(run: Run, data: Data, parts: Components, is_additive: bool) ->
     if not gap <= _TOLERANCE * level:
         text = f"X-13's trend and irregular do not give the adjusted series. {_LOOK_AT_THE_TABLES}"
         yield Check("trend", gap, math.nan, BAD, text)
+
+
+def _seats_season_checks(run: Run, data: Data, parts: Components) -> Iterator[Check]:
+    """Fails if SEATS' combined factors, less the calendar, are not its seasonal ones in S10.
+
+    S10 lacks seasonal outliers, user regressors and the transitory component.
+    """
+    own, regression = column(run, "s10", data), run.spec.get("regression", {})
+    if (
+        own is None
+        or "user" in regression
+        or any(str(name).lower().startswith("s") for name in as_list(regression.get("variables")))
+        or column(run, "s14", data) is not None
+        or np.ptp(parts.seasonal) == 0
+    ):
+        return
+    count = len(data.values)
+    gap = np.abs(parts.seasonal[:count] - own[:count]).max()
+    if not gap <= _TOLERANCE * max(np.abs(own).max(), _TOLERANCE * np.abs(parts.filled).max()):
+        text = f"SEATS' season and calendar do not give its combined factors. {_LOOK_AT_THE_TABLES}"
+        yield Check("seasonal_factors", gap, math.nan, BAD, text)
 
 
 def _forecast_checks(run: Run, data: Data) -> Iterator[Check]:
