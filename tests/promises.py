@@ -87,7 +87,9 @@ def check_identity(fit):
 
 
 def failed_cross_checks(fit):
-    return {"level", "projected_factors", "seasonal_factors", "trend", "forecast"} & {*fit.diagnostics.index}
+    return {"level", "projected_factors", "seasonal_factors", "trend", "forecast"} & {
+        *fit.diagnostics.index
+    }
 
 
 def is_mended(fit):
@@ -137,7 +139,9 @@ def check_export(fit, folder):
         assert_same(factors["seasonal"], tables["d10"][1][factors.index], 1e-10, "factors")
     if "d18" in tables and "adjust" not in spec["transform"]:
         assert_same(factors["calendar"], tables["d18"][1][factors.index], 1e-10, "calendar")
-    has_prior = {"data", "file"} & {*spec["transform"]} or is_mended(fit)  # S16 holds it, after the data
+    has_prior = {"data", "file"} & {*spec["transform"]} or is_mended(
+        fit
+    )  # S16 holds it, after the data
     if "s16" in tables and not (fit.runs[1:] or has_prior or "s14" in fit.runs[0].tables):
         both = factors.sum(axis=1) if fit.mode == "additive" else factors.prod(axis=1)
         assert_same(both, tables["s16"][1][factors.index], 1e-10, "factors")

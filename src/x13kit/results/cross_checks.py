@@ -80,7 +80,8 @@ def _projection_checks(data: Data, parts: Components, is_additive: bool) -> Iter
 def _trend_checks(run: Run, data: Data, parts: Components, is_additive: bool) -> Iterator[Check]:
     """Fails if the adjusted series less the trend is not X-13's own irregular.
 
-    User regressors, temporary priors and ``x11.final`` lie between them, so with those there is nothing to compare.
+    User regressors, temporary priors and ``x11.final`` lie between them, and leave nothing to
+    compare.
     """
     count = len(data.values)
     irregular = column(run, "s13" if "seats" in run.spec else "d13", data)
