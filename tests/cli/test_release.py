@@ -40,7 +40,7 @@ def test_init_writes_a_project_that_runs_with_or_without_its_comments(cli):
         "version": 3,
         "policy": "ess",
         "data": {"file": "../d.csv", "decimal": "."},
-        "defaults": {"identify": "fast"},
+        "defaults": {"mode": "best", "identify": "fast"},
     }
     assert cli("update", "new/p.toml", "--dry-run").status == 0
     examples = re.sub(r"(?m)^# (?=\[|\w+ = )", "", text).replace("ao2020", "ao2010")
