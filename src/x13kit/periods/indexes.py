@@ -22,7 +22,7 @@ def first_months(index: pd.PeriodIndex) -> np.ndarray:
     ordinals: np.ndarray = index.asi8
     if periods_a_year(index) == 12:
         return ordinals
-    return 3 * ordinals - (11 - MONTH_NAMES.index(index.freqstr[-3:].title()))
+    return 3 * ordinals - year_lead(index.freqstr)
 
 
 def follows_calendar_quarters(index: pd.PeriodIndex) -> bool:
@@ -108,3 +108,18 @@ def read_span(span: object, freq: str) -> tuple[pd.Period | None, pd.Period | No
     if start and end and end < start:
         raise InputError(f"The span ends in {end}, before it starts in {start}. Swap the dates.")
     return start, end
+
+
+def years_of(index: pd.PeriodIndex, lead: int) -> np.ndarray:
+    """The year in which each period's year ends, if it starts ``lead`` months before January."""
+    return (first_months(index) + lead) // 12 + 1970
+
+
+def whole_year_sums(frame: pd.DataFrame, lead: int) -> pd.DataFrame:
+    """The sums of a monthly or quarterly frame over the years of `years_of`; NaN if incomplete."""
+    return frame.groupby(years_of(frame.index, lead)).sum(min_count=periods_a_year(frame.index))
+
+
+def year_lead(freq: str) -> int:
+    """The months by which the years of a frequency start before January: 9 for ``Q-MAR``."""
+    return 11 - MONTH_NAMES.index(freq[-3:].title()) if "-" in freq else 0

@@ -1,49 +1,209 @@
-"""Annual totals from a small text file: a column of years, and columns of numbers."""
+"""Files with a number for each year: annual totals, weights, or values at current prices."""
 
-import csv
-import io
-import math
 import re
+import warnings
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from x13kit.errors import InputError
-from x13kit.spec.document import read_spec_text
+import numpy as np
+import pandas as pd
+
+from x13kit.errors import DataWarning, InputError, did_you_mean
+from x13kit.periods.indexes import first_months, periods_a_year, whole_year_sums, year_lead
+from x13kit.reading.dates.cells import Basis, Form, Stamp, read_stamp, read_year
+from x13kit.reading.dates.columns import Dates
+from x13kit.reading.dates.layout import Layout, find_layout
+from x13kit.reading.dates.places import FISCAL_HEADING
+from x13kit.reading.dates.reshaping import SEARCHED
+from x13kit.reading.formats.containers import read_bytes, read_grids
+from x13kit.reading.grids import Grid, label_of
+from x13kit.reading.numbers import Numbers, looks_numeric
+from x13kit.reading.reading_options import Reading
+from x13kit.reading.tables.block_values import Block, dash_is_zero
+from x13kit.reading.tables.file_series import Table
+from x13kit.reading.tables.labels import unique_series_names
+
+# The reader's errors name options, which a file of totals does not have.
+_REMEDIES = {
+    r"Name the decimal mark with .*": "Write it without one for thousands, and with one or two "
+    "decimals or more than three, such as 1160.0.",
+    r"Correct it, or name the spelling .*": "Write the year with four digits.",
+    r"Correct it, or name it as a mark .*": "Correct it, or leave the cell empty.",
+}
 
 
-def read_annual(path: Path, name: str) -> dict[int, float]:
-    """Read annual totals by year from a text file's only column of numbers, or that headed
-    ``name``.
+def read_annual(
+    path: Path, name: str, fiscal_year: str | None = None, freq: str | None = None
+) -> dict[int, float]:
+    """Read the totals by year in a file's only column of numbers, or in that headed ``name``.
 
-    Empty cells are left out.
+    An empty total is NaN. The other arguments are those of `read_yearly_table`.
     """
-    text = read_spec_text(path).lstrip("\ufeff")
-    delimiter = next((mark for mark in ";\t," if mark in text), " ")
-    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    rows = [[cell.strip() for cell in row] for row in lines if any(row)]
-    header = rows.pop(0) if rows and not re.fullmatch(r"\d{4}", rows[0][0]) else []
-    if max(map(len, [header, *rows])) > 2 and name not in header[1:]:
-        raise InputError(f"{path} has several columns, and none is headed {name!r}. Rename one.")
-    column = header.index(name, 1) if name in header[1:] else 1
-    totals: dict[int, float] = {}
-    for row in rows:
-        cell = row[column] if column < len(row) else ""
-        if not cell:
-            continue
-        doubtful = delimiter != "," and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell)
-        try:
-            total = float(cell if delimiter == "," else cell.replace(",", "."))
-        except ValueError:
-            total = math.nan
-        if (
-            doubtful
-            or not (re.fullmatch(r"\d{4}", row[0]) and math.isfinite(total))
-            or int(row[0]) in totals
-        ):
-            raise InputError(
-                f"{path}: {row[0]!r} with {cell!r} is not plainly a new year and its total. Write "
-                "one line for each year, such as 2019,1234.5."
-            )
-        totals[int(row[0])] = total
-    if not totals:
+    table = read_yearly_table(path, fiscal_year, freq)
+    if name not in table and table.shape[1] > 1:
+        raise InputError(
+            f"{path} has several columns, and none is headed {name!r}."
+            f"{did_you_mean(name, list(table))} Rename one."
+        )
+    totals = table[name] if name in table else table.iloc[:, 0]
+    if totals.isna().all():
         raise InputError(f"{path} holds no annual total. Write lines such as 2019,1234.5.")
-    return totals
+    return {int(year): float(total) for year, total in totals.items()}
+
+
+def read_yearly_table(
+    path: Path, fiscal_year: str | None = None, freq: str | None = None
+) -> pd.DataFrame:
+    """Read a table by year, or sum one by month or quarter to its whole years.
+
+    Parameters
+    ----------
+    fiscal_year : {"start", "end"}, optional
+        Whether the file names a fiscal year for the calendar year of its start or of its end.
+    freq : str, optional
+        The frequency of the series that the table is for, such as ``"Q-MAR"``, which says when
+        years start. Without it, fiscal years in the file cannot be held against the series' own.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the calendar year in which each year ends, whatever ``fiscal_year`` is, with NaN
+        for an empty cell.
+    """
+    options = Reading(fiscal_year=fiscal_year, freq=freq)
+    grids = list(read_grids(read_bytes(path), str(path), None, None).values())
+    try:
+        layouts = [layout for grid in grids if (layout := _find_years(grid))]
+        dates = next(filter(None, (_dates_in(grid, options) for grid in grids)), None)
+        if dates or not layouts:
+            table = _summed_to_years(path, options, dates)
+        elif layouts[1:]:
+            raise InputError(f"{path} has years on several sheets. Save one as a file of its own.")
+        else:
+            table = _read_by_year(layouts[0], options)
+    except InputError as error:
+        message = str(error)
+        for advice, remedy in _REMEDIES.items():
+            message = re.sub(advice, remedy, message)
+        raise InputError(message) from None
+    if len(rows := np.nonzero(np.isinf(table.to_numpy()))[0]):
+        raise InputError(f"{path}: a number for {table.index[rows[0]]} is infinite. Correct it.")
+    return table.rename_axis("year")
+
+
+def _dates_in(grid: Grid, options: Reading) -> Dates | None:
+    """The run of monthly or quarterly dates that the reader finds in ``grid``, if any."""
+    for freq in dict.fromkeys([None, options.freq if year_lead(options.freq or "M") else None]):
+        with suppress(InputError):
+            dates = find_layout(grid, replace(options, freq=freq), any_language=False).dates
+            return dates if dates.evidence > 2 else None
+    return None
+
+
+def _summed_to_years(path: Path, options: Reading, dates: Dates | None) -> pd.DataFrame:
+    """The sums of a monthly or quarterly file over the years that it covers whole.
+
+    If it has quarters, and the series fiscal ones, it is read as the series' own file is.
+    """
+    has_fiscal_quarters = dates and dates.quarterly and year_lead(options.freq or "M")
+    try:
+        frame = Table(path, options if has_fiscal_quarters else replace(options, freq=None)).frame()
+    except InputError as error:
+        if "has no run of monthly or quarterly dates" not in str(error):
+            raise
+        raise InputError(
+            f"{path} has no years with numbers beside them. Write lines such as 2019,1234.5."
+        ) from None
+    lead = year_lead(options.freq or frame.index.freqstr)
+    if (first_months(frame.index)[0] + lead) % (12 // periods_a_year(frame.index)):
+        raise InputError(f"{path}: the series' years begin within its quarters. Give annual sums.")
+    is_whole = whole_year_sums(pd.DataFrame({"rows": 1}, frame.index), lead)["rows"].notna()
+    if not is_whole.any():
+        raise InputError(f"{path} covers no whole year. Add the missing months or quarters.")
+    return whole_year_sums(frame, lead)[is_whole]
+
+
+def _year_in(cell: Any) -> Stamp | None:
+    """Parse a cell as a year, or as its first or last day, which spreadsheets make of one."""
+    stamp = read_year(cell) or read_year(label_of(cell)) or read_stamp(cell)
+    if stamp is None or stamp.form == Form.YEAR:
+        return stamp
+    is_day = stamp.form in (Form.DAY, Form.EITHER) and stamp.year
+    return stamp if is_day and (stamp.part, stamp.day) in ((1, 1), (12, 31)) else None
+
+
+def _find_years(grid: Grid) -> Layout | None:
+    """The layout of a table with years down or across, whichever has more consecutive ones."""
+    found = filter(None, map(_years_down, (grid, grid.turned())))
+    return max(found, key=lambda layout: layout.dates.evidence, default=None)
+
+
+def _years_down(grid: Grid) -> Layout | None:
+    """The first of the columns with the most years beside numbers, since totals may look
+    like years.
+
+    Each year counts as a month, so that the reader of monthly tables can take over.
+    """
+    best = None
+    for column in range(min(grid.width, SEARCHED)):
+        codes = grid.codes[:, column]
+        stamps = {code: _year_in(grid.cells[code]) for code in np.unique(codes).tolist()}
+        known = {code: stamp.year for code, stamp in stamps.items() if stamp}
+        rows = np.flatnonzero(np.isin(codes, list(known)))
+        beside = np.delete(grid.codes[rows], column, axis=1)
+        if best and len(rows) <= len(best.dates.rows):
+            continue
+        if any(looks_numeric(grid.cells[code]) for code in beside.flat):
+            years = np.array([known[code] for code in codes[rows].tolist()])
+            dates = Dates(rows, years - 1970, False, np.zeros(grid.height, bool))
+            best = Layout(grid, (column,), dates, range(grid.width))
+    return best
+
+
+def _read_by_year(layout: Layout, options: Reading) -> pd.DataFrame:
+    """The series of a table by year, named and converted as those of any data file are."""
+    grid, rows = layout.grid, layout.dates.rows
+    years = layout.dates.months + 1970
+    shift = _years_to_add(layout, options)
+    block = Block(layout, Numbers(grid.cells, (), dash_is_zero(grid)), Reading())
+    if not block.locations:
+        raise grid.error("it has years but no column of numbers. Write lines such as 2019,1234.5.")
+    columns, notes = {}, list(block.notes)
+    for name, found in zip(unique_series_names(block.locations), block.locations, strict=True):
+        if (repeats := pd.Index(years[found.rows]).duplicated()).any():
+            at = found.rows[repeats.argmax()]
+            raise grid.error(f"the year {years[at]} is repeated. Remove one.", rows[at])
+        ordinals, values, own_notes = block.values(found, name)
+        columns[name] = pd.Series(values, ordinals + 1970)
+        notes += own_notes
+    for note in notes:
+        warnings.warn(f"{grid.place}: {note}", DataWarning, stacklevel=3)
+    table = pd.DataFrame(columns, np.unique(years))
+    return table.set_axis(table.index + shift)
+
+
+def _years_to_add(layout: Layout, options: Reading) -> int:
+    """1 if the table names its years for their start, and 0 if for their end; or an error."""
+    grid, [column], rows = layout.grid, layout.date_columns, layout.dates.rows
+    bases = {stamp.basis for row in rows if (stamp := _year_in(grid.cell(row, column)))}
+    heading = " ".join(layout.headings(column)[-1:])
+    is_calendar = options.freq is not None and not year_lead(options.freq)
+    if bases == {Basis.CALENDAR} and not FISCAL_HEADING.search(heading):
+        return options.fiscal_year == "start" and not is_calendar
+    if Basis.STARTING in bases and len(bases) > 1:
+        raise grid.error("only some of its years are written as 2012/13. Write all alike.")
+    start = f"its years are fiscal, as in {grid.label(rows[0], column)!r}"
+    if is_calendar:
+        raise grid.error(
+            f"{start}, but those of the series start in January. Give totals of calendar years, or "
+            "read the series as fiscal quarters, such as freq='Q-MAR'."
+        )
+    if options.fiscal_year is None and (options.freq is None or Basis.STARTING not in bases):
+        raise grid.error(
+            f"{start}, and their start is not known. Read the series as fiscal quarters, such as "
+            "freq='Q-MAR', and say with fiscal_year='start' or 'end' for which calendar year a "
+            "fiscal one is named."
+        )
+    return Basis.STARTING in bases or options.fiscal_year == "start"

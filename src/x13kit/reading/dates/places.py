@@ -29,7 +29,7 @@ from x13kit.reading.reading_options import Reading
 YEAR_HEADING = re.compile(
     r"year|annual|jahr|ann[eéo]|a[ñn]o\b|jaar|godin|\brok|\bår|год|[年년]", re.I
 )
-_FISCAL_HEADING = re.compile(r"fiscal|financial y|\bfy\b|geschäftsj|haushaltsj|wirtschaftsj", re.I)
+FISCAL_HEADING = re.compile(r"fiscal|financial y|\bfy\b|geschäftsj|haushaltsj|wirtschaftsj", re.I)
 
 
 def arrangements_of(
@@ -127,7 +127,7 @@ def date_candidates(
         ]
         for at in [*left, *right[:3]]:
             stamps = join_years_to_periods(years[at], parts[part], grid.codes[:, at])
-            if _has_heading(_FISCAL_HEADING, grid, at):
+            if _has_heading(FISCAL_HEADING, grid, at):
                 stamps = stamps.where(stamps.basis == Basis.CALENDAR, basis=Basis.FISCAL)
             yield (at, part), stamps
 
