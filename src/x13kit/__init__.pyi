@@ -4,6 +4,7 @@ from .analysis.aggregation import quarterly_factors as quarterly_factors
 from .analysis.aggregation import working_day_elasticity as working_day_elasticity
 from .analysis.benchmarking import benchmark as benchmark
 from .analysis.calendar_selection import select_regressors as select_regressors
+from .analysis.chain_linking import chain_link as chain_link
 from .analysis.mode_comparison import compare_modes as compare_modes
 from .analysis.ols import ols_calendar_models as ols_calendar_models
 from .analysis.season import seasonality as seasonality
