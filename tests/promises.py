@@ -83,7 +83,10 @@ def check_identity(fit):
     assert_same(whole - c, y, 1e-9, "identity")
     assert_same(free - c, fit.calendar_adjusted, 1e-9, "calendar-adjusted")
     assert_same(level - c + other["forcing"], fit.adjusted, 1e-9, "adjusted")
-    assert not failed_cross_checks(fit)
+    # SEATS does put calendar effects that are not applied into its projected factors.
+    spec = fit.runs[-1].spec
+    is_spoilt = "seats" in spec and "noapply" in spec.get("regression", ())
+    assert failed_cross_checks(fit) <= ({"projected_factors"} if is_spoilt else set())
 
 
 def failed_cross_checks(fit):

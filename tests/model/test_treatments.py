@@ -56,6 +56,8 @@ def options_for(key, setting, folder):
         spec = spec.update(slidingspans={"length": 60})
     if "variables" in spec.get("regression", ()) or "x11regression" in spec:
         options["regressors"] = []
+    if "outlier" in spec:
+        options["outliers"] = True
     if "b" in spec.get("regression", ()):
         options |= {"regressors": [], "known_outliers": []}
     if {"automdl", "pickmdl"} & {*spec} or "model" in spec.get("arima", ()):
