@@ -86,7 +86,10 @@ def check_identity(fit):
     # SEATS does put calendar effects that are not applied into its projected factors.
     spec = fit.runs[-1].spec
     is_spoilt = "seats" in spec and "noapply" in spec.get("regression", ())
-    assert failed_cross_checks(fit) <= ({"projected_factors"} if is_spoilt else set())
+    expected = {"projected_factors"} if is_spoilt else set()
+    if fit.mode == "log-additive" and {"umdata", "umfile"} & {*spec.get("x11regression", ())}:
+        expected = {"level"}  # the sample's ratios are read as logs there
+    assert failed_cross_checks(fit) <= expected
 
 
 def failed_cross_checks(fit):
@@ -145,7 +148,10 @@ def check_export(fit, folder):
     has_prior = {"data", "file"} & {*spec["transform"]} or is_mended(
         fit
     )  # S16 holds it, after the data
-    if "s16" in tables and not (fit.runs[1:] or has_prior or "s14" in fit.runs[0].tables):
+    is_shifted = "exclude" in spec["forecast"]
+    if "s16" in tables and not (
+        fit.runs[1:] or has_prior or is_shifted or "s14" in fit.runs[0].tables
+    ):
         both = factors.sum(axis=1) if fit.mode == "additive" else factors.prod(axis=1)
         assert_same(both, tables["s16"][1][factors.index], 1e-10, "factors")
 

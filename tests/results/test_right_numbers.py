@@ -238,3 +238,9 @@ def test_seats_on_a_power_is_imported_as_a_run(reference, cli, tmp_path):
     (tmp_path / "a.py").write_text(cli("import", str(folder / "a.spc")).out + "\nrun.table('s11')")
     done = subprocess.run([sys.executable, tmp_path / "a.py"], cwd=folder, capture_output=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_excluded_periods_do_not_shift_the_projected_factors_of_seats(m):
+    fit = adjust(m, method="seats", spec={"forecast": {"exclude": 5}})
+    expected = adjust(m, method="seats").projected_factors
+    assert_close(fit.projected_factors, expected, 0.015)  # it repeats the last year's

@@ -305,8 +305,6 @@ def _seats_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
     """The seasonal factors of a SEATS run, and its calendar factors if there are any."""
     calendar = effects.together(column(run, short, data) for short in ("td", "hol"))
     both = column(run, "s16", data)  # S10 lacks seasonal outliers
-    if both is not None and (unused := argument(run.spec, "forecast", "exclude", 0)):
-        both = both[: max(len(both) - unused, len(data.values))]  # its last rows are zeros
     if both is None and run.udg.text("seatsadj") == NO_SEASON:
         return _Factors(
             np.full(
@@ -319,7 +317,11 @@ def _seats_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
     prior = _seats_length_prior(run, data, effects, len(seasonal))
     users = _user_priors_ahead(run, data, effects) if has_user_prior(run.spec) else None
     ahead = effects.together([users, None if prior is None else prior[count:]])
-    if ahead is not None:
+    if argument(run.spec, "forecast", "exclude", 0):
+        # X-13 then shifts the factors after the data, and mixes the calendar into them.
+        last_year = seasonal[count - data.period : count]
+        seasonal = np.append(seasonal[:count], np.resize(last_year, len(seasonal) - count))
+    elif ahead is not None:
         held = _share_in_the_season(ahead, data.period, effects)
         seasonal = np.append(seasonal[:count], effects.less(seasonal[count:], held))
     return _Factors(seasonal, effects.together([prior, calendar]))
