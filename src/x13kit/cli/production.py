@@ -34,6 +34,9 @@ def update(
         bool,
         Option("--new-days", help="Give published periods the installed holidays package's days."),
     ] = False,
+    rebase: Annotated[
+        bool, Option("--rebase", help="The data are in a new unit: rescale the held years.")
+    ] = False,
     engine: EngineOption = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -62,6 +65,7 @@ def update(
             dry_run=dry_run,
             keep=keep or (),
             new_days=new_days,
+            rebase=rebase,
             jobs=jobs,
             executor=executor,
             engine=engine,

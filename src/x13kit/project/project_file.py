@@ -1,9 +1,7 @@
 """The project file: data, defaults, groups, the rules for each series, and totals."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +22,7 @@ from x13kit.project.rules import (
     subtable,
 )
 from x13kit.project.sources import ProjectData, Source, read_source
+from x13kit.project.total_rules import TotalRules, direct_sums, parts_first, read_total
 from x13kit.reading.reading_options import Reading
 from x13kit.reading.tables.file_series import Table
 from x13kit.settings import check_keys, check_version, read_toml
@@ -35,7 +34,11 @@ VERSION = 3
 
 @dataclass(frozen=True)
 class Project:
-    """``columns`` is None where every series of the data file belongs to the project."""
+    """A project file, read and checked.
+
+    ``columns`` is None where every series of the data file belongs to the project. ``direct`` has,
+    for each total that is adjusted directly, the weight of each series in it.
+    """
 
     path: Path
     text: bytes
@@ -45,9 +48,10 @@ class Project:
     store: Path
     defaults: SeriesRules
     own: Mapping[str, SeriesRules]
-    totals: Mapping[str, Mapping[str, float]]
+    totals: Mapping[str, TotalRules]
     sources: Mapping[str, Source]
     layers: Layers
+    direct: Mapping[str, Mapping[str, float]]
 
     def rules(self, name: str) -> SeriesRules:
         """Return the rules for the series ``name``: the defaults, its groups and its own keys."""
@@ -73,7 +77,7 @@ class Project:
 
     def read_data(self) -> ProjectData:
         table = Table(self.data, self.reading) if self.data else None
-        return ProjectData(table, self.sources, self.defaults.options.engine)
+        return ProjectData(table, self.sources, self.defaults.options.engine, self.direct)
 
 
 def store_of(given: Mapping[str, Any], path: Path) -> Path:
@@ -134,38 +138,25 @@ def parse_project(
             own[name] = layers.rules_of_series(name, table)
         for name in subtable(given, "totals"):
             place = f"[totals.{name}]: "
-            totals[name] = _read_weights(subtable(given["totals"], name))
+            totals[name] = read_total(subtable(given["totals"], name), folder)
         place = ""
         if table_file is None and not sources:
             raise InputError('the key data is missing. Add data = "FILE".')
-        totals = {name: totals[name] for name in _parts_first(totals)}
+        totals = parts_first(totals)
+        direct = direct_sums(totals)
     except InputError as error:
         raise InputError(f"{path}: {place}{error}") from None
     return Project(
-        path, text, table_file, reading, columns, store, defaults, own, totals, sources, layers
+        path,
+        text,
+        table_file,
+        reading,
+        columns,
+        store,
+        defaults,
+        own,
+        totals,
+        sources,
+        layers,
+        direct,
     )
-
-
-def _read_weights(table: Mapping[str, Any]) -> dict[str, float]:
-    check_keys(table, ["parts"])
-    parts = table.get("parts")
-    if isinstance(parts, list) and all(isinstance(part, str) for part in parts):
-        parts = dict.fromkeys(parts, 1.0)
-    numbers = isinstance(parts, dict) and all(
-        type(w) in (int, float) and math.isfinite(w) for w in parts.values()
-    )
-    if not parts or not numbers:
-        fields.refuse(
-            "parts", parts, "weights such as { cars = 0.7, steel = 0.3 }, or a list of names"
-        )
-    return {part: float(weight) for part, weight in parts.items()}
-
-
-def _parts_first(totals: Mapping[str, Mapping[str, float]]) -> list[str]:
-    """Each total after those that it holds."""
-    try:
-        return [name for name in TopologicalSorter(totals).static_order() if name in totals]
-    except CycleError as error:
-        raise InputError(
-            f"The total {error.args[1][0]!r} holds itself. Take it out of its parts."
-        ) from None

@@ -15,6 +15,7 @@ from x13kit.model.options import DEFAULTS, Options
 from x13kit.model.terms import Term
 from x13kit.project.digests import settings_digest
 from x13kit.project.policy import CONCURRENT, REVIEW, Policy, read_policy
+from x13kit.project.total_rules import Years, in_project_words, read_years
 from x13kit.reading.annual_totals import read_annual
 from x13kit.reading.read import read_series
 from x13kit.settings import check_keys
@@ -22,6 +23,17 @@ from x13kit.spec.values import FILE_ARGUMENTS
 
 OPTION_KEYS = [name for name in DEFAULTS if name != "model"]
 RULE_KEYS = ("policy", "benchmark", "revise_years", "may_shorten")
+
+
+@dataclass(frozen=True)
+class AnnualTotals:
+    """Totals from a file, by the year in which each ends; NaN where the file's cell is empty.
+
+    ``first_month`` is the month in which the years start, if they are not the series' own.
+    """
+
+    by_year: Mapping[int, float]
+    first_month: int | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +54,7 @@ class SeriesRules:
     options: Options
     policy: Policy
     amendment: Amendment
-    benchmark: str | Mapping[int, float] | None
+    benchmark: str | AnnualTotals | None
     revise_years: int | None
     may_shorten: bool
     keeps_models: bool
@@ -84,10 +96,15 @@ def read_rules(options: Options, given: Mapping[str, Any], folder: Path, name: s
     )
 
 
-def _read_benchmark(given: Any, folder: Path, name: str) -> str | dict[int, float] | None:
+def _read_benchmark(given: Any, folder: Path, name: str) -> str | AnnualTotals | None:
     """Read the key ``benchmark``: the name of a target, or the totals in the file that it names."""
     if given is None or given is False:
         return None
+    years = Years()
+    if isinstance(given, dict):
+        check_keys(given, ["file", "first_month", "fiscal_year"], "In benchmark, ")
+        years = read_years(given)
+        given = given.get("file")
     if fields.text("benchmark", given) in ("observed", "calendar-adjusted"):
         return given
     if not name or not (folder / given).is_file():
@@ -96,7 +113,10 @@ def _read_benchmark(given: Any, folder: Path, name: str) -> str | dict[int, floa
             given,
             "'observed', 'calendar-adjusted', or for one series a file of annual totals",
         )
-    return read_annual(folder / given, name)
+    with in_project_words():
+        return AnnualTotals(
+            read_annual(folder / given, name, years.label, years.freq), years.first_month
+        )
 
 
 def _located_regressor(item: Any, folder: Path) -> Any:

@@ -67,13 +67,18 @@ class ProjectData:
     """The series of a project, each read on request."""
 
     def __init__(
-        self, table: Table | None, sources: Mapping[str, Source], engine: EngineChoice
+        self,
+        table: Table | None,
+        sources: Mapping[str, Source],
+        engine: EngineChoice,
+        direct: Mapping[str, Mapping[str, float]],
     ) -> None:
         self._table, self._sources, self._engine = table, dict(sources), engine
         for name in table.locations if table else ():
             if name in sources and sources[name].is_spec:  # the table has the newer data
                 del self._sources[name]
         self.names = list(dict.fromkeys([*(table.locations if table else ()), *self._sources]))
+        self._summed = {name: weights for name, weights in direct.items() if name not in self.names}
         self._former = table.former if table else {}
 
     def names_as_in(self, used: Collection[str]) -> list[str]:
@@ -82,6 +87,8 @@ class ProjectData:
         return [former_names.get(name, name) for name in self.names]
 
     def series(self, name: str) -> pd.Series:
+        if name in self._summed:
+            return self._sum_of_parts(name)
         if name in self._sources:
             return self._sources[name].series(name, self._engine)
         current = self._former.get(name, name)
@@ -91,8 +98,15 @@ class ProjectData:
             )
         return self._table.series(current).rename(name)
 
+    def _sum_of_parts(self, name: str) -> pd.Series:
+        """The observations of a direct total that has no data of its own."""
+        parts = [weight * self.series(part) for part, weight in self._summed[name].items()]
+        if len({part.index.freqstr for part in parts}) > 1:
+            raise InputError("Its parts are not all monthly or all quarterly. Leave some out.")
+        return pd.concat(parts, axis=1).sort_index().sum(axis=1, skipna=False).rename(name)
+
     def keys(self, name: str) -> dict[str, str]:
         """Its cells in the key columns of a long table."""
-        if self._table is None or name in self._sources:
+        if self._table is None or name in self._sources or name in self._summed:
             return {}
         return self._table.keys(self._former.get(name, name))

@@ -16,7 +16,7 @@ from x13kit.release.vintage import Vintage
 from x13kit.results.diagnostics import BAD, RANKS
 from x13kit.results.quality import quality_table
 from x13kit.store.manifest import CHANGES
-from x13kit.store.results_files import ADJUSTED, OBSERVED, Results, long_frame
+from x13kit.store.results_files import ADJUSTED, OBSERVED, Results, common_rows, long_frame
 from x13kit.store.vintage_folder import open_vintage
 from x13kit.writing.presentation import Presentable
 from x13kit.writing.release_tables import wide_and_long
@@ -42,8 +42,8 @@ class Change(NamedTuple):
 def change_of(name: str, action: str, note: str, now: Stored, before: Stored | None) -> Change:
     """The row of the series ``name``: how ``now`` differs from what was published ``before``."""
     entry = now.entry
-    change = Change(name, BAD if entry.suspect else entry.status, action, entry.end)
-    notes = [entry.suspect, note, *entry.notes]
+    change = Change(name, BAD if entry.suspicions else entry.status, action, entry.end)
+    notes = [entry.suspicions, note, *(entry.finish.notes if entry.finish else ()), *entry.notes]
     if before and before.entry.freq == entry.freq:
         old = before.entry
         size, date, corrected = revision(before.published, now.published)
@@ -65,8 +65,7 @@ def change_of(name: str, action: str, note: str, now: Stored, before: Stored | N
 def revision(old: Results, new: Results) -> tuple[float, str | None, int]:
     """The largest revision in percent, its period, and how many observations have changed."""
     start = max(old.start, new.start)
-    was, now = (part.values[start.ordinal - part.start.ordinal :] for part in (old, new))
-    was, now = was[: len(now)], now[: len(was)]
+    was, now = common_rows(old, new)
     if not len(was):
         return np.nan, None, 0
     level = was[:, ADJUSTED]

@@ -17,31 +17,48 @@ from x13kit.engine.parallel import run_tasks
 from x13kit.errors import InputError, X13Error
 from x13kit.fitting.batch import FAILED
 from x13kit.project.project_file import Project, SeriesRules
-from x13kit.release.benchmark_and_hold import benchmarked_and_held, note_on_held_observations
-from x13kit.release.change_table import Change, change_of, revision
+from x13kit.release.benchmark_and_hold import benchmarked_and_held, unless_as_before, with_results
+from x13kit.release.change_table import Change, change_of
+from x13kit.release.direct_totals import DirectSums, Member, members_of, reconcile_members
+from x13kit.release.new_unit import rescaled, rows_in_old_unit, unit_of
 from x13kit.release.planning import UNCHANGED, Plan
 from x13kit.release.refit import Refitted, Stored
-from x13kit.release.totals import total_entry, total_of
 from x13kit.results.record import COLUMNS
 from x13kit.store import transactions
 from x13kit.store.manifest import (
     CHANGES,
     MANIFEST,
+    PLAIN,
     RESULTS,
+    Finish,
     Manifest,
     SeriesEntry,
     TotalEntry,
     manifest_bytes,
 )
-from x13kit.store.results_files import Results, ResultsFile, csv_bytes, side_by_side_bytes
+from x13kit.store.results_files import (
+    ADJUSTED,
+    Results,
+    ResultsFile,
+    csv_bytes,
+    read_results,
+    side_by_side_bytes,
+)
 from x13kit.store.vintage_folder import VintageFolder
 
 
 class FinishedSeries(NamedTuple):
-    """A series as it is to be published. Files that are in the draft's folder are not kept."""
+    """A series as it is to be published. Files that are in the draft's folder are not kept.
+
+    ``before`` is what the last vintage has of it, and ``unit`` the factor by which that was
+    rescaled.
+    """
 
     stored: Stored
-    change: Change
+    action: str
+    note: str
+    before: Stored | None
+    unit: float = 1.0
 
 
 @dataclass
@@ -53,6 +70,7 @@ class Draft:
     published: dict[str, Results] = field(default_factory=dict)
     failures: dict[str, X13Error] = field(default_factory=dict)
     changes: list[Change] = field(default_factory=list)
+    rebased: set[str] = field(default_factory=set)
 
     def fail(self, name: str, error: X13Error) -> None:
         """Record that the series or total ``name`` failed."""
@@ -62,7 +80,7 @@ class Draft:
     @property
     def suspects(self) -> list[str]:
         """The series that have a suspect value, and did not fail."""
-        return [n for n, s in self.series.items() if s.entry.suspect and n not in self.failures]
+        return [n for n, s in self.series.items() if s.entry.suspicions and n not in self.failures]
 
     @property
     def errors(self) -> dict[str, str]:
@@ -82,8 +100,11 @@ def finish_series(
     fitted: Refitted,
     rules: SeriesRules,
     last: VintageFolder | None,
+    rebase: bool = False,
 ) -> FinishedSeries:
-    """Benchmark and hold a series' results, and work out its row in the table of changes."""
+    """Benchmark and hold a series' results. With ``rebase``, its held years take the
+    data's unit.
+    """
     plain, fit_note = fitted
     if plan.action != UNCHANGED and plain.entry.suspect != plan.suspect:
         plain = plain._replace(entry=replace(plain.entry, suspect=plan.suspect))
@@ -97,16 +118,16 @@ def finish_series(
                 "update without revise_years."
             ) from None
         damage = f"Its revisions are unknown: {error}"
+    notes = [damage, plan.note, fit_note]
+    unit = unit_of(before.published, plain.published) if before and rebase else 1.0
+    if before and unit != 1:
+        count = rows_in_old_unit(before.published, plain.published, unit)
+        before = before._replace(
+            published=rescaled(before.published, unit, before.entry.mode, count)
+        )
+        notes.append(f"It is rebased: what was published is multiplied by {unit:.6g}.")
     stored = benchmarked_and_held(plain, rules, before.published if before else None)
-    notes = [
-        damage,
-        plan.note,
-        fit_note,
-        note_on_held_observations(plain.published, stored.published),
-    ]
-    return FinishedSeries(
-        stored, change_of(name, plan.action, " ".join(filter(None, notes)), stored, before)
-    )
+    return FinishedSeries(stored, plan.action, " ".join(filter(None, notes)), before, unit)
 
 
 def write_series(stored: Stored, folder: Path) -> Stored:
@@ -118,16 +139,55 @@ def write_series(stored: Stored, folder: Path) -> Stored:
 
 
 def add_series(
-    draft: Draft, outcomes: Outcomes[str, FinishedSeries], last: VintageFolder | None
+    draft: Draft,
+    outcomes: Outcomes[str, FinishedSeries],
+    last: VintageFolder | None,
+    direct: DirectSums,
 ) -> None:
-    """Add the finished series to ``draft``. One that failed keeps what ``last`` has of it."""
-    for name, (stored, change) in outcomes.items():
-        draft.series[name], draft.published[name] = stored, stored.published
-        draft.changes.append(change)
+    """Add the finished series to ``draft``, reconciled to the ``direct`` totals.
+
+    One that failed keeps what ``last`` has of it.
+    """
     for name, error in outcomes.failures.items():
         draft.fail(name, error)
         if last and name in last:
             _carry_over_failed(draft, name, last)
+    finished = {**outcomes, **_reconciled(direct, outcomes, draft.published)}
+    for name, series in finished.items():
+        draft.series[name], draft.published[name] = series.stored, series.stored.published
+        draft.changes.append(
+            change_of(name, series.action, series.note, series.stored, series.before)
+        )
+        if series.unit != 1:
+            draft.rebased.add(name)
+    for name in outcomes.failures:  # they follow the others in the vintage's tables
+        if name in draft.published:
+            draft.published[name] = draft.published.pop(name)
+
+
+def _reconciled(
+    direct: DirectSums, finished: Mapping[str, FinishedSeries], failed: Mapping[str, Results]
+) -> dict[str, FinishedSeries]:
+    """Those of ``finished`` that are ``direct`` totals or in one, made to add up."""
+    members = {}
+    for name in members_of(direct):
+        if name in finished:
+            entry, files, results = finished[name].stored
+            plain = read_results(files[PLAIN], entry.freq) if entry.finish else results
+            members[name] = Member(results, plain, entry.finish or Finish({}, None))
+        elif name in failed:
+            members[name] = Member(failed[name], None, Finish({}, None))
+    outcome, changed = reconcile_members(direct, members), {}
+    for name in members.keys() & finished.keys():
+        series, (results, _, finish) = finished[name], members[name]
+        values = results.values.copy()
+        values[:, ADJUSTED] = outcome.adjusted.get(name, values[:, ADJUSTED])
+        results = unless_as_before(
+            Results(results.start, values), series.before and series.before.published
+        )
+        finish = replace(finish, notes=[*finish.notes, *outcome.notes.get(name, ())])
+        changed[name] = series._replace(stored=with_results(series.stored, finish, results))
+    return changed
 
 
 def _carry_over_failed(draft: Draft, name: str, last: VintageFolder) -> None:
@@ -142,30 +202,6 @@ def _carry_over_failed(draft: Draft, name: str, last: VintageFolder) -> None:
     draft.series[name] = Stored(entry, files, before.published if before else nothing)
     if before:
         draft.published[name] = before.published
-
-
-def add_totals(draft: Draft, project: Project, last: VintageFolder | None) -> None:
-    """Work out each total of ``project`` from the published parts, and add it to ``draft``."""
-    modes = {name: stored.entry.mode for name, stored in draft.series.items()}
-    doubtful = {*draft.failures, *draft.suspects}
-    for name, weights in project.totals.items():
-        try:
-            results = total_of(weights, draft.published, modes)
-        except InputError as error:
-            draft.fail(name, error)
-            continue
-        entry = total_entry(name, weights, results, draft.published, doubtful)
-        draft.totals[name], draft.published[name] = entry, results
-        if doubtful & {*weights}:
-            doubtful.add(name)
-        change = Change(
-            name, entry.status, "total", str(results.index[-1]), note=" ".join(entry.notes)
-        )
-        with suppress(InputError):
-            if last and name in last.manifest.totals and last.stored(name).freq == entry.freq:
-                size, date, _ = revision(last.published(name), results)
-                change = change._replace(max_revision=size, revised_in=date)
-        draft.changes.append(change)
 
 
 def differs_from(draft: Draft, last: Manifest) -> bool:
@@ -208,6 +244,7 @@ def publish(
         failures=draft.errors,
         series={name: series.entry for name, series in draft.series.items()},
         totals=draft.totals,
+        direct={name: dict(weights) for name, weights in project.direct.items()},
     )
     transactions.write_draft(folder, totals | files | {MANIFEST: manifest_bytes(manifest)})
     return VintageFolder(transactions.publish_draft(folder), manifest)

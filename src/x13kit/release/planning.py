@@ -40,6 +40,7 @@ from x13kit.release.calendar_days import published_up_to, with_published_days
 from x13kit.release.choosing import MODE, imported, parts_to_choose, reason_for_new_model
 from x13kit.release.earlier_formats import chosen_in_earlier_format
 from x13kit.release.model_in_force import model_in_force
+from x13kit.release.new_unit import new_unit_notes, with_rescaled_estimates
 from x13kit.release.past_fits import Series
 from x13kit.release.refit import Refit, Stored, forecast_of
 from x13kit.release.suspect_values import judge_values
@@ -144,8 +145,16 @@ def plan(
         [*declared.options.variables, *rules.amendment.add, *model_record(stored.model).waiting]
     )
     judged = judge_values(data, stored.fit.results, entry.forecast or (), entry.mode, known)
+    if judged.unit != 1:
+        chosen = with_rescaled_estimates(chosen, judged.unit)
+    is_only_rescaled = judged.unit != 1 and not judged.corrected and entry.end == str(data.end)
+    if is_only_rescaled and not order.action and action in (REVIEW, FROZEN_OUTLIERS):
+        action = FROZEN  # a new unit is no new data
     task = replace(task, chosen=chosen, last_model=stored.model, corrected=judged.corrected)
     planned = _plan_stored_series(task, stored, rules, order, action)
+    if judged.unit != 1:
+        notes = new_unit_notes(stored.model, judged.unit, planned.action == FIXED)
+        planned = planned._replace(note=" ".join(filter(None, [planned.note, *notes])))
     return planned._replace(suspect=judged.suspect, last_fit=stored.fit)
 
 

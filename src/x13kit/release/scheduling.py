@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from x13kit.errors import OutputError, X13Error
 from x13kit.fitting.effort import effort
 from x13kit.project.policy import SEARCHING
 from x13kit.project.project_file import Project
+from x13kit.release.direct_totals import members_of
 from x13kit.release.draft import FinishedSeries, finish_series, write_series
 from x13kit.release.planning import UNCHANGED, Order, Plan, plan
 from x13kit.release.refit import Refit, Refitted, Stored, refit
@@ -25,6 +27,7 @@ class Scheduler:
 
     ``forced`` is the action that overrules the policies, and ``keep`` names the series that stay on
     their models. With ``new_days``, published periods take the installed calendar days.
+    ``rebase`` names the series whose data are declared to be in a new unit.
     ``write_errors`` collects failures of the store, which end the whole update.
     """
 
@@ -34,6 +37,7 @@ class Scheduler:
     keep: frozenset[str]
     folder: Path
     new_days: bool = False
+    rebase: frozenset[str] = frozenset()
     write_errors: list[OutputError] = field(default_factory=list)
 
     def run_on_threads(
@@ -70,6 +74,10 @@ class Scheduler:
         done = run_tasks(lambda name: self._store(name, plans[name], fitted.get(name)), ready, jobs)
         return plans.failures | fitted.failures | self._unless_store_failed(done)
 
+    @cached_property
+    def _reconciled(self) -> set[str]:
+        return members_of(self.project.direct)
+
     def _may_choose_model(self, name: str, y: pd.Series) -> bool:
         if self.last is None or name not in self.last or self.forced:
             return self.forced in (None, *SEARCHING)
@@ -90,8 +98,11 @@ class Scheduler:
         if fitted is None:
             assert isinstance(planned.outcome, Stored)
             fitted = Refitted(planned.outcome, "")
-        done = finish_series(name, planned, fitted, self.project.rules(name), self.last)
-        if planned.action == UNCHANGED:  # there may be no vintage to write
+        done = finish_series(
+            name, planned, fitted, self.project.rules(name), self.last, name in self.rebase
+        )
+        # An unchanged series may need no vintage, and a reconciled one waits for the others.
+        if planned.action == UNCHANGED or name in self._reconciled:
             return done
         try:
             return done._replace(stored=write_series(done.stored, self.folder))

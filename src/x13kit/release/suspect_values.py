@@ -8,6 +8,7 @@ import numpy as np
 from x13kit.model.data import Data
 from x13kit.model.dates import Date
 from x13kit.model.terms import Outlier
+from x13kit.release.new_unit import common_factor
 from x13kit.store.results_files import IRREGULAR, OBSERVED, Results, observed_part
 
 # Both in standard errors of the forecast.
@@ -18,11 +19,13 @@ _BOUNDS = 2 * 1.96  # the width of X-13's usual interval
 class Judgement(NamedTuple):
     """A sentence on the most suspect value or '', and the periods whose values were corrected.
 
-    A correction is a change that is large enough to have made or hidden an outlier.
+    A correction is a change that is large enough to have made or hidden an outlier. ``unit`` is the
+    factor by which all values have changed, as with a new base year.
     """
 
     suspect: str = ""
     corrected: tuple[Date, ...] = ()
+    unit: float = 1.0
 
 
 def judge_values(
@@ -53,7 +56,7 @@ def judge_values(
     now[places[inside]] = data.values[inside]
     changed = (np.abs(now[: len(was)] - was) > 0) & (was != 0)
     ratios = now[: len(was)][changed] / was[changed]
-    unit = np.median(ratios) if changed.sum() > len(was) / 2 else 1.0  # a new base moves them all
+    unit = common_factor(was, now[: len(was)])
     moves = np.abs(scale(now[: len(was)] / unit) - scale(was)) > _CORRECTED * usual
     moves |= np.isnan(was) != np.isnan(now[: len(was)])
     rows = [int(at) - later for at in np.flatnonzero(moves)]
@@ -61,7 +64,7 @@ def judge_values(
         Date.at(data.first + row, data.period) for row in rows if 0 <= row < len(data.values)
     )
     if not len(value):
-        return Judgement("", corrected)
+        return Judgement("", corrected, unit)
     expected = np.append(was, value)
     if changed.sum() > data.period:  # then the forecast moves with the last of them
         expected = np.append(now[: len(was)], value * ratios[-1])
@@ -74,14 +77,14 @@ def judge_values(
         gaps[_explained_rows(outlier, data, later, len(was))] = 0
     at = int(np.fmax(np.abs(gaps), 0).argmax())
     if not abs(gaps[at]) > _SUSPECT:
-        return Judgement("", corrected)
+        return Judgement("", corrected, unit)
     yardstick = "the forecast" if at >= len(was) else "its earlier value"
     size = abs(scale(now[at]) - scale(expected[at])) / errors[max(at - len(was), 0)]
     sentence = (
         f"The value {now[at]:.6g} of {old.start + at} is suspect: {size:.0f} standard "
         f"errors from {yardstick}, {expected[at]:.6g}. Check it, or add an outlier there."
     )
-    return Judgement(sentence, corrected)
+    return Judgement(sentence, corrected, unit)
 
 
 def _regular(old: Results, mode: str) -> np.ndarray:

@@ -1,13 +1,19 @@
-"""Totals: the indirect adjustment, as the weighted sum of what its parts publish."""
+"""Totals that are made from what their parts publish: weighted sums, and chain-linked ones."""
 
 from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from x13kit.analysis.chain_linking import ChainLinked, chain_link
 from x13kit.disk.checksums import checksums
 from x13kit.disk.safe_names import file_stem
 from x13kit.errors import InputError
 from x13kit.periods.indexes import periods_a_year
+from x13kit.project.total_rules import Link, last_month_name
+from x13kit.release.benchmark_and_hold import held_rows, with_held_rows
+from x13kit.release.new_unit import LEVELS
 from x13kit.results import season_tests
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
 from x13kit.results.record import COLUMNS
@@ -25,13 +31,14 @@ from x13kit.store.results_files import (
     filled_values,
 )
 
-_SUMMED = [ADJUSTED, CALENDAR_ADJUSTED, TREND]
-
 
 def total_of(
-    weights: Mapping[str, float], published: Mapping[str, Results], modes: Mapping[str, str]
+    weights: Mapping[str, float],
+    published: Mapping[str, Results],
+    modes: Mapping[str, str],
+    link: Link | None = None,
 ) -> Results:
-    """The weighted sum of the parts, over the periods that all have.
+    """The weighted sum of the parts, or with ``link`` their chain, over the periods that all have.
 
     Its factors are ratios if its levels are positive, and differences otherwise.
     """
@@ -44,18 +51,96 @@ def total_of(
     count = min(part.start.ordinal + len(part.values) for part in parts.values()) - start.ordinal
     if count < 1:
         raise InputError("Its parts have no period in common. Leave some out.")
-    values = np.zeros((count, len(COLUMNS)))
+    levels = {}
     for name, part in parts.items():
-        rows = slice(start.ordinal - part.start.ordinal, None)
-        values[:, OBSERVED] += (
-            weights[name] * filled_values(part, modes.get(name, ""))[rows][:count]
-        )
-        values[:, _SUMMED] += weights[name] * part.values[rows][:count, _SUMMED]
-    remove = np.subtract if (values[:, [OBSERVED, *_SUMMED]] <= 0).any() else np.divide
+        own = part.values[:, LEVELS]
+        own[:, LEVELS.index(OBSERVED)] = filled_values(part, modes.get(name, ""))
+        levels[name] = weights[name] * own[start.ordinal - part.start.ordinal :][:count]
+    total = _chained(levels, weights, start, link) if link else sum(levels.values())
+    return _with_factors(start, np.asarray(total))
+
+
+def _with_factors(start: pd.Period, levels: np.ndarray) -> Results:
+    """The results of a total, from its observed, adjusted, calendar-adjusted and trend values."""
+    values = np.zeros((len(levels), len(COLUMNS)))
+    values[:, LEVELS] = levels
+    remove = np.subtract if (levels <= 0).any() else np.divide
     values[:, CALENDAR] = remove(values[:, OBSERVED], values[:, CALENDAR_ADJUSTED])
     values[:, SEASONAL] = remove(values[:, CALENDAR_ADJUSTED], values[:, ADJUSTED])
     values[:, IRREGULAR] = remove(values[:, ADJUSTED], values[:, TREND])
     return Results(start, values)
+
+
+def _chained(
+    levels: Mapping[str, np.ndarray], signs: Mapping[str, float], start: pd.Period, link: Link
+) -> np.ndarray:
+    """Each column of the parts' ``levels``, chain-linked over the periods in which all have it."""
+    stacked = np.stack([*levels.values()], axis=-1)
+    total = np.full(stacked.shape[:2], np.nan)
+    for column in range(len(LEVELS)):
+        count = np.isfinite(stacked[:, column]).all(axis=1).sum()  # projected periods lack a trend
+        parts = pd.DataFrame(
+            stacked[:count, column], pd.period_range(start, periods=count), [*levels]
+        )
+        total[:count, column] = _link_parts(parts, signs, link).total
+    return total
+
+
+def _link_parts(parts: pd.DataFrame, signs: Mapping[str, float], link: Link) -> ChainLinked:
+    """`chain_link` as ``link`` asks for it. ``parts`` have their ``signs`` already."""
+    yearly = pd.DataFrame(link.yearly, dtype=float).rename(index=int).sort_index()
+    if link.kind == "current":
+        yearly = yearly * [signs[part] for part in yearly]
+    if link.first_month:
+        yearly.index = pd.PeriodIndex(
+            [*map(str, yearly.index)], freq=f"Y-{last_month_name(link.first_month)}"
+        )
+    options: dict[str, Any] = {link.kind: yearly}
+    return chain_link(parts, method=link.method, reference=link.reference, **options)
+
+
+def contributions_to(
+    weights: Mapping[str, float], published: Mapping[str, Results], link: Link | None
+) -> pd.DataFrame:
+    """Each part's contribution to the change of the adjusted total, in percentage points."""
+    parts = pd.DataFrame(
+        {name: weight * published[name].to_frame()["adjusted"] for name, weight in weights.items()}
+    ).dropna()
+    if link:
+        return _link_parts(parts, weights, link).contributions
+    return 100 * parts.diff().div(parts.sum(axis=1).shift().where(lambda level: level > 0), axis=0)
+
+
+class HeldTotal(NamedTuple):
+    """A total with its held years, and a sentence if the open ones had to be linked to them."""
+
+    results: Results
+    note: str = ""
+
+
+def held_total(total: Results, open_from: str | None, before: Results | None) -> HeldTotal:
+    """``total``, with its periods before ``open_from`` as in ``before``, and no step after them.
+
+    The parts of a total hold their years too. So it differs from ``before`` there only if its
+    weights or its parts have changed.
+    """
+    held = held_rows(total, open_from, before)
+    if not held.stop:
+        return HeldTotal(total)
+    kept = with_held_rows(total, held, before)
+    was, now = (results.values[held.stop - 1, ADJUSTED] for results in (kept, total))
+    if abs(was - now) <= 1e-12 * abs(now):
+        return HeldTotal(kept)
+    levels = total.values[:, LEVELS]
+    if was > 0 and not (levels <= 0).any():
+        levels, link = levels * (was / now), f"are multiplied by {was / now:.6g}"
+    else:
+        levels, link = levels + (was - now), f"have {was - now:+.6g} added"
+    note = (
+        f"Its weights or parts are not those of its held years. So its values from {open_from} on "
+        f"{link}, which links them to those years; it is then not just what its parts give."
+    )
+    return HeldTotal(with_held_rows(_with_factors(total.start, levels), held, before), note)
 
 
 def total_entry(

@@ -19,7 +19,8 @@ from x13kit.project.policy import ACTIONS
 from x13kit.project.project_file import Project, read_project
 from x13kit.project.sources import ProjectData
 from x13kit.release.change_table import Update, change_table
-from x13kit.release.draft import Draft, add_series, add_totals, differs_from, publish
+from x13kit.release.draft import Draft, add_series, differs_from, publish
+from x13kit.release.draft_totals import add_totals
 from x13kit.release.scheduling import Scheduler
 from x13kit.release.vintage import Vintage, vintage_of
 from x13kit.settings import check_keys, one_of
@@ -41,6 +42,7 @@ def update(
     new_store: bool = False,
     take_over: bool = False,
     new_days: bool = False,
+    rebase: bool | str | Iterable[str] = False,
 ) -> Update:
     """Adjust a project's series under its revision policy, and store the vintage.
 
@@ -64,6 +66,8 @@ def update(
     new_days : bool
         Give published periods the days of the installed ``holidays`` package, in place of the
         stored ones.
+    rebase : bool or list of str
+        The data of all series, or of these, are in a new unit. So held years are rescaled.
 
     Returns
     -------
@@ -86,14 +90,18 @@ def update(
         )
         data, draft = settings.read_data(), Draft()
         folder = preview.folder if preview else settings.store
-        scheduler = Scheduler(settings, last, forced, frozenset(kept_names), folder, new_days)
-        series = Outcomes({n: _read(data, n) for n in _names(settings, data, last, kept_names)})
+        names = _names(settings, data, last, kept_names)
+        rebased = _rebased(rebase, names, settings)
+        scheduler = Scheduler(
+            settings, last, forced, frozenset(kept_names), folder, new_days, rebased
+        )
+        series = Outcomes({name: _read(data, name) for name in names})
         done = (
             scheduler.run_on_threads(series, jobs)
             if executor is None
             else scheduler.run_on_executor(series, jobs, executor)
         )
-        add_series(draft, Outcomes(series.failures | done), last)
+        add_series(draft, Outcomes(series.failures | done), last, settings.direct)
         add_totals(draft, settings, last)
         table = change_table(draft.changes, draft.suspects)
         is_new = last is None or differs_from(draft, last.manifest)
@@ -125,19 +133,39 @@ def _names(
     names = list(
         dict.fromkeys(known if project.columns is None else [*project.columns, *project.sources])
     )
+    # A stored series that was the sum of its parts goes when it is no direct total any more.
+    summed = {*(last.manifest.direct if last else ())} - {*in_data}
+    names = list(dict.fromkeys([*(name for name in names if name not in summed), *project.direct]))
     for name in (*project.own, *(project.columns or ())):
-        if name not in known:
+        if name not in (*known, *project.direct):
             raise InputError(
                 f"The project names {name!r}, which {project.data or 'its data'} "
                 f"lacks.{did_you_mean(name, known)}"
             )
     project.check_groups(names)
     check_keys(dict.fromkeys(keep), names, "Among the series to keep, ")
-    for total, parts in project.totals.items():
-        check_keys(parts, [*names, *project.totals], f"Among the parts of {total}, ")
-        if total in names:
-            raise InputError(f"The total {total!r} has the name of a series. Rename it.")
+    for total, rules in project.totals.items():
+        check_keys(rules.parts, [*names, *project.totals], f"Among the parts of {total}, ")
+        if total in names and not rules.is_direct:
+            raise InputError(
+                f"The total {total!r} has the name of a series. Rename it, or set direct = true to "
+                "reconcile its parts to that series."
+            )
     return names
+
+
+def _rebased(
+    rebase: bool | str | Iterable[str], names: list[str], project: Project
+) -> frozenset[str]:
+    """The series that ``rebase`` declares to be in a new unit, with the direct totals over them."""
+    if isinstance(rebase, bool):
+        return frozenset(names if rebase else ())
+    named = {rebase} if isinstance(rebase, str) else {*map(str, rebase or ())}
+    check_keys(dict.fromkeys(named), names, "Among the series to rebase, ")
+    for total, parts in project.direct.items():
+        if named & {*parts}:
+            named.add(total)
+    return frozenset(named)
 
 
 def _read(data: ProjectData, name: str) -> pd.Series | X13Error:

@@ -3,8 +3,10 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from x13kit.engine.builds import EngineChoice, find_engine
@@ -15,11 +17,14 @@ from x13kit.harness.differences import gap_between
 from x13kit.model.frozen import FrozenModel
 from x13kit.project.policy import PROJECTED
 from x13kit.release.benchmark_and_hold import apply_finish
-from x13kit.release.totals import total_of
+from x13kit.release.direct_totals import Member, members_of, reconcile_members
+from x13kit.release.totals import contributions_to, held_total, total_of
 from x13kit.results.adjustment import Adjustment, fit_record
 from x13kit.results.record import COLUMNS
-from x13kit.store.manifest import MANIFEST
+from x13kit.settings import check_keys
+from x13kit.store.manifest import MANIFEST, Finish
 from x13kit.store.results_files import (
+    ADJUSTED,
     NeedsRefitError,
     Results,
     data_of,
@@ -49,6 +54,7 @@ class Vintage:
     names : list of str
         The series that have results.
     totals : list of str
+        A total that is adjusted directly is among ``names`` too.
     withdrawn : str or None
         When and why it was withdrawn.
 
@@ -69,7 +75,8 @@ class Vintage:
         self.path = self._folder.path
         self.created = self._folder.manifest.created
         self.names = list(self._folder.manifest.series)
-        self.totals = list(self._folder.manifest.totals)
+        manifest = self._folder.manifest
+        self.totals = [*manifest.totals, *(n for n in manifest.direct if n in manifest.series)]
         self.withdrawn = withdrawal(self.path)
 
     def __repr__(self) -> str:
@@ -137,10 +144,14 @@ class Vintage:
         """The comparison of each stored component of ``name`` with a rerun."""
         folder, note = self._folder, ""
         stored = folder.published(name)
-        if name in self.totals:
-            parts = folder.manifest.totals[name].parts
-            modes = {part: entry.mode for part, entry in folder.manifest.series.items()}
-            again = total_of(parts, {part: folder.published(part) for part in parts}, modes)
+        if total := folder.manifest.totals.get(name):
+            again = stored  # one that failed was carried over, and has only its checksum
+            if name not in folder.manifest.failures:
+                modes = {part: entry.mode for part, entry in folder.manifest.series.items()}
+                parts = {part: folder.published(part) for part in total.parts}
+                again = held_total(
+                    total_of(total.parts, parts, modes, total.link), total.open_from, stored
+                ).results
         else:
             entry, fit = folder.entry(name), self.rerun(name, engine)
             again = self._recomputed(name, fit)
@@ -149,13 +160,43 @@ class Vintage:
                     f"It was made on build {entry.engine.build}, and rerun on {fit.runs[-1].build}."
                 )
             if entry.finish:  # the held years have only their checksum
-                again = apply_finish(again, entry.finish, stored)
+                plain, again = again, apply_finish(again, entry.finish, stored)
+                if name in self._reconciled:
+                    size, _ = gap_between(folder.plain(name).values, plain.values)
+                    yield Row(
+                        name, "before reconciling", SAME if size <= tolerance else DIFFERENT, size
+                    )
+                    again.values[:, ADJUSTED] = self._reconciled[name]
         if again.start != stored.start or again.values.shape != stored.values.shape:
             raise X13Error(f"The rerun does not cover the stored periods of {name}.")
         for at, column in enumerate(COLUMNS):
             size, row = gap_between(stored.values[:, [at]], again.values[:, [at]])
             date = str(stored.start + row) if size else None
             yield Row(name, column, SAME if size <= tolerance else DIFFERENT, size, date, note)
+
+    @cached_property
+    def _reconciled(self) -> dict[str, np.ndarray]:
+        """The adjusted values of the direct totals and their series, reconciled again."""
+        folder, members = self._folder, {}
+        for name in members_of(folder.manifest.direct) & {*self.names}:
+            stored, finish = folder.published(name), folder.entry(name).finish
+            if name in folder.manifest.failures or finish is None:
+                members[name] = Member(stored, None, Finish({}, None))
+            else:
+                plain = folder.plain(name)
+                members[name] = Member(apply_finish(plain, finish, stored), plain, finish)
+        return reconcile_members(folder.manifest.direct, members).adjusted
+
+    def contributions(self, total: str) -> pd.DataFrame:
+        """Each part's contribution to the change of the adjusted ``total``, in
+        percentage points.
+        """
+        manifest = self._folder.manifest
+        check_keys({total: None}, self.totals, "Among the totals, ")
+        entry = manifest.totals.get(total)
+        weights = entry.parts if entry else manifest.direct[total]
+        published = {part: self._folder.published(part) for part in weights}
+        return contributions_to(weights, published, entry.link if entry else None)
 
     def _recomputed(self, name: str, fit: Adjustment) -> Results:
         """The results that the rerun ``fit`` gives for a series, before benchmarking and

@@ -51,7 +51,10 @@ def series_rows(desk: Desk) -> list[dict[str, Any]]:
             "score": entry.score,
             "end": entry.end,
         }
-        row |= {"status": BAD if entry.suspect else entry.status, "suspect": bool(entry.suspect)}
+        row |= {
+            "status": BAD if entry.suspicions else entry.status,
+            "suspect": bool(entry.suspicions),
+        }
         row["checks"] = " ".join(
             check for check, verdict in entry.checks.items() if verdict != GOOD
         )
@@ -107,7 +110,7 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
         more.append(
             Section("Across vintages", figures=[[charts.lines(recent, "The adjusted series")]])
         )
-    doubts = [doubt for doubt in (folder.manifest.failures.get(name), entry.suspect) if doubt]
+    doubts = [doubt for doubt in (folder.manifest.failures.get(name), entry.suspicions) if doubt]
     if doubts:
         page = replace(page, grade=BAD, verdict=[*doubts, *page.verdict])
     page = replace(page, sections=[page.sections[0], *more, *page.sections[1:]])

@@ -17,6 +17,7 @@ from x13kit.project.project_file import Project, parse_project, read_project
 from x13kit.project.sources import ProjectData
 from x13kit.release.benchmark_and_hold import benchmarked_and_held
 from x13kit.release.change_table import Change, change_of
+from x13kit.release.direct_totals import members_of
 from x13kit.release.planning import Order, as_stored, plan
 from x13kit.release.refit import Stored, refit_with_fit
 from x13kit.release.update import update
@@ -126,7 +127,10 @@ class Desk:
         before = as_stored(name, shown) if name in shown else None
         stored = benchmarked_and_held(stored, rules, before.published if before and last else None)
         stored = stored._replace(entry=replace(stored.entry, suspect=planned.suspect))
-        change = change_of(name, planned.action, f"{planned.note} {note}".strip(), stored, before)
+        notes = [planned.note, note]
+        if name in members_of(project.direct):
+            notes.append("This is the series by itself. An update reconciles it with its total.")
+        change = change_of(name, planned.action, " ".join(filter(None, notes)), stored, before)
         return Trial(text, fit, stored, change)
 
     def save(self, name: str, edit: Edit, stamp: str) -> None:

@@ -13,6 +13,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from x13kit.errors import InputError
 from x13kit.model.terms import Term, read_term
 from x13kit.periods.indexes import period_of
+from x13kit.project.total_rules import Link
 from x13kit.results.diagnostics import RANKS
 from x13kit.settings import check_version, read_json
 
@@ -56,11 +57,17 @@ class Finish:
     """How a series was benchmarked, and from which period on it could be revised.
 
     ``totals`` are the annual totals that were met, by year. Periods before ``open_from`` kept their
-    published values.
+    published values. With ``is_linked``, which formats before 3 lack, the open years go on from the
+    held ones, and a held year's total is passed over. ``first_month`` is the month in which the
+    years start, if they are not the series' own. ``suspect`` and ``notes`` tell what is amiss.
     """
 
     totals: dict[str, float]
     open_from: str | None
+    is_linked: bool = False
+    first_month: int | None = None
+    suspect: str = ""
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -99,10 +106,19 @@ class SeriesEntry:
     # From format 3 on:
     sources: dict[str, str] = field(default_factory=dict)  # where each term came from
 
+    @property
+    def suspicions(self) -> str:
+        """The sentences on a suspect value, annual total or unit; empty if there are none."""
+        return " ".join(filter(None, [self.suspect, self.finish.suspect if self.finish else ""]))
+
 
 @dataclass(frozen=True)
 class TotalEntry:
-    """A stored weighted sum. ``parts`` has the weight of each series or other total."""
+    """A stored total that is made from its parts.
+
+    ``parts`` has the weight of each series or other total. Periods before ``open_from`` kept their
+    published values.
+    """
 
     folder: str
     freq: str
@@ -110,6 +126,8 @@ class TotalEntry:
     status: str
     notes: list[str]
     files: dict[str, str]
+    link: Link | None = None
+    open_from: str | None = None
 
 
 @dataclass(frozen=True)
@@ -125,6 +143,8 @@ class Manifest:
     failures: dict[str, str]
     series: dict[str, SeriesEntry]
     totals: dict[str, TotalEntry] = field(default_factory=dict)
+    # The series that are direct totals, with the weight of each series that is reconciled to them.
+    direct: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 _json = json.JSONEncoder(default=vars).encode

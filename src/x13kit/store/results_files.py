@@ -107,6 +107,13 @@ def fitted_results(fit: FitRecord) -> Results:
     return Results(fit.data.start, values)
 
 
+def common_rows(one: Results, other: Results) -> tuple[np.ndarray, np.ndarray]:
+    """The values of each, in the periods that both have."""
+    start = max(one.start, other.start).ordinal
+    first, second = (part.values[start - part.start.ordinal :] for part in (one, other))
+    return first[: len(second)], second[: len(first)]
+
+
 def observed_part(fitted: Results) -> Results:
     """Return a fit's results without the future rows, which hold only projected factors."""
     return Results(fitted.start, fitted.values[: (~np.isnan(fitted.values[:, ADJUSTED])).sum()])
