@@ -6,6 +6,7 @@ import numpy as np
 
 from x13kit.model.data import FEWEST_YEARS
 from x13kit.model.frozen import FrozenModel, model_record
+from x13kit.model.options import Options
 from x13kit.model.stage import Stage
 from x13kit.model.user_columns import USER_KEY
 from x13kit.periods.indexes import periods_a_year
@@ -92,13 +93,19 @@ def _is_in_levels(stage: Stage, model: FrozenModel) -> bool:
     return stage.transform in ("none", "") and power == 1
 
 
-def new_unit_notes(model: FrozenModel, factor: float, holds_estimates: bool) -> list[str]:
+def new_unit_notes(
+    model: FrozenModel, options: Options, factor: float, holds_estimates: bool
+) -> list[str]:
     """Sentences on the coefficients of the last fit's ``model``, now that its data have a
     new unit.
     """
     record = model_record(model)
     values = [c for stage in record.stages if _is_in_levels(stage, model) for c in stage.b]
     declared = [c.key.removeprefix(USER_KEY) for c in values if c.fixed]
+    given = argument(options.overrides, "regression", "b") if values else None
+    declared += (
+        [*given] if isinstance(given, dict) else ["regression.b"] * bool(given and not declared)
+    )
     declared += (
         ["transform.constant"] if argument(record.overrides, "transform", "constant") else []
     )
@@ -110,6 +117,6 @@ def new_unit_notes(model: FrozenModel, factor: float, holds_estimates: bool) -> 
     if declared:
         notes.append(
             f"Its data are {factor:.6g} times what they were, but the declared values of "
-            f"{', '.join(declared)} stay. Rescale them in the project."
+            f"{', '.join(dict.fromkeys(declared))} stay. Rescale them in the project."
         )
     return notes

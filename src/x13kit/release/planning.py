@@ -153,7 +153,7 @@ def plan(
     task = replace(task, chosen=chosen, last_model=stored.model, corrected=judged.corrected)
     planned = _plan_stored_series(task, stored, rules, order, action)
     if judged.unit != 1:
-        notes = new_unit_notes(stored.model, judged.unit, planned.action == FIXED)
+        notes = new_unit_notes(stored.model, declared.options, judged.unit, planned.action == FIXED)
         planned = planned._replace(note=" ".join(filter(None, [planned.note, *notes])))
     return planned._replace(suspect=judged.suspect, last_fit=stored.fit)
 
