@@ -27,6 +27,7 @@ def file(tmp_path):
         "2012 1160.0\n2013 1170.5",
         'year,m\n2012,"1,160.0"\n2013,"1,170.5"\n',
         "Annual totals, in millions\n\nyear,m\n2012,1160\n2013,1170.5\n\nSource: the survey\n",
+        "year,m\n2012.0,1160\n2013.0,1170.5\n",
         "year,m,\n2012,1160,\n2013,1170.5,\n",
         "\ufeffJahr;k;m\r\n2013;5;1.170,5\r\n2012;6;1.160,0\r\n",
         "series,2012,2013\nk,2001,2002\nm,1160,1170.5\n",
@@ -111,6 +112,8 @@ def test_published_weights(reference):
         ("year,m\n2012,5\n213,6\n2014,7\n", {}, "line 3: '213'"),
         ("year,a,b\n2012,5,6\n", {}, "none is headed 'm'"),
         ("year,m\n2012,inf\n", {}, "infinite"),
+        ("year,k,m\n2012,5,\n2013,6,\n", {}, "no annual total"),
+        ("date,k,m\n" + "".join(f"2012Q{q},5,\n" for q in "1234"), {}, "no annual total"),
         ("year,m\n", {}, "no years"),
     ],
 )

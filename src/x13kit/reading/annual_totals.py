@@ -19,7 +19,7 @@ from x13kit.reading.dates.places import FISCAL_HEADING
 from x13kit.reading.dates.reshaping import SEARCHED
 from x13kit.reading.formats.containers import read_bytes, read_grids
 from x13kit.reading.grids import Grid, label_of
-from x13kit.reading.numbers import Numbers, looks_numeric
+from x13kit.reading.numbers import BLANK, Numbers, looks_numeric
 from x13kit.reading.reading_options import Reading
 from x13kit.reading.tables.block_values import Block, dash_is_zero
 from x13kit.reading.tables.file_series import Table
@@ -76,9 +76,9 @@ def read_yearly_table(
     grids = list(read_grids(read_bytes(path), str(path), None, None).values())
     try:
         layouts = [layout for grid in grids if (layout := _find_years(grid))]
-        dates = next(filter(None, (_dates_in(grid, options) for grid in grids)), None)
-        if dates or not layouts:
-            table = _summed_to_years(path, options, dates)
+        dated = next(filter(None, (_find_periods(grid, options) for grid in grids)), None)
+        if dated or not layouts:
+            table = _summed_to_years(path, options, dated.dates if dated else None)
         elif layouts[1:]:
             raise InputError(f"{path} has years on several sheets. Save one as a file of its own.")
         else:
@@ -90,15 +90,25 @@ def read_yearly_table(
         raise InputError(message) from None
     if len(rows := np.nonzero(np.isinf(table.to_numpy()))[0]):
         raise InputError(f"{path}: a number for {table.index[rows[0]]} is infinite. Correct it.")
-    return table.rename_axis("year")
+    # The reader leaves out an empty column, and another must not be taken for it.
+    empty = [name for name in _empty_columns(dated or layouts[0]) if name not in table]
+    return table.reindex(columns=[*table, *empty]).rename_axis("year")
 
 
-def _dates_in(grid: Grid, options: Reading) -> Dates | None:
-    """The run of monthly or quarterly dates that the reader finds in ``grid``, if any."""
+def _empty_columns(layout: Layout) -> list[str]:
+    """The headings of the columns that have only missing values beside the dates."""
+    grid = layout.grid
+    kinds = Numbers(grid.cells, (), dash_is_zero(grid)).kinds(grid.codes[layout.dates.rows])
+    headings = (layout.headings(at)[-1:] for at in np.flatnonzero((kinds == BLANK).all(axis=0)))
+    return list(dict.fromkeys(name for lowest in headings for name in lowest if name))
+
+
+def _find_periods(grid: Grid, options: Reading) -> Layout | None:
+    """The layout of ``grid``, if the reader finds a run of months or quarters in it."""
     for freq in dict.fromkeys([None, options.freq if year_lead(options.freq or "M") else None]):
         with suppress(InputError):
-            dates = find_layout(grid, replace(options, freq=freq), any_language=False).dates
-            return dates if dates.evidence > 2 else None
+            layout = find_layout(grid, replace(options, freq=freq), any_language=False)
+            return layout if layout.dates.evidence > 2 else None
     return None
 
 
@@ -127,7 +137,7 @@ def _summed_to_years(path: Path, options: Reading, dates: Dates | None) -> pd.Da
 
 def _year_in(cell: Any) -> Stamp | None:
     """Parse a cell as a year, or as its first or last day, which spreadsheets make of one."""
-    stamp = read_year(cell) or read_year(label_of(cell)) or read_stamp(cell)
+    stamp = read_year(cell) or read_year(label_of(cell).removesuffix(".0")) or read_stamp(cell)
     if stamp is None or stamp.form == Form.YEAR:
         return stamp
     is_day = stamp.form in (Form.DAY, Form.EITHER) and stamp.year
