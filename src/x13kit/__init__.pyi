@@ -7,6 +7,7 @@ from .analysis.calendar_selection import select_regressors as select_regressors
 from .analysis.chain_linking import chain_link as chain_link
 from .analysis.mode_comparison import compare_modes as compare_modes
 from .analysis.ols import ols_calendar_models as ols_calendar_models
+from .analysis.reconciliation import reconcile as reconcile
 from .analysis.season import seasonality as seasonality
 from .analysis.stability import revision_history as revision_history
 from .analysis.stability import sliding_spans as sliding_spans

@@ -48,6 +48,27 @@ def test_it_agrees_with_statsmodels():
     assert_close(x13.benchmark(y, moved(y)), dentonm(y.to_numpy(), moved(y).to_numpy()), 1e-9)
 
 
+@pytest.mark.parametrize("by", ["Y", "Y-JUN", "Q", "Q-JAN"])
+def test_means_are_sums_in_another_unit(by):
+    y = made()
+    groups = y.groupby(y.index.asfreq(by))
+    means = (groups.mean() * np.linspace(0.9, 1.2, groups.ngroups))[1:-1]
+    found = x13.benchmark(y, means, kind="mean")
+    assert_close(found.groupby(y.index.asfreq(by)).mean()[1:-1], means, 1e-10)
+    assert_close(x13.benchmark(y, means * groups.size().max()), found, 1e-10)
+
+
+def test_a_stock_has_straight_lines_between_the_ends_of_its_years():
+    y, ends = made(), [8, 20, 44]  # the first year is not whole
+    ratios = [1.1, 0.9, 1.3]
+    stocks = pd.Series(y.to_numpy()[ends] * ratios, [2001, 2002, 2004])
+    found = x13.benchmark(y, stocks, kind="last")
+    assert_close(found / y, np.interp(np.arange(len(y)), ends, ratios), 1e-10)
+    found = x13.benchmark(y - 100, 0 * stocks, kind="last", method="additive")
+    gaps = np.interp(np.arange(len(y)), ends, y.to_numpy()[ends])
+    assert_close(found + 100, y - gaps + 100, 1e-10)
+
+
 def test_years_without_a_total():
     y = made()
     totals = moved(y).drop(2002).mask(lambda t: t.index == 2005)
@@ -94,6 +115,7 @@ def test_a_change_of_sign_is_reported():
         (made(), pd.Series({2002: "many"}), "numbers only"),
         (made(), pd.Series([1, 2], [2002, 2002]), "twice"),
         (made(), made(), "frequency M"),
+        (made("Q"), made("Q"), "so is the series"),
         (made(), pd.Series({pd.Timestamp("2002-07-01"): 1}), "neither open nor close"),
         (made().drop(pd.Period("2003-02")), pd.Series({2002: 1}), "no value for 2003-02"),
         (made("Q-JAN"), pd.Series({pd.Period("2003", "Y"): 1}), "Y-JAN"),

@@ -98,7 +98,7 @@ def smallest_change(
             order,
         )
         theta[free] += scale[free] * changes
-    _check_met(matrix, targets, theta, labels)
+    _check_met(matrix, targets, theta, np.nan_to_num(x), labels)
     return np.where(exists, theta, np.nan).reshape(values.shape[::-1]).T
 
 
@@ -192,10 +192,14 @@ def _constrained_minimum(
 
 
 def _check_met(
-    matrix: Any, targets: np.ndarray, theta: np.ndarray, labels: Sequence[tuple[str, int]]
+    matrix: Any,
+    targets: np.ndarray,
+    theta: np.ndarray,
+    x: np.ndarray,
+    labels: Sequence[tuple[str, int]],
 ) -> None:
-    """Raise `ContradictionError` unless ``theta`` meets every constraint."""
-    sizes = abs(matrix) @ np.abs(theta) + np.abs(targets)
+    """Raise `ContradictionError` unless ``theta``, made from ``x``, meets every constraint."""
+    sizes = abs(matrix) @ np.maximum(np.abs(theta), np.abs(x)) + np.abs(targets)
     gaps = np.abs(matrix @ theta - targets) / np.where(sizes > 0, sizes, 1)
     if (gaps <= _MET).all():
         return
