@@ -32,13 +32,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(_read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+    except RecursionError:
+        raise InputError(f"{path} has brackets nested too deeply. Check the file.") from None
 
 
 def read_json(path: Path) -> dict[str, Any]:
     """Parse a file that holds a JSON object. Raises `InputError` for anything else."""
     try:
         data = json.loads(_read_text(path))
-    except json.JSONDecodeError as error:
+    except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}. Restore it from a copy.") from None
     if not isinstance(data, dict):
         raise InputError(f"{path} was not written by x13kit. Check the name.")

@@ -17,6 +17,7 @@ version = 3
 # Each month the models stay, and new outliers are sought. December's data bring the review.
 policy = "ess"
 # revise_years = 3  # earlier calendar years stay as published
+# fail_on = ["failed", "suspect", "late", "revision>2"]  # then nothing is stored
 
 [data]  # paths count from this file's folder
 {data}
@@ -33,6 +34,7 @@ identify = "fast"
 # [series.{name}]  # options for one series
 # mode = "multiplicative"
 # benchmark = "calendar-adjusted"  # its years then add up to those of that series
+# accept = ["2020-04", "ljung_box"]  # a suspect value and a complaint that you have looked at
 
 # [series.{name}.amend]  # changes to its stored model; nothing else is chosen anew
 # add = ["ao2020.4"]

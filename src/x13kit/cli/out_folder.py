@@ -75,3 +75,13 @@ def fill(folder: Path, drafts: dict[str, Path], kind: str, inputs: Inputs) -> No
                 ledger[name] = [checksum, kind]
         finally:
             write_file(folder / LEDGER, json.dumps(ledger, indent=1))
+
+
+def clear(folder: Path, kind: str) -> None:
+    """Remove the unedited files that a result of this ``kind`` left, and the folder if empty."""
+    if _read_ledger(folder):
+        fill(folder, {}, kind, Inputs())
+        with suppress(OSError):
+            if not _read_ledger(folder):
+                (folder / LEDGER).unlink()
+                folder.rmdir()

@@ -1,7 +1,10 @@
 """``x13kit update`` and ``x13kit verify``."""
 
+import sys
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +13,7 @@ from typer import Argument, Option
 
 from x13kit.cli.exits import fail_for
 from x13kit.cli.options import EngineOption, Jobs, Scheduler, cluster
-from x13kit.cli.output import Output
+from x13kit.cli.output import Format, Output
 from x13kit.errors import InputError
 
 
@@ -46,39 +49,99 @@ def update(
     take_over: Annotated[
         bool, Option("--take-over", help="Make another project's store this one's.")
     ] = False,
+    fail_on: Annotated[
+        list[str] | None,
+        Option(
+            metavar="WHAT",
+            help="Store nothing on: failed, suspect, late, 'revision>2', or none. Repeatable; it "
+            "replaces the project's fail_on.",
+        ),
+    ] = None,
     *,
     output: Output,
 ) -> None:
     """Adjust a project's series under its revision policy, and store a vintage."""
     import x13kit as x13
+    from x13kit.cli.out_folder import clear
     from x13kit.project.input_files import project_inputs
+    from x13kit.release.update import noting_that_stored
     from x13kit.writing.release_tables import wide_and_long
 
     writes = output.out or output.xlsx
     if writes:
         output.protect(project_inputs(project), "changes.csv")
-    with cluster(scheduler) as executor, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"\d+ of \d+ failed")  # each gets its own line below
-        result = x13.update(
-            project,
-            action=action,
-            dry_run=dry_run,
-            keep=keep or (),
-            new_days=new_days,
-            rebase=rebase,
-            jobs=jobs,
-            executor=executor,
-            engine=engine,
-            new_store=new_store,
-            take_over=take_over,
+    with _printing_notes(), ExitStack() as after_storing:
+        with cluster(scheduler) as executor, warnings.catch_warnings():
+            # Each failure and each reason gets its own line below.
+            warnings.filterwarnings("ignore", r"\d+ of \d+ failed|The release is blocked")
+            result = x13.update(
+                project,
+                action=action,
+                dry_run=dry_run,
+                keep=keep or (),
+                new_days=new_days,
+                rebase=rebase,
+                jobs=jobs,
+                executor=executor,
+                engine=engine,
+                new_store=new_store,
+                take_over=take_over,
+                fail_on=fail_on or None,
+            )
+            if result.is_new and not (dry_run or result.blocked):
+                after_storing.enter_context(noting_that_stored(result.vintage.path))
+        release = (
+            wide_and_long(result.to_frame(), result.keys) | {"quality": result.quality}
+            if writes
+            else None
         )
-    release = (
-        wide_and_long(result.to_frame(), result.keys) | {"quality": result.quality}
-        if writes
-        else None
+        beside = _beside_the_release(output)
+        shown = beside if result.blocked else output
+        shown.show(result, result.standing, "changes.csv", release=release)
+        if beside.out and not result.blocked:
+            clear(beside.out, "changes.csv")
+        sys.stdout.flush()
+    if result.blocked:
+        _report_blocked(result.blocked, beside)
+    fail_for({n: e for n, e in result.failures.items() if not _is_named(n, e, result.blocked)})
+    raise typer.Exit(1 if result.blocked else 0)
+
+
+def _is_named(name: str, error: Exception, reasons: list[str]) -> bool:
+    """Whether the failure of the series ``name`` is among the gate's ``reasons``."""
+    return any(r.startswith(f"{name}: ") and r.endswith(str(error)) for r in reasons)
+
+
+def _beside_the_release(output: Output) -> Output:
+    """Return where a blocked release is written, so that it replaces no file of the last one."""
+    return replace(
+        output,
+        out=output.out and output.out / "blocked",
+        xlsx=output.xlsx and output.xlsx.with_suffix(f".blocked{output.xlsx.suffix}"),
     )
-    output.show(result, result.standing, "changes.csv", release=release)
-    fail_for(result.failures)
+
+
+def _report_blocked(reasons: list[str], output: Output) -> None:
+    """Say on standard error that the release is blocked, and why unless a terminal shows that."""
+    places = " and ".join(str(place) for place in (output.out, output.xlsx) if place)
+    lines = [
+        "Error: The release is blocked, and nothing was "
+        f"stored.{f' See {places}.' if places else ''}"
+    ]
+    if output.format is not Format.table or not (sys.stdout.isatty() and sys.stderr.isatty()):
+        lines += reasons
+    print("\n".join(lines), file=sys.stderr)
+
+
+@contextmanager
+def _printing_notes() -> Iterator[None]:
+    """Print the notes of any exception, such as that the vintage was stored before it."""
+    try:
+        yield
+    except BaseException as error:
+        for note in getattr(error, "__notes__", ()):
+            print(note, file=sys.stderr)
+        raise
 
 
 def verify(

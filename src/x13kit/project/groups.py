@@ -49,7 +49,7 @@ class Group:
 
 def read_group(name: str, table: Mapping[str, Any], folder: Path) -> Group:
     """Check the table ``[groups.NAME]``, whose paths count from ``folder``."""
-    check_keys(table, ["series", *OPTION_KEYS, *RULE_KEYS, "amend"])
+    check_keys(table, ["series", *OPTION_KEYS, *RULE_KEYS, "amend", "accept"])
     entries = table.get("series")
     entries = [entries] if isinstance(entries, str) else entries
     if entries is None:
@@ -67,7 +67,7 @@ def read_group(name: str, table: Mapping[str, Any], folder: Path) -> Group:
         "known_outliers": [*read_known_outliers(options.get("known_outliers"))],
         "spec.regression.variables": [*map(read_term, as_list(variables))],
     }
-    settings = {k: v for k, v in table.items() if k not in ("series", "spec", "amend")}
+    settings = {k: v for k, v in table.items() if k not in ("series", "spec", "amend", "accept")}
     if "arima" in table:
         settings["arima"] = read_arima(table["arima"])
     return Group(

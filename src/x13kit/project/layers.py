@@ -109,7 +109,7 @@ def _refuse_model_options(groups: Sequence[Group]) -> None:
 def _with_group_terms(
     rules: SeriesRules, groups: Sequence[Group], own_keys: Collection[str]
 ) -> SeriesRules:
-    """Add the groups' amendments to the series' own, and note which group gave each term."""
+    """Add the groups' amendments and acceptances to the series' own; note each term's group."""
     own = rules.amendment
     own_changes = _term_changes(own)
     amendments = {group: group.rules.amendment for group in groups}
@@ -129,6 +129,7 @@ def _with_group_terms(
     return replace(
         rules,
         amendment=total,
+        accept=(*(entry for group in groups for entry in group.rules.accept), *rules.accept),
         term_groups={term: name for term, name in term_groups.items() if term not in own_changes},
         optional_drops=frozenset(
             term for term in total.drop if any(term in change for change in changes.values())

@@ -11,6 +11,7 @@ from x13kit.engine.builds import EngineChoice
 from x13kit.errors import InputError
 from x13kit.fitting.batch import options_for
 from x13kit.model.options import Options
+from x13kit.project.gate_rules import Gate, read_gate
 from x13kit.project.groups import check_members, read_group
 from x13kit.project.layers import Layers
 from x13kit.project.rules import (
@@ -30,6 +31,7 @@ from x13kit.settings import check_keys, check_version, read_toml
 __all__ = ["VERSION", "Project", "SeriesRules", "parse_project", "read_project", "store_of"]
 
 VERSION = 3
+_SERIES_KEYS = ("amend", "model", "data", "keep", "accept", "was", "ended")
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Project:
     sources: Mapping[str, Source]
     layers: Layers
     direct: Mapping[str, Mapping[str, float]]
+    gate: Gate
 
     def rules(self, name: str) -> SeriesRules:
         """Return the rules for the series ``name``: the defaults, its groups and its own keys."""
@@ -99,7 +102,17 @@ def parse_project(
         check_version(given, VERSION)
         check_keys(
             given,
-            ["version", "data", "store", "defaults", "groups", "series", "totals", *RULE_KEYS],
+            [
+                "version",
+                "data",
+                "store",
+                "defaults",
+                "groups",
+                "series",
+                "totals",
+                "fail_on",
+                *RULE_KEYS,
+            ],
         )
         data = (
             {"file": given["data"]}
@@ -111,7 +124,7 @@ def parse_project(
         table_file = None if file is None else folder / fields.text("data", file)
         reading = Reading(**data)
         columns = None if columns is None else tuple(map(str, fields.items("columns", columns)))
-        store = store_of(given, path)
+        store, gate = store_of(given, path), read_gate(given.get("fail_on", []))
         chosen = {} if engine is None else {"engine": engine}
         general = {key: given[key] for key in (*RULE_KEYS, "version") if key in given}
         read_rules(Options(), general, folder, "")
@@ -129,7 +142,7 @@ def parse_project(
         for name in subtable(given, "series"):
             place = f"[series.{name}]: "
             table = subtable(given["series"], name)
-            check_keys(table, [*OPTION_KEYS, *RULE_KEYS, "amend", "model", "data", "keep"])
+            check_keys(table, [*OPTION_KEYS, *RULE_KEYS, *_SERIES_KEYS])
             if "data" in table:
                 sources[name] = read_source(table.pop("data"), folder)
             elif "spec_file" in table:  # of two stages, the first has the data
@@ -142,6 +155,8 @@ def parse_project(
         place = ""
         if table_file is None and not sources:
             raise InputError('the key data is missing. Add data = "FILE".')
+        if columns == () and not sources:
+            raise InputError("columns is empty. List the series to adjust, or delete it for all.")
         totals = parts_first(totals)
         direct = direct_sums(totals)
     except InputError as error:
@@ -159,4 +174,5 @@ def parse_project(
         sources,
         layers,
         direct,
+        gate,
     )

@@ -10,10 +10,13 @@ from x13kit.calendars import fields
 from x13kit.calendars.definitions import read_regressor
 from x13kit.calendars.regressor_values import flatten
 from x13kit.calendars.toml_files import is_path
+from x13kit.errors import InputError
 from x13kit.model.amendments import Amendment, read_amendment
 from x13kit.model.options import DEFAULTS, Options
 from x13kit.model.terms import Term
+from x13kit.periods.indexes import read_period
 from x13kit.project.digests import settings_digest
+from x13kit.project.gate_rules import Acceptance, read_accept
 from x13kit.project.policy import CONCURRENT, REVIEW, Policy, read_policy
 from x13kit.project.total_rules import Years, in_project_words, read_years
 from x13kit.reading.annual_totals import read_annual
@@ -49,6 +52,8 @@ class SeriesRules:
     ``term_groups`` names the group that gave or dropped a term of X-13 or a user's regressor.
     ``optional_drops`` are drops of terms that the model need not have: a group's, and those by
     which the series cancels what a group adds.
+
+    ``accept`` has what was looked at, ``was`` its former name, and ``ended`` its last period.
     """
 
     options: Options
@@ -62,6 +67,9 @@ class SeriesRules:
     keep: str | None
     term_groups: Mapping[Term | str, str] = field(default_factory=dict)
     optional_drops: frozenset[Term | str] = frozenset()
+    accept: tuple[Acceptance, ...] = ()
+    was: str | None = None
+    ended: str | None = None
 
     @cached_property
     def settings(self) -> str:
@@ -83,7 +91,15 @@ def read_rules(options: Options, given: Mapping[str, Any], folder: Path, name: s
     if "add" in amend:
         amend["add"] = [_located_regressor(item, folder) for item in flatten(amend["add"])]
     located_options({"spec": amend.get("spec")}, folder)
+    was, ended = (fields.text(k, given[k]) if k in given else None for k in ("was", "ended"))
+    if was == name:
+        raise InputError(f"was = {was!r} is its present name. Give the one that it had before.")
+    if ended is not None:
+        read_period(ended, "M")
     return SeriesRules(
+        accept=read_accept(given.get("accept", []), is_own=bool(name)),
+        was=was,
+        ended=ended,
         options=options,
         policy=policy,
         amendment=read_amendment(**amend),

@@ -94,7 +94,10 @@ class ProjectData:
         current = self._former.get(name, name)
         if self._table is None or current not in self._table.locations:
             raise InputError(
-                "The project's data no longer has it. To drop it, list the others as data.columns."
+                "The project's data no longer has it. If it has a new name, give that series the "
+                "key was. If it has ended, give it the key ended, with its last period. To drop "
+                "it, "
+                "list the others as data.columns."
             )
         return self._table.series(current).rename(name)
 

@@ -17,7 +17,8 @@ from x13kit.periods.indexes import first_months, periods_a_year
 from x13kit.project.rules import AnnualTotals, SeriesRules
 from x13kit.release.new_unit import unit_of
 from x13kit.release.refit import Stored
-from x13kit.store.manifest import PLAIN, RESULTS, Finish
+from x13kit.results.diagnostics import BAD
+from x13kit.store.manifest import PLAIN, RESULTS, Doubt, Finish
 from x13kit.store.results_files import (
     ADJUSTED,
     CALENDAR_ADJUSTED,
@@ -45,9 +46,10 @@ def benchmarked_and_held(stored: Stored, rules: SeriesRules, before: Results | N
     suspect, notes = _on_held_observations(plain, results, before if finish.open_from else None)
     if isinstance(rules.benchmark, AnnualTotals):
         doubt, note = _on_outside_totals(plain, finish, rules.benchmark)
-        suspect, notes = [*suspect, *doubt], [*notes, *note]
+        suspect, notes = suspect | doubt, [*notes, *note]
     notes += _on_unmet_totals(results, finish, rules, stored.entry.mode)
-    finish = replace(finish, suspect=" ".join(suspect), notes=notes)
+    sentences = " ".join(doubt.sentence for doubt in suspect.values())
+    finish = replace(finish, suspect=sentences, notes=notes, doubts=suspect)
     return with_results(stored, finish, unless_as_before(results, before))
 
 
@@ -178,54 +180,58 @@ def apply_finish(plain: Results, finish: Finish, before: Results | None) -> Resu
 
 def _on_held_observations(
     plain: Results, published: Results, before: Results | None
-) -> tuple[list[str], list[str]]:
+) -> tuple[dict[str, Doubt], list[str]]:
     """What is suspect, and what is to note, where observations in the held years have changed."""
     now, held = plain.values[:, OBSERVED], published.values[:, OBSERVED]
     count = int((np.abs(now - held) > 1e-9 * np.abs(held)).sum())
     if not count or before is None:
-        return [], []
+        return {}, []
     stay = f"{count} observations in the held years have changed, and stay as published"
     factor = unit_of(published, plain)
     if abs(factor - 1) > 0.01:
-        return [
+        sentence = (
             f"{stay}. The data are {factor:.4g} times what they were, which is suspect: the series "
             "breaks where the held years end. If that is a new unit, update with --rebase."
-        ], []
-    return [], [
+        )
+        return {"held_years": Doubt(BAD, 100 * abs(factor - 1), sentence)}, []
+    return {}, [
         f"{stay}; this can leave a break where those years end. Raise revise_years to take them in."
     ]
 
 
 def _on_outside_totals(
     plain: Results, finish: Finish, given: AnnualTotals
-) -> tuple[list[str], list[str]]:
+) -> tuple[dict[str, Doubt], list[str]]:
     """What is suspect, and what is to note, in totals that come from a file."""
     years, adjusted = whole_years(plain, finish.first_month), plain.values[:, ADJUSTED]
     notes = []
     if empty := [str(year) for year in years if np.isnan(given.by_year.get(year, 0))]:
         notes.append(f"Its file of totals has none for {', '.join(empty)}.")
     if adjusted.min() <= 0 or min(finish.totals.values()) <= 0:
-        return [], notes  # a balance can be near zero, so that ratios say nothing
+        return {}, notes  # a balance can be near zero, so that ratios say nothing
     ratios = {
         y: finish.totals[str(y)] / adjusted[rows].sum()
         for y, rows in years.items()
         if str(y) in finish.totals
     }
+    doubts = {}
     for (_, earlier), (year, ratio) in pairwise(ratios.items()):
         if _apart(ratio, earlier) > _SUSPECT_JUMP:
-            return [
+            sentence = (
                 f"The total of {year} is suspect: it is {ratio:.3g} times the series' own sum, "
                 f"after {earlier:.3g} in the year before. Check the file of totals."
-            ], notes
-    year = max(ratios, key=lambda year: _apart(ratios[year], 1))
+            )
+            doubts[str(year)] = Doubt(BAD, finish.totals[str(year)], sentence)
+    year = max((y for y in ratios if str(y) not in doubts), key=lambda y: _apart(ratios[y], 1))
     size = f"{ratios[year]:.3g} times the series' own sum in {year}"
     if _apart(ratios[year], 1) > _SUSPECT_RATIO:
-        return [
+        sentence = (
             f"Its totals are suspect: they are {size}. Check that they are sums, in its unit."
-        ], notes
-    if _apart(ratios[year], 1) > _NOTABLE_RATIO:
+        )
+        doubts["annual_totals"] = Doubt(BAD, float(_apart(ratios[year], 1)), sentence)
+    elif _apart(ratios[year], 1) > _NOTABLE_RATIO:
         notes.append(f"Its totals are {size}.")
-    return [], notes
+    return doubts, notes
 
 
 def _apart(one: float, other: float) -> float:

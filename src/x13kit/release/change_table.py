@@ -11,11 +11,12 @@ import pandas as pd
 
 from x13kit.errors import X13Error
 from x13kit.fitting.batch import FAILED
+from x13kit.project.gate_rules import LATE
 from x13kit.release.refit import Stored
 from x13kit.release.vintage import Vintage
-from x13kit.results.diagnostics import BAD, RANKS
+from x13kit.results.diagnostics import RANKS
 from x13kit.results.quality import quality_table
-from x13kit.store.manifest import CHANGES
+from x13kit.store.manifest import CHANGES, LEFT_OUT
 from x13kit.store.results_files import ADJUSTED, OBSERVED, Results, common_rows, long_frame
 from x13kit.store.vintage_folder import open_vintage
 from x13kit.writing.presentation import Presentable
@@ -42,8 +43,13 @@ class Change(NamedTuple):
 def change_of(name: str, action: str, note: str, now: Stored, before: Stored | None) -> Change:
     """The row of the series ``name``: how ``now`` differs from what was published ``before``."""
     entry = now.entry
-    change = Change(name, BAD if entry.suspicions else entry.status, action, entry.end)
-    notes = [entry.suspicions, note, *(entry.finish.notes if entry.finish else ()), *entry.notes]
+    change = Change(name, entry.release_status, action, entry.end)
+    notes = [
+        entry.suspicions,
+        note,
+        *(entry.finish.notes if entry.finish else ()),
+        *entry.open_notes,
+    ]
     if before and before.entry.freq == entry.freq:
         old = before.entry
         size, date, corrected = revision(before.published, now.published)
@@ -52,7 +58,7 @@ def change_of(name: str, action: str, note: str, now: Stored, before: Stored | N
             max_revision=size,
             revised_in=date,
             new_outliers=" ".join(o for o in entry.outliers if o not in old.outliers),
-            worsened=" ".join(worse),
+            worsened=" ".join(check for check in worse if check not in entry.quiet),
         )
         if corrected:
             plural = "s" if corrected > 1 else ""
@@ -85,7 +91,11 @@ def change_table(changes: list[Change], suspects: Collection[str]) -> pd.DataFra
     def badness(change: Change) -> tuple[Any, ...]:
         size = 0 if np.isnan(change.max_revision) else abs(change.max_revision)
         counts = (len(text.split()) for text in (change.worsened, change.new_outliers))
-        first = change.series in suspects, change.status == FAILED
+        first = (
+            change.series in suspects,
+            change.status == FAILED,
+            change.status in (LATE, LEFT_OUT),
+        )
         return *first, *counts, size, RANKS.get(change.status, 0)
 
     return pd.DataFrame(
@@ -121,6 +131,9 @@ class Update(Presentable):
         For a long input, the key columns of each series.
     failures : dict
         The error of each series that failed. Its last good results stay in the vintage.
+    blocked : list of str
+        The reasons for which ``fail_on`` stopped the release. If there are any, nothing was stored,
+        and the rest shows what would have been, as after a dry run.
     """
 
     def __init__(
@@ -135,6 +148,7 @@ class Update(Presentable):
     ) -> None:
         self.vintage, self.is_new, self.dry_run = vintage, is_new, dry_run
         self.failures, self.keys = dict(failures), dict(keys)
+        self.blocked: list[str] = []
         self._table, self._published = table, published
         self._standing = table if is_new else stored_changes(vintage.path)
 
@@ -160,14 +174,17 @@ class Update(Presentable):
 
     def _lines(self) -> list[str]:
         table = self._standing
-        counts = Counter(action or FAILED for action in table["action"])
+        counts = Counter(table["action"].mask(table["action"] == "", table["status"]))
         title = f"Vintage {self.vintage.path.name}" + (
             "" if self.is_new else " stands: nothing has changed"
         )
         if self.dry_run and self.is_new:
             title = "Preview: nothing was stored"
+        if self.blocked:
+            title = "Blocked: nothing was stored"
         lines = [
             title,
+            *self.blocked,
             f"{len(table)} series: "
             + ", ".join(f"{n} {action}" for action, n in counts.items())
             + ".",
@@ -197,5 +214,6 @@ class Update(Presentable):
             "vintage": self.vintage.path,
             "is_new": self.is_new,
             "dry_run": self.dry_run,
+            "blocked": self.blocked,
             "series": self.standing,
         }

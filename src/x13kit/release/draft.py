@@ -94,6 +94,15 @@ def _last_published(name: str, last: VintageFolder, fit: ResultsFile | None = No
     return Stored(last.entry(name), {}, published)
 
 
+def with_suspect_values(stored: Stored, plan: Plan) -> Stored:
+    """``stored`` with the suspect values that ``plan`` found. An unchanged series keeps its own."""
+    if plan.action == UNCHANGED:
+        return stored
+    values = dict(plan.suspect_values or {})
+    worst = next((doubt.sentence for doubt in values.values()), "")
+    return stored._replace(entry=replace(stored.entry, suspect=worst, suspect_values=values))
+
+
 def finish_series(
     name: str,
     plan: Plan,
@@ -106,8 +115,7 @@ def finish_series(
     data's unit.
     """
     plain, fit_note = fitted
-    if plan.action != UNCHANGED and plain.entry.suspect != plan.suspect:
-        plain = plain._replace(entry=replace(plain.entry, suspect=plan.suspect))
+    plain = with_suspect_values(plain, plan)
     before, damage = None, ""
     try:
         before = _last_published(name, last, plan.last_fit) if last and name in last else None
@@ -207,9 +215,12 @@ def _carry_over_failed(draft: Draft, name: str, last: VintageFolder) -> None:
 def differs_from(draft: Draft, last: Manifest) -> bool:
     """Whether ``draft`` has anything new against the last vintage, so that it must be stored."""
 
-    def published(entries: Mapping[str, SeriesEntry]) -> dict[str, tuple[str, str]]:
-        """The checksums of each series' results and data."""
-        return {name: (e.files[RESULTS], e.data) for name, e in entries.items()}
+    def published(entries: Mapping[str, SeriesEntry]) -> dict[str, tuple[object, ...]]:
+        """The checksums of each series' results and data, and its standing."""
+        return {
+            name: (e.files[RESULTS], e.data, e.was, e.late_by, e.has_ended, e.quiet, e.accepted)
+            for name, e in entries.items()
+        }
 
     rerun = any(change.action not in (UNCHANGED, "total", "") for change in draft.changes)
     series = {name: stored.entry for name, stored in draft.series.items()}

@@ -46,7 +46,7 @@ from x13kit.release.refit import Refit, Stored, forecast_of
 from x13kit.release.suspect_values import judge_values
 from x13kit.spec.document import argument
 from x13kit.store.chosen import Chosen
-from x13kit.store.manifest import CHOSEN, FIT, PLAIN, RESULTS, Request, SeriesEntry
+from x13kit.store.manifest import CHOSEN, FIT, PLAIN, RESULTS, Doubt, Request, SeriesEntry
 from x13kit.store.results_files import (
     OBSERVED,
     NeedsRefitError,
@@ -68,8 +68,8 @@ class Plan(NamedTuple):
     ----------
     outcome
         The fit to make, or the results if none is needed. They are not yet benchmarked or held.
-    suspect
-        A sentence on its most suspect value, if it has one.
+    suspect_values
+        Its suspect values by period, worst first.
     last_fit
         The file of the last fit, so that it need not be read again.
     """
@@ -77,7 +77,7 @@ class Plan(NamedTuple):
     action: str
     outcome: Stored | Refit
     note: str = ""
-    suspect: str = ""
+    suspect_values: dict[str, Doubt] | None = None
     last_fit: ResultsFile | None = None
 
 
@@ -155,7 +155,7 @@ def plan(
     if judged.unit != 1:
         notes = new_unit_notes(stored.model, declared.options, judged.unit, planned.action == FIXED)
         planned = planned._replace(note=" ".join(filter(None, [planned.note, *notes])))
-    return planned._replace(suspect=judged.suspect, last_fit=stored.fit)
+    return planned._replace(suspect_values=judged.suspect_values, last_fit=stored.fit)
 
 
 def _declaration(y: pd.Series, options: Options, amendment: Amendment) -> Declaration:

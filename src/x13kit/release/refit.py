@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from math import isnan
 from typing import Any, NamedTuple
 
 import orjson
@@ -23,6 +24,7 @@ from x13kit.release.choosing import choose_model, parts_to_choose, with_parts_ch
 from x13kit.release.model_notes import model_changes, settings_not_in_force, term_sources
 from x13kit.release.past_fits import Fitted, Series, fit_on_model, with_fits_made_again
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.diagnostics import GOOD
 from x13kit.results.export import run_files
 from x13kit.results.quality import quality_row
 from x13kit.results.record import FitRecord
@@ -33,6 +35,7 @@ from x13kit.store.manifest import (
     MODEL,
     RESULTS,
     SPECS,
+    Doubt,
     EngineStamp,
     Request,
     SeriesEntry,
@@ -199,5 +202,10 @@ def _stored(task: Refit, fitted: Fitted, sources: dict[str, str]) -> Stored:
         quality=quality_row(record),
         forecast=forecast_of(record),
         sources=sources,
+        complaints={
+            c.name: Doubt(c.verdict, 0 if isnan(c.statistic) else float(c.statistic), c.explanation)
+            for c in record.checks
+            if c.verdict != GOOD and (c.counts or c.explanation in record.remarks)
+        },
     )
     return Stored(entry, files, observed_part(results))

@@ -9,6 +9,8 @@ from x13kit.model.data import Data
 from x13kit.model.dates import Date
 from x13kit.model.terms import Outlier
 from x13kit.release.new_unit import common_factor
+from x13kit.results.diagnostics import BAD
+from x13kit.store.manifest import Doubt
 from x13kit.store.results_files import IRREGULAR, OBSERVED, Results, observed_part
 
 # Both in standard errors of the forecast.
@@ -17,13 +19,13 @@ _BOUNDS = 2 * 1.96  # the width of X-13's usual interval
 
 
 class Judgement(NamedTuple):
-    """A sentence on the most suspect value or '', and the periods whose values were corrected.
+    """The suspect values by period, worst first, and the periods whose values were corrected.
 
     A correction is a change that is large enough to have made or hidden an outlier. ``unit`` is the
     factor by which all values have changed, as with a new base year.
     """
 
-    suspect: str = ""
+    suspect_values: dict[str, Doubt]
     corrected: tuple[Date, ...] = ()
     unit: float = 1.0
 
@@ -64,7 +66,7 @@ def judge_values(
         Date.at(data.first + row, data.period) for row in rows if 0 <= row < len(data.values)
     )
     if not len(value):
-        return Judgement("", corrected, unit)
+        return Judgement({}, corrected, unit)
     expected = np.append(was, value)
     if changed.sum() > data.period:  # then the forecast moves with the last of them
         expected = np.append(now[: len(was)], value * ratios[-1])
@@ -75,16 +77,16 @@ def judge_values(
     gaps[: len(was)] = np.fmin(np.abs(gaps[: len(was)]), np.abs(to_regular)) * changed
     for outlier in known:
         gaps[_explained_rows(outlier, data, later, len(was))] = 0
-    at = int(np.fmax(np.abs(gaps), 0).argmax())
-    if not abs(gaps[at]) > _SUSPECT:
-        return Judgement("", corrected, unit)
-    yardstick = "the forecast" if at >= len(was) else "its earlier value"
-    size = abs(scale(now[at]) - scale(expected[at])) / errors[max(at - len(was), 0)]
-    sentence = (
-        f"The value {now[at]:.6g} of {old.start + at} is suspect: {size:.0f} standard "
-        f"errors from {yardstick}, {expected[at]:.6g}. Check it, or add an outlier there."
-    )
-    return Judgement(sentence, corrected, unit)
+    suspects = {}
+    for at in sorted(np.flatnonzero(np.abs(gaps) > _SUSPECT).tolist(), key=lambda i: -abs(gaps[i])):
+        yardstick = "the forecast" if at >= len(was) else "its earlier value"
+        size = abs(scale(now[at]) - scale(expected[at])) / errors[max(at - len(was), 0)]
+        sentence = (
+            f"The value {now[at]:.6g} of {old.start + at} is suspect: {size:.0f} standard "
+            f"errors from {yardstick}, {expected[at]:.6g}. Check it, or add an outlier there."
+        )
+        suspects[str(old.start + at)] = Doubt(BAD, float(now[at]), sentence)
+    return Judgement(suspects, corrected, unit)
 
 
 def _regular(old: Results, mode: str) -> np.ndarray:

@@ -5,23 +5,33 @@ import shutil
 import tempfile
 import warnings
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
 
 from x13kit.disk.atomic import reporting_write_errors
 from x13kit.engine.builds import EngineChoice
 from x13kit.engine.outcomes import Outcomes, failure_note
-from x13kit.errors import InputError, X13Error, X13Warning, did_you_mean
+from x13kit.errors import X13Warning
+from x13kit.project.gate_rules import read_gate
 from x13kit.project.policy import ACTIONS
 from x13kit.project.project_file import Project, read_project
-from x13kit.project.sources import ProjectData
 from x13kit.release.change_table import Update, change_table
-from x13kit.release.draft import Draft, add_series, differs_from, publish
+from x13kit.release.draft import Draft, FinishedSeries, add_series, differs_from, publish
 from x13kit.release.draft_totals import add_totals
+from x13kit.release.gate import reasons_to_block
+from x13kit.release.lateness import periods_late
+from x13kit.release.membership import (
+    left_out,
+    new_names,
+    read_values,
+    series_names,
+    under_new_names,
+)
 from x13kit.release.scheduling import Scheduler
+from x13kit.release.standing import with_standing
 from x13kit.release.vintage import Vintage, vintage_of
 from x13kit.settings import check_keys, one_of
 from x13kit.store import transactions
@@ -43,6 +53,7 @@ def update(
     take_over: bool = False,
     new_days: bool = False,
     rebase: bool | str | Iterable[str] = False,
+    fail_on: str | Sequence[str] | None = None,
 ) -> Update:
     """Adjust a project's series under its revision policy, and store the vintage.
 
@@ -68,11 +79,15 @@ def update(
         stored ones.
     rebase : bool or list of str
         The data of all series, or of these, are in a new unit. So held years are rescaled.
+    fail_on : list of str, optional
+        What stops the release, in place of the project's ``fail_on``: ``failed``, ``suspect``,
+        ``late``, or a bound in percent such as ``revision>2``. Nothing is stored then.
 
     Returns
     -------
     result
         With ``vintage``, ``is_new``, ``failures``, and a ``table`` of the changes, worst first.
+        ``blocked`` lists the reasons for which ``fail_on`` stopped the release.
 
     Examples
     --------
@@ -81,77 +96,96 @@ def update(
     """
     forced = None if action is None else one_of("action", action, ACTIONS)
     settings = read_project(Path(project), engine)
+    gate = settings.gate if fail_on is None else read_gate(fail_on)
     kept_names = [keep] if isinstance(keep, str) else list(map(str, keep or ()))
     check_store_is_there(settings, new_store=new_store, reads_only=dry_run)
-    with _Preview() if dry_run else transactions.locked(settings.store) as preview:
+    with ExitStack() as stack:
+        preview = stack.enter_context(_Preview()) if dry_run else None
+        if not dry_run:
+            stack.enter_context(transactions.locked(settings.store))
         is_owner = take_over or check_owner(settings, reads_only=dry_run)
-        last = (
+        latest = (
             open_vintage(settings.store) if transactions.vintage_folders(settings.store) else None
         )
-        data, draft = settings.read_data(), Draft()
-        folder = preview.folder if preview else settings.store
-        names = _names(settings, data, last, kept_names)
+        renames = new_names(settings, latest)
+        last = under_new_names(latest, renames) if latest else None
+        data, folder = settings.read_data(), preview.folder if preview else settings.store
+        names = series_names(settings, data, last, renames, kept_names)
         rebased = _rebased(rebase, names, settings)
         scheduler = Scheduler(
             settings, last, forced, frozenset(kept_names), folder, new_days, rebased
         )
-        series = Outcomes({name: _read(data, name) for name in names})
+        # The series are read here and not on a thread, since reading can warn.
+        series = Outcomes({n: read_values(n, data, settings.rules(n).ended, last) for n in names})
         done = (
             scheduler.run_on_threads(series, jobs)
             if executor is None
             else scheduler.run_on_executor(series, jobs, executor)
         )
-        add_series(draft, Outcomes(series.failures | done), last, settings.direct)
-        add_totals(draft, settings, last)
+        draft = _draft_of(Outcomes(series.failures | done), settings, last)
         table = change_table(draft.changes, draft.suspects)
-        is_new = last is None or differs_from(draft, last.manifest)
-        if last and not is_new:
-            vintage = vintage_of(last)
+        keys = {name: data.keys(name) for name in draft.series}
+        blocked = reasons_to_block(gate, draft, settings, last)
+        is_new = latest is None or differs_from(draft, latest.manifest)
+        if latest and not is_new:
+            vintage = vintage_of(latest)
         else:
-            vintage = vintage_of(publish(draft, folder, settings, csv_text(table), jobs))
+            if blocked and not preview:
+                preview = stack.enter_context(_Preview())
+                transactions.move_draft(folder, preview.folder)
+                folder = preview.folder
+            published = publish(draft, folder, settings, csv_text(table), jobs)
+            if not preview:
+                stack.enter_context(noting_that_stored(published.path))
+            vintage = vintage_of(published)
             if preview:
                 preview.lasts_as_long_as(vintage)
-        if not dry_run:
+        if not (dry_run or blocked):
             link_store(settings, as_owner=is_owner)
-    keys = {name: data.keys(name) for name in draft.series}
-    if draft.failures:
-        warnings.warn(failure_note(draft.failures, len(table)), X13Warning, stacklevel=2)
-    return Update(vintage, is_new, table, draft.failures, draft.published, keys, dry_run)
+        if blocked:
+            warnings.warn(
+                f"The release is blocked, and nothing was stored; see .blocked. {blocked[0]}",
+                X13Warning,
+                stacklevel=2,
+            )
+        if draft.failures:
+            warnings.warn(failure_note(draft.failures, len(table)), X13Warning, stacklevel=2)
+        result = Update(vintage, is_new, table, draft.failures, draft.published, keys, dry_run)
+        result.blocked = blocked
+        return result
 
 
-def _names(
-    project: Project,
-    data: ProjectData,
-    last: VintageFolder | None,
-    keep: list[str],
-) -> list[str]:
-    stored = [*last.manifest.series] if last else []
-    in_data = data.names_as_in({*stored, *project.own, *(project.columns or ())})
-    known = [*in_data, *stored]
-    if project.data is None:  # then the project lists its series itself
-        known = in_data
-    names = list(
-        dict.fromkeys(known if project.columns is None else [*project.columns, *project.sources])
-    )
-    # A stored series that was the sum of its parts goes when it is no direct total any more.
-    summed = {*(last.manifest.direct if last else ())} - {*in_data}
-    names = list(dict.fromkeys([*(name for name in names if name not in summed), *project.direct]))
-    for name in (*project.own, *(project.columns or ())):
-        if name not in (*known, *project.direct):
-            raise InputError(
-                f"The project names {name!r}, which {project.data or 'its data'} "
-                f"lacks.{did_you_mean(name, known)}"
-            )
-    project.check_groups(names)
-    check_keys(dict.fromkeys(keep), names, "Among the series to keep, ")
-    for total, rules in project.totals.items():
-        check_keys(rules.parts, [*names, *project.totals], f"Among the parts of {total}, ")
-        if total in names and not rules.is_direct:
-            raise InputError(
-                f"The total {total!r} has the name of a series. Rename it, or set direct = true to "
-                "reconcile its parts to that series."
-            )
-    return names
+@contextmanager
+def noting_that_stored(vintage: Path) -> Iterator[None]:
+    """Add to any exception the note that ``vintage`` is stored all the same."""
+    try:
+        yield
+    except BaseException as error:
+        error.add_note(
+            f"Vintage {vintage.name} was stored in {vintage.parent}; only what came after it "
+            "failed. Update again to get its results: that adds no vintage."
+        )
+        raise
+
+
+def _draft_of(
+    outcomes: Outcomes[str, FinishedSeries], project: Project, last: VintageFolder | None
+) -> Draft:
+    """Gather the finished and the failed series, the totals, and a row for what is left out."""
+    entries = {name: last.entry(name) for name in outcomes.failures if last and name in last}
+    late = periods_late(entries | {n: s.stored.entry for n, s in outcomes.items()}, project, last)
+    finished = {n: with_standing(n, series, project, last, late) for n, series in outcomes.items()}
+    draft = Draft()
+    add_series(draft, Outcomes(outcomes.failures | finished), last, project.direct)
+    for (
+        name,
+        entry,
+    ) in entries.items():  # or the delay of a failed series would become its usual one
+        entry = replace(entry, late_by=late.get(name, 0))
+        draft.series[name] = draft.series[name]._replace(entry=entry)
+    add_totals(draft, project, last)
+    draft.changes += left_out({change.series for change in draft.changes}, last)
+    return draft
 
 
 def _rebased(
@@ -168,16 +202,8 @@ def _rebased(
     return frozenset(named)
 
 
-def _read(data: ProjectData, name: str) -> pd.Series | X13Error:
-    """Here and not on a thread, since reading can warn."""
-    try:
-        return data.series(name)
-    except X13Error as error:
-        return error
-
-
 class _Preview:
-    """The temporary store of a dry run."""
+    """The temporary store of a dry run, or of a release that is blocked."""
 
     def __enter__(self) -> "_Preview":
         with reporting_write_errors(Path(tempfile.gettempdir())):

@@ -49,6 +49,8 @@ def overview_page(
     frame.insert(1, "adjusted", pd.Series(recent, frame.index, object))
     statuses = set(frame["status"])
     grade = BAD if statuses & {FAILED, BAD} else WARNING if WARNING in statuses else GOOD
+    if isinstance(result, Update) and result.blocked:
+        title, grade = "Blocked: not for publication", BAD
     subtitle, verdict, _ = presentation_of(result)
     note = f"Worst first. The small chart shows the last {_SPARK_PERIODS} adjusted values."
     return Page(

@@ -52,11 +52,13 @@ def series_rows(desk: Desk) -> list[dict[str, Any]]:
             "end": entry.end,
         }
         row |= {
-            "status": BAD if entry.suspicions else entry.status,
+            "status": entry.verdict,
             "suspect": bool(entry.suspicions),
         }
         row["checks"] = " ".join(
-            check for check, verdict in entry.checks.items() if verdict != GOOD
+            check
+            for check, verdict in entry.checks.items()
+            if verdict != GOOD and check not in entry.quiet
         )
         row["revision"] = changes["max_revision"].get(name)
         with suppress(InputError):

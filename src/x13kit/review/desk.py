@@ -4,7 +4,6 @@ import threading
 import tomllib
 import warnings
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,9 +14,11 @@ from x13kit.disk.checksums import digest
 from x13kit.errors import InputError, X13Warning
 from x13kit.project.project_file import Project, parse_project, read_project
 from x13kit.project.sources import ProjectData
+from x13kit.release.acceptance import with_acceptances
 from x13kit.release.benchmark_and_hold import benchmarked_and_held
 from x13kit.release.change_table import Change, change_of
 from x13kit.release.direct_totals import members_of
+from x13kit.release.draft import with_suspect_values
 from x13kit.release.planning import Order, as_stored, plan
 from x13kit.release.refit import Stored, refit_with_fit
 from x13kit.release.update import update
@@ -126,7 +127,9 @@ class Desk:
             (stored, note), fit = refit_with_fit(planned.outcome)
         before = as_stored(name, shown) if name in shown else None
         stored = benchmarked_and_held(stored, rules, before.published if before and last else None)
-        stored = stored._replace(entry=replace(stored.entry, suspect=planned.suspect))
+        stored, _ = with_acceptances(
+            with_suspect_values(stored, planned), rules.accept, before.entry if before else None
+        )
         notes = [planned.note, note]
         if name in members_of(project.direct):
             notes.append("This is the series by itself. An update reconciles it with its total.")

@@ -13,8 +13,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 from x13kit.errors import InputError
 from x13kit.model.terms import Term, read_term
 from x13kit.periods.indexes import period_of
+from x13kit.project.gate_rules import LATE
 from x13kit.project.total_rules import Link
-from x13kit.results.diagnostics import RANKS
+from x13kit.results.diagnostics import BAD, GOOD, RANKS
 from x13kit.settings import check_version, read_json
 
 FORMAT, VERSION = "x13kit-vintage", 3
@@ -24,6 +25,7 @@ FIT, RESULTS, MODEL, SPECS = "fit.csv", "results.csv", "model.json", "spc/"
 CHOSEN = "chosen.json"  # from format 3 on
 FOUND_BY_SEARCH = "search"  # as the source of an outlier
 PLAIN = "plain.csv"  # the results before benchmarking and holding, where those apply
+ENDED, LEFT_OUT = "ended", "left out"  # statuses in an update's table
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,15 @@ class Request:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A suspect value or a check's complaint. ``size`` is the value, or the check's statistic."""
+
+    verdict: str
+    size: float
+    sentence: str = ""
+
+
+@dataclass(frozen=True)
 class Finish:
     """How a series was benchmarked, and from which period on it could be revised.
 
@@ -68,6 +79,7 @@ class Finish:
     first_month: int | None = None
     suspect: str = ""
     notes: list[str] = field(default_factory=list)
+    doubts: dict[str, Doubt] = field(default_factory=dict)  # ``suspect``, by the keys of `accept`
 
 
 @dataclass(frozen=True)
@@ -106,10 +118,65 @@ class SeriesEntry:
     # From format 3 on:
     sources: dict[str, str] = field(default_factory=dict)  # where each term came from
 
+    complaints: dict[str, Doubt] = field(default_factory=dict)  # by the check's name
+    suspect_values: dict[str, Doubt] = field(default_factory=dict)  # by period, worst first
+    accepted: dict[str, Doubt] = field(default_factory=dict)  # what each entry of `accept` covers
+    quiet: list[str] = field(default_factory=list)  # the doubts that are accepted as they are now
+    was: str | None = None  # the name that it had before its latest renaming
+    late_by: int = 0  # periods
+    has_ended: bool = False
+
+    @property
+    def doubts(self) -> dict[str, Doubt]:
+        """All that ``accept`` can name, by its key. Earlier formats have no sizes of complaints."""
+        failed = {name: Doubt(v, 0) for name, v in self.checks.items() if v != GOOD}
+        return failed | self.complaints | self._suspects
+
+    @property
+    def _suspects(self) -> dict[str, Doubt]:
+        """The suspect values, annual totals and unit. Format 2 has one value, as a sentence."""
+        values = self.suspect_values
+        if not values and (told := re.match(r"The value (\S+) of (\S+) is", self.suspect)):
+            values = {told[2]: Doubt(BAD, float(told[1]), self.suspect)}
+        return values | (self.finish.doubts if self.finish else {})
+
+    @property
+    def open_suspects(self) -> dict[str, Doubt]:
+        """The suspect values, annual totals and unit that are not accepted."""
+        return {key: doubt for key, doubt in self._suspects.items() if key not in self.quiet}
+
     @property
     def suspicions(self) -> str:
-        """The sentences on a suspect value, annual total or unit; empty if there are none."""
-        return " ".join(filter(None, [self.suspect, self.finish.suspect if self.finish else ""]))
+        """The sentences on the most suspect value, annual totals or unit, unless accepted."""
+        suspects = self.open_suspects
+        lesser = [key for key in self.suspect_values if key in suspects][1:]
+        return " ".join(doubt.sentence for key, doubt in suspects.items() if key not in lesser)
+
+    @property
+    def verdict(self) -> str:
+        """``bad`` if anything is suspect, or else the worst verdict that is not accepted."""
+        if self.open_suspects:
+            return BAD
+        verdicts = [v for name, v in self.checks.items() if name not in self.quiet]
+        return max(verdicts, key=RANKS.__getitem__, default=GOOD) if self.quiet else self.status
+
+    @property
+    def release_status(self) -> str:
+        """The status in an update's table: ``late`` or ``ended``, unless suspect; or the
+        verdict.
+        """
+        if self.open_suspects or not (self.late_by or self.has_ended):
+            return self.verdict
+        return LATE if self.late_by else ENDED
+
+    @property
+    def open_notes(self) -> list[str]:
+        """``notes`` without the accepted complaints, and with any that those spoke for."""
+        quiet = {doubt.sentence for key, doubt in self.complaints.items() if key in self.quiet}
+        if not quiet:
+            return self.notes
+        others = [doubt.sentence for key, doubt in self.complaints.items() if key not in self.quiet]
+        return list(dict.fromkeys([*others, *(note for note in self.notes if note not in quiet)]))
 
 
 @dataclass(frozen=True)

@@ -98,6 +98,13 @@ def write_draft(store: Path, files: Mapping[str, bytes]) -> None:
             write_new(f"{store}/{_PARTIAL}/{name}", content)
 
 
+def move_draft(store: Path, elsewhere: Path) -> None:
+    """Take the vintage in the making out of ``store``, to finish it in another folder."""
+    with reporting_write_errors(elsewhere):
+        if (store / _PARTIAL).exists():
+            shutil.move(store / _PARTIAL, elsewhere / _PARTIAL)
+
+
 def publish_draft(store: Path) -> Path:
     """Make the draft the latest vintage, under a number never used. The caller holds the lock."""
     entries, owner = read_sequence(store), recorded_owner(store)

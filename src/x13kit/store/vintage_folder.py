@@ -3,7 +3,7 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -41,10 +41,14 @@ _LEADS_OUTSIDE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
 
 @dataclass(frozen=True)
 class VintageFolder:
-    """A stored vintage: its folder and manifest, with checked access to its files."""
+    """A stored vintage: its folder and manifest, with checked access to its files.
+
+    ``folders`` says where the files lie of series that are seen under a new name.
+    """
 
     path: Path
     manifest: Manifest
+    folders: dict[str, str] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         """Whether the vintage has a series called ``name``. Totals do not count."""
@@ -77,7 +81,7 @@ class VintageFolder:
     def file(self, name: str, file: str) -> bytes:
         """Read one stored file of the series or total ``name``, verifying its checksum."""
         entry = self.stored(name)
-        return self.checked(f"{entry.folder}/{file}", entry.files[file])
+        return self.checked(f"{self.folders.get(name, entry.folder)}/{file}", entry.files[file])
 
     def files(self, name: str) -> dict[str, bytes]:
         """Read all the stored files of a series, by file name, verifying their checksums."""

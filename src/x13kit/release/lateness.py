@@ -1,0 +1,55 @@
+"""Which series are late: those that have fallen behind the others of their frequency."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from x13kit.periods.indexes import period_of, read_period
+from x13kit.project.gate_rules import LATE
+from x13kit.project.project_file import Project
+from x13kit.store.manifest import SeriesEntry
+from x13kit.store.vintage_folder import VintageFolder
+
+
+def periods_late(
+    entries: Mapping[str, SeriesEntry], project: Project, last: VintageFolder | None
+) -> dict[str, int]:
+    """Count the periods by which each series is further behind the newest than it usually is.
+
+    So a series that always comes a month after the others is not late, and a new series neither is
+    late nor makes others so. A delay that is accepted counts as usual until the series catches up.
+    """
+    stored = last.manifest.series if last else {}
+    pairs = {n: (stored[n], e) for n, e in entries.items() if n in stored}
+    late = {}
+    for freq in {entry.freq for entry in entries.values()}:
+        ends = {
+            name: (_end(before).ordinal, _end(now).ordinal)
+            for name, (before, now) in pairs.items()
+            if before.freq == now.freq == freq
+        }
+        newest_before, newest = (max((e[i] for e in ends.values()), default=0) for i in (0, 1))
+        for name, (end_before, end) in ends.items():
+            rules = project.rules(name)
+            usual_lag = max(newest_before - end_before - stored[name].late_by, 0)
+            due = newest - usual_lag - max(end_before - end, 0)  # `may_shorten` is no delay
+            for limit in (rules.ended, rules.options.span and rules.options.span[1]):
+                if limit:
+                    due = min(due, read_period(limit, freq, end=True).ordinal)
+            key = f"{LATE} {pd.Period(ordinal=due, freq=freq)}"
+            if due > end and all(acceptance.key(freq) != key for acceptance in rules.accept):
+                late[name] = due - end
+    return late
+
+
+def late_note(entry: SeriesEntry) -> str:
+    """Say that a series is late, and how to go on without it."""
+    due = _end(entry) + entry.late_by
+    return (
+        f'It is late: its data end in {entry.end}, and {due} is due. Wait, add "{LATE} {due}" to '
+        f'its accept, or set ended = "{entry.end}".'
+    )
+
+
+def _end(entry: SeriesEntry) -> pd.Period:
+    return period_of(entry.end, entry.freq)
