@@ -64,16 +64,20 @@ def problem(seed, spread):
     return truth * random.uniform(0.9, 1.1, truth.shape), sums, spans, pinned
 
 
-@settings(max_examples=120)
+@pytest.mark.parametrize("few_sums", [4000, 0], ids=["by series", "as for many sums"])
+@settings(max_examples=40)
 @given(
     st.integers(0, 10**6),
     st.sampled_from([0, 2, 5]),
     st.sampled_from([0, 0.5, 0.8, 0.99, 1]),
     st.sampled_from([0, 0.5, 1]),
 )
-def test_it_agrees_with_a_dense_solution(seed, spread, rho, power):
+def test_it_agrees_with_a_dense_solution(few_sums, seed, spread, rho, power):
     given = problem(seed, spread)
-    found = smallest_change(*given, rho=rho, power=power)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("x13kit.totals.least_squares._FEW_SUMS", few_sums)
+        patch.setattr("x13kit.totals.factorisation._SERIES_AT_ONCE", 3)
+        found = smallest_change(*given, rho=rho, power=power)
     assert_allclose(found, dense_solution(*given, rho, power), rtol=1e-6)
 
 

@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from x13kit.errors import InputError
+from x13kit.totals.factorisation import factorise
 
 # Constraints may repeat each other, and at ρ = 1 a level may be free. So a slightly different
 # matrix is factorised, and its solution is refined until it solves the true one.
-_REGULARISATION = 1e-9
+_REGULARISATION = 1e-12
 _REFINEMENTS = 50
 _FEW_SUMS = 4000  # sums times periods
 _MET = 1e-9  # of the sizes that enter a constraint
@@ -89,7 +90,7 @@ def smallest_change(
         steps = _steps(exists, len(values), rho)
         on_free = steps[:, free]
         on_changes = matrix[:, free].multiply(scale[free]).tocsr()
-        order = _elimination_order(free % len(values), sums, spans)
+        order = _elimination_order(free, len(values), sums, spans)
         changes = _constrained_minimum(
             on_free.T @ on_free,
             -on_free.T @ (steps @ known),
@@ -137,20 +138,24 @@ def _steps(exists: np.ndarray, periods: int, rho: float) -> Any:
 
 
 def _elimination_order(
-    rows: np.ndarray, sums: Sequence[Sum], spans: Sequence[SpanTotal]
+    cells: np.ndarray, periods: int, sums: Sequence[Sum], spans: Sequence[SpanTotal]
 ) -> np.ndarray | None:
-    """A rank for each free value, in the periods ``rows``, and then for each constraint.
+    """A rank for each of the free ``cells``, and then for each constraint.
 
+    Its whole part is the series' column, and a sum's rank is infinite.
     Halving each series again and again, with the sums last, takes time in proportion to the number
     of series. SuperLU's own order takes its square, but is better for many sums: then None.
     """
     count = sum(len(one.rows) for one in sums)
     if count > _FEW_SUMS:
         return None
+    columns, rows = np.divmod(cells, periods)
     level = np.log2((rows + 1) & -(rows + 1))  # 0 for every second period, 1 for every fourth, ...
     # A span comes right after the last of its values.
-    of_spans = [(span.rows.start ^ span.rows.stop).bit_length() - 0.5 for span in spans]
-    return np.concatenate([level, np.full(count, np.inf), of_spans])
+    of_spans = [
+        span.column + ((span.rows.start ^ span.rows.stop).bit_length() - 0.5) / 64 for span in spans
+    ]
+    return np.concatenate([columns + level / 64, np.full(count, np.inf), of_spans])
 
 
 def _constrained_minimum(
@@ -162,32 +167,23 @@ def _constrained_minimum(
 ) -> np.ndarray:
     """The d with the least d′·curvature·d / 2 − slope′·d, for which constraints · d = targets."""
     from scipy import sparse
-    from scipy.sparse.linalg import splu
 
     sizes = np.sqrt(np.asarray(constraints.power(2).sum(axis=1)).ravel())
     movable = np.flatnonzero(sizes)  # the others are met already, or cannot be
     rows = sparse.diags(1 / sizes[movable]) @ constraints[movable]  # so that units do not matter
     right = np.concatenate([slope, targets[movable] / sizes[movable]])
     system = sparse.bmat([[curvature, rows.T], [rows, None]], format="csc")
-    signs = np.concatenate([np.full(len(slope), 1e-3), -np.ones(len(movable))])
-    order = np.arange(len(right))
+    signs = np.concatenate([np.ones(len(slope)), -np.ones(len(movable))])
     if ranks is not None:
-        order = np.argsort(
-            ranks[np.append(order[: len(slope)], len(slope) + movable)], kind="stable"
-        )
-    factors = splu(
-        (system + sparse.diags(_REGULARISATION * signs)).tocsr()[order][:, order].tocsc(),
-        permc_spec="MMD_AT_PLUS_A" if ranks is None else "NATURAL",
-        diag_pivot_thresh=0.0,
-        options={"SymmetricMode": True},
-    )
+        ranks = np.append(ranks[: len(slope)], ranks[len(slope) + movable])
+    solve = factorise(system + sparse.diags(_REGULARISATION * signs), ranks)
     solution, gap = np.zeros(len(right)), np.inf
     for _ in range(_REFINEMENTS):
         rest = right - system @ solution
         gap, before = np.abs(rest).max(), gap
         if not 0 < gap < 0.9 * before:
             break
-        solution[order] += factors.solve(rest[order])
+        solution += solve(rest)
     return solution[: len(slope)]
 
 
