@@ -10,6 +10,7 @@ import sys
 import warnings
 
 import production
+import reconciliation
 import simulation
 import speed
 
@@ -18,6 +19,7 @@ import reading
 PARTS = {
     **production.PARTS,
     **speed.PARTS,
+    "reconciliation": reconciliation.reconciliation,
     "reading": reading.reading,
     "simulation": simulation.report,
 }

@@ -99,7 +99,9 @@ def _empty_columns(layout: Layout) -> list[str]:
     """The headings of the columns that have only missing values beside the dates."""
     grid = layout.grid
     kinds = Numbers(grid.cells, (), dash_is_zero(grid)).kinds(grid.codes[layout.dates.rows])
-    headings = (layout.headings(int(at))[-1:] for at in np.flatnonzero((kinds == BLANK).all(axis=0)))
+    headings = (
+        layout.headings(int(at))[-1:] for at in np.flatnonzero((kinds == BLANK).all(axis=0))
+    )
     return list(dict.fromkeys(name for lowest in headings for name in lowest if name))
 
 

@@ -20,7 +20,7 @@ def factorise(matrix: Any, ranks: np.ndarray | None) -> Callable[[np.ndarray], n
     from scipy.linalg import lu_factor, lu_solve
 
     if ranks is None:
-        return _sparse_factors(matrix, "MMD_AT_PLUS_A").solve  # type: ignore[no-any-return]
+        return _sparse_factors(matrix, "MMD_AT_PLUS_A").solve
     order = np.argsort(ranks, kind="stable")
     inner, sums = np.split(order, [np.isfinite(ranks).sum()])
     matrix = matrix.tocsr()
