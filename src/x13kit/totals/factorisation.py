@@ -9,6 +9,7 @@ import numpy as np
 # The factors of this many series fit into the processor's cache. Those of a thousand do not, and
 # take twice the time for each series.
 _SERIES_AT_ONCE = 40
+_SUMS_AT_ONCE = 500  # the work grows with their cube
 
 
 def factorise(matrix: Any, ranks: np.ndarray | None) -> Callable[[np.ndarray], np.ndarray]:
@@ -26,8 +27,7 @@ def factorise(matrix: Any, ranks: np.ndarray | None) -> Callable[[np.ndarray], n
     matrix = matrix.tocsr()
     series, ties = matrix[inner][:, inner], matrix[inner][:, sums]
     remaining = matrix[sums][:, sums].toarray()
-    cuts = np.flatnonzero(np.diff(ranks[inner] // _SERIES_AT_ONCE)) + 1
-    for start, stop in pairwise([0, *cuts, len(inner)]):
+    for start, stop in pairwise(_batch_edges(ranks[inner].astype(int), ties)):
         some = ties[start:stop]
         if len(tied := np.unique(some.indices)):
             block = series[start:stop, start:stop]
@@ -44,6 +44,18 @@ def factorise(matrix: Any, ranks: np.ndarray | None) -> Callable[[np.ndarray], n
         return solution
 
     return solve
+
+
+def _batch_edges(series: np.ndarray, ties: Any) -> list[int]:
+    """Where to cut the rows of ``ties``, each of one of ``series``, into batches with few sums."""
+    edges, count, tied = [0], 0, set[int]()
+    for start, stop in pairwise([0, *np.flatnonzero(np.diff(series)) + 1, len(series)]):
+        own = set(ties.indices[ties.indptr[start] : ties.indptr[stop]].tolist())
+        if count == _SERIES_AT_ONCE or (count and len(tied | own) > max(_SUMS_AT_ONCE, len(tied))):
+            edges.append(start)
+            count, tied = 0, set()
+        count, tied = count + 1, tied | own
+    return [*edges, len(series)]
 
 
 def _schur_complement(block: Any, ties: Any) -> np.ndarray:

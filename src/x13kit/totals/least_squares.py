@@ -90,7 +90,7 @@ def smallest_change(
         steps = _steps(exists, len(values), rho)
         on_free = steps[:, free]
         on_changes = matrix[:, free].multiply(scale[free]).tocsr()
-        order = _elimination_order(free, len(values), sums, spans)
+        order = _elimination_order(free, values.shape, sums, spans)
         changes = _constrained_minimum(
             on_free.T @ on_free,
             -on_free.T @ (steps @ known),
@@ -138,24 +138,30 @@ def _steps(exists: np.ndarray, periods: int, rho: float) -> Any:
 
 
 def _elimination_order(
-    cells: np.ndarray, periods: int, sums: Sequence[Sum], spans: Sequence[SpanTotal]
+    cells: np.ndarray, shape: tuple[int, ...], sums: Sequence[Sum], spans: Sequence[SpanTotal]
 ) -> np.ndarray | None:
     """A rank for each of the free ``cells``, and then for each constraint.
 
-    Its whole part is the series' column, and a sum's rank is infinite.
+    Its whole part is the series' place, beside others in the same sums. A sum's rank is infinite.
     Halving each series again and again, with the sums last, takes time in proportion to the number
     of series. SuperLU's own order takes its square, but is better for many sums: then None.
     """
     count = sum(len(one.rows) for one in sums)
     if count > _FEW_SUMS:
         return None
-    columns, rows = np.divmod(cells, periods)
+    entered: list[list[int]] = [[] for _ in range(shape[1])]
+    for number, one in enumerate(sums):
+        for column in one.weights:
+            entered[column].append(number)
+    places = np.argsort(sorted(range(shape[1]), key=entered.__getitem__))
+    columns, rows = np.divmod(cells, shape[0])
     level = np.log2((rows + 1) & -(rows + 1))  # 0 for every second period, 1 for every fourth, ...
     # A span comes right after the last of its values.
     of_spans = [
-        span.column + ((span.rows.start ^ span.rows.stop).bit_length() - 0.5) / 64 for span in spans
+        places[span.column] + ((span.rows.start ^ span.rows.stop).bit_length() - 0.5) / 64
+        for span in spans
     ]
-    return np.concatenate([columns + level / 64, np.full(count, np.inf), of_spans])
+    return np.concatenate([places[columns] + level / 64, np.full(count, np.inf), of_spans])
 
 
 def _constrained_minimum(
