@@ -7,7 +7,7 @@ from typer import Option
 
 from x13kit.cli.exits import fail_for
 from x13kit.cli.options import Every, Input, Jobs, Mode, Model, Scheduler, cluster, given
-from x13kit.cli.output import Output
+from x13kit.cli.output import Output, ScreenOutput
 from x13kit.errors import InputError
 
 _TABLE = "adjusted.csv"
@@ -35,7 +35,7 @@ def command(
     every: Every = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    output: Output,
+    output: ScreenOutput,
 ) -> None:
     """Adjust a series, or all in a file, for season and calendar."""
     import x13kit as x13

@@ -45,6 +45,12 @@ class Output:
         targets += [self.out / name for name in (table_name, _SUMMARY)] if self.out else []
         _check_targets(targets, Inputs())
 
+    def text_of(self, result: Any) -> str:
+        """What ``--format table`` prints of a result."""
+        from x13kit.writing.presentation import summary_of
+
+        return summary_of(result, terminal_width())
+
     def show(
         self,
         result: Any,
@@ -65,7 +71,7 @@ class Output:
         from x13kit.cli.out_folder import fill
         from x13kit.disk.atomic import write_file
         from x13kit.writing.formats import csv_text, json_text, workbook_bytes
-        from x13kit.writing.presentation import json_of, sheets_of, summary_of
+        from x13kit.writing.presentation import json_of, sheets_of
 
         record = json_of(result)
         for part in stability:
@@ -95,11 +101,31 @@ class Output:
         for path, content in singles:
             write_file(path, content)
         if self.format is Format.table:
-            print("\n\n".join(summary_of(part, terminal_width()) for part in (result, *stability)))
+            print("\n\n".join(map(self.text_of, (result, *stability))))
         elif self.format is Format.csv:
             print_data(csv_text(table))
         else:
             print_data(json_text(record | json_extra if json_extra else record))
+
+
+@dataclass(frozen=True)
+class ScreenOutput(Output):
+    """`Output` for the commands that print one screen, unless they are asked for everything."""
+
+    full: Annotated[
+        bool, Option("--full", help="Print every table and note, and not only one screen.")
+    ] = False
+
+    def text_of(self, result: Any) -> str:
+        """One screen of a result, or with ``--full`` its whole summary."""
+        from x13kit.writing.presentation import screen_of
+        from x13kit.writing.screen import screen_text
+
+        screen = None if self.full else screen_of(result)
+        if screen is None:
+            return super().text_of(result)
+        width = min(terminal_width() or 80, 100)
+        return screen_text(screen, width, "--full prints every table and note.")
 
 
 def _check_targets(targets: list[Path], inputs: Inputs) -> None:

@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from x13kit.cli.exits import fail_for
 from x13kit.cli.options import EngineOption, Jobs, Scheduler, cluster
-from x13kit.cli.output import Format, Output
+from x13kit.cli.output import Format, Output, ScreenOutput
 from x13kit.errors import InputError
 
 
@@ -58,7 +58,7 @@ def update(
         ),
     ] = None,
     *,
-    output: Output,
+    output: ScreenOutput,
 ) -> None:
     """Adjust a project's series under its revision policy, and store a vintage."""
     import x13kit as x13

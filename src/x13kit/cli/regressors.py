@@ -33,7 +33,7 @@ def command(
     from x13kit.calendars.regressor_values import regressor_table, with_country
     from x13kit.calendars.toml_files import shipped_sets
     from x13kit.writing.formats import csv_text, json_text
-    from x13kit.writing.presentation import table_text
+    from x13kit.writing.terminal_tables import table_text
 
     if list_sets:
         print("\n".join(f"{name:22}{text}" for name, text in shipped_sets().items()))

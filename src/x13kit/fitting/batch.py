@@ -24,11 +24,13 @@ from x13kit.model.options import Options
 from x13kit.model.overrides import merged, read_overrides
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record
+from x13kit.results.news import news_part, news_sentences, news_table
 from x13kit.results.quality import quality_row, quality_table
 from x13kit.results.record import COLUMNS
 from x13kit.settings import check_keys, one_of
 from x13kit.writing.presentation import Presentable, json_of
 from x13kit.writing.release_tables import LONG_COLUMNS, wide_and_long
+from x13kit.writing.screen import Part, Screen
 
 FAILED = "failed"
 
@@ -86,6 +88,16 @@ class Batch(Presentable, Outcomes[Any, Adjustment]):
         }
         summary = ", ".join(f"{count} {words}" for words, count in tally.items() if count)
         return [f"{sum(tally.values())} series", f"{summary}."]
+
+    def _screen(self) -> Screen:
+        """The verdict, the largest latest changes, and the series that need a look."""
+        table = self.table
+        flagged = table[table["status"] != diagnostics.GOOD]
+        attention = [f"{name} ({row['status']}): {row['note']}" for name, row in flagged.iterrows()]
+        news = news_table({name: fit_record(fit) for name, fit in self.items()})
+        title, verdict = self._lines()
+        lines = [f"{title}: {verdict}", *(news_sentences(row) for _, row in news[:1].iterrows())]
+        return Screen(lines, [news_part(news), Part("Needs attention", attention)])
 
     def _shown(self) -> dict[str, pd.DataFrame]:
         """The tables of the printed summary, by title."""

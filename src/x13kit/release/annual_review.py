@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from x13kit.errors import X13Error
 from x13kit.fitting.workflow import fit
-from x13kit.model.amendments import Amendment
-from x13kit.model.frozen import with_amendment
+from x13kit.model.amendments import Amendment, terms_of
+from x13kit.model.frozen import model_record, with_amendment
 from x13kit.model.options import Options, with_model
 from x13kit.results import diagnostics
 from x13kit.results.adjustment import Adjustment, fit_record
@@ -15,6 +15,13 @@ from x13kit.spec.arima import AIRLINE, differencing
 
 _AICC_MARGIN = 10.0
 _SCORE_MARGIN = 90  # one main check at p < 0.01
+_COMPARED = {
+    "mode": "the mode",
+    "method": "the method",
+    "arima": "ARIMA",
+    "seasonal_filter": "the seasonal filter",
+    "trend_filter": "the trend filter",
+}
 
 
 class Decision(NamedTuple):
@@ -34,6 +41,33 @@ def review(kept: Adjustment | X13Error, new: Adjustment | X13Error) -> Decision:
         return Decision(
             False, f"The review kept the model, because no new one could be fitted: {new}"
         )
+    decision = _compare(kept, new)
+    if decision.takes_new:  # the notes on the changes of the model then name it
+        return decision
+    if differences := _differences(kept, new):
+        return Decision(False, f"{decision.reason} The new one has {'; '.join(differences)}.")
+    failing = ", though it fails its checks" if fit_record(kept).grade == BAD else ""
+    return Decision(False, f"The review kept the model{failing}: a new choice gives the same one.")
+
+
+def _differences(kept: Adjustment, new: Adjustment) -> list[str]:
+    """What the model of ``new`` has in place of that of ``kept``, a phrase for each difference."""
+    models = new.freeze(), kept.freeze()
+    phrases = []
+    for field, label in _COMPARED.items():
+        now, was = (getattr(model, field) for model in models)
+        if now != was:
+            phrases.append(f"{label} {now} in place of {was}")
+    terms, old_terms = ([*map(str, terms_of(model_record(m), m.regressors))] for m in models)
+    if added := [term for term in terms if term not in old_terms]:
+        phrases.append(f"{', '.join(added)} in addition")
+    if dropped := [term for term in old_terms if term not in terms]:
+        phrases.append(f"no {', '.join(dropped)}")
+    return phrases
+
+
+def _compare(kept: Adjustment, new: Adjustment) -> Decision:
+    """Decide between two fits by their checks, and then by their AICC."""
     old, fresh = fit_record(kept), fit_record(new)
     scores = f"score {new.score} against {kept.score}"
     if old.grade == BAD:
@@ -61,9 +95,12 @@ def review(kept: Adjustment | X13Error, new: Adjustment | X13Error) -> Decision:
             True,
             f"The review took a new model, whose AICC is {gain:.1f} lower on the same outliers.",
         )
+    lower = "lower" if gain > 0 else "higher"
+    aicc = f"{abs(gain):.1f} {lower}" if round(gain, 1) else "the same"
     return Decision(
         False,
-        f"The review kept the model: AICC changes by {0.0 - round(gain, 1):+.1f} with a new one.",
+        f"The review kept the model: a new one is not clearly better (its AICC is {aicc} on the "
+        "same outliers).",
     )
 
 

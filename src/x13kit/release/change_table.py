@@ -1,7 +1,6 @@
 """`Update`: what changed since the last vintage, worst first."""
 
 import io
-from collections import Counter
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,21 +11,35 @@ import pandas as pd
 from x13kit.errors import X13Error
 from x13kit.fitting.batch import FAILED
 from x13kit.project.gate_rules import LATE
+from x13kit.project.policy import PROJECTED
 from x13kit.release.refit import Stored
+from x13kit.release.update_summary import UpdateSummary, blocked_lines
 from x13kit.release.vintage import Vintage
 from x13kit.results.diagnostics import RANKS
+from x13kit.results.latest_change import LatestChange
+from x13kit.results.news import News, change_in, news_for_reading, news_of, news_part
 from x13kit.results.quality import quality_table
-from x13kit.store.manifest import CHANGES, LEFT_OUT
-from x13kit.store.results_files import ADJUSTED, OBSERVED, Results, common_rows, long_frame
+from x13kit.store.manifest import CHANGES, LEFT_OUT, SeriesEntry
+from x13kit.store.results_files import (
+    ADJUSTED,
+    CALENDAR_ADJUSTED,
+    OBSERVED,
+    Results,
+    common_rows,
+    long_frame,
+)
 from x13kit.store.vintage_folder import open_vintage
 from x13kit.writing.presentation import Presentable
 from x13kit.writing.release_tables import wide_and_long
+from x13kit.writing.screen import Part, Screen
 
 
 class Change(NamedTuple):
     """One row of an update's table.
 
     ``max_revision`` is in percent of the old value, or of its mean size if it is not positive.
+    The fields from ``value`` on are the `News`. ``previous_change_revised_by`` is in percentage
+    points, and is for the period before ``latest``.
     """
 
     series: str
@@ -38,12 +51,44 @@ class Change(NamedTuple):
     new_outliers: str = ""
     worsened: str = ""
     note: str = ""
+    value: float = np.nan
+    change: float = np.nan
+    lower: float = np.nan
+    upper: float = np.nan
+    change_on_year: float = np.nan
+    previous_change_revised_by: float = np.nan
+    in_percent: bool = True
+    at_outlier: bool = False
+
+
+def with_news(
+    change: Change, now: Results, before: Results | None, fitted: LatestChange | None = None
+) -> Change:
+    """``change`` with the news of what is published ``now``. ``fitted`` gives the band's width."""
+    end = now.start + len(now.values) - 1
+    news = news_of(now.values[:, [OBSERVED, ADJUSTED, CALENDAR_ADJUSTED]], end, fitted)
+    change = change._replace(**news._asdict())
+    if before is None or before.start.freqstr != end.freqstr:
+        return change
+    new, old = (
+        change_in(r.values[:, ADJUSTED], end.ordinal - 1 - r.start.ordinal, 1, news.in_percent)
+        for r in (now, before)
+    )
+    return change._replace(previous_change_revised_by=new - old)
+
+
+def _fitted_band(entry: SeriesEntry) -> LatestChange | None:
+    """The band of a series' last fit. It does not hold for values from projected factors."""
+    if entry.band is None or entry.action == PROJECTED:
+        return None
+    return LatestChange(np.nan, **vars(entry.band))
 
 
 def change_of(name: str, action: str, note: str, now: Stored, before: Stored | None) -> Change:
     """The row of the series ``name``: how ``now`` differs from what was published ``before``."""
     entry = now.entry
     change = Change(name, entry.release_status, action, entry.end)
+    change = with_news(change, now.published, before and before.published, _fitted_band(entry))
     notes = [
         entry.suspicions,
         note,
@@ -103,13 +148,24 @@ def change_table(changes: list[Change], suspects: Collection[str]) -> pd.DataFra
     ).set_index("series")
 
 
+def without_news(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns of an update's table that tell what happened to the models."""
+    return table.drop(columns=[*News._fields, "previous_change_revised_by"])
+
+
 def stored_changes(path: Path) -> pd.DataFrame:
     """The table of changes that was stored with the vintage in ``path``."""
     folder = open_vintage(path)
     content = folder.checked(CHANGES, folder.manifest.files.get(CHANGES, ""))
     table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
     table = table.replace(r"^'(?=[-=+@])", "", regex=True)  # see `csv_text`
-    table["max_revision"] = table["max_revision"].map(lambda text: float(text or "nan"))
+    for column, default in Change("", "")._asdict().items():
+        if column not in table:  # formats 1 and 2 have no news
+            table[column] = default
+        elif isinstance(default, bool):
+            table[column] = table[column] == "True"
+        elif isinstance(default, float):
+            table[column] = [float(text or "nan") for text in table[column]]
     for column in ("latest", "revised_in"):
         table[column] = table[column].mask(table[column] == "")
     return table.set_index("series")
@@ -125,8 +181,8 @@ class Update(Presentable):
     is_new : bool
         False if nothing had changed, so that no vintage was added.
     table, standing : DataFrame
-        What this update changed, worst first; and what made ``vintage``. They differ only if
-        nothing had changed.
+        Each series' news and what this update changed, worst first; and the same for the update
+        that made ``vintage``. They differ only if nothing had changed.
     keys : dict
         For a long input, the key columns of each series.
     failures : dict
@@ -151,6 +207,10 @@ class Update(Presentable):
         self.blocked: list[str] = []
         self._table, self._published = table, published
         self._standing = table if is_new else stored_changes(vintage.path)
+        if self._standing["value"].isna().all():  # an earlier format stored no news
+            news = table[[*News._fields]].reindex(self._standing.index)
+            self._standing = self._standing.assign(**news)
+        self._summary = UpdateSummary(self._standing, vintage)
 
     @property
     def standing(self) -> pd.DataFrame:
@@ -172,42 +232,34 @@ class Update(Presentable):
         """A row for each series, worst first."""
         return self._table.copy()
 
-    def _lines(self) -> list[str]:
-        table = self._standing
-        counts = Counter(table["action"].mask(table["action"] == "", table["status"]))
-        title = f"Vintage {self.vintage.path.name}" + (
-            "" if self.is_new else " stands: nothing has changed"
-        )
-        if self.dry_run and self.is_new:
-            title = "Preview: nothing was stored"
+    def _title(self) -> str:
         if self.blocked:
-            title = "Blocked: nothing was stored"
-        lines = [
-            title,
-            *self.blocked,
-            f"{len(table)} series: "
-            + ", ".join(f"{n} {action}" for action, n in counts.items())
-            + ".",
-        ]
-        sizes = table["max_revision"].abs()
-        if (sizes > 0).any():
-            worst = table.loc[sizes.idxmax()]
-            lines.append(
-                f"The largest revision is {worst['max_revision']:+.2f} %, of {worst.name} in "
-                f"{worst['revised_in']}."
-            )
-        outliers, worse = ((table[column] != "").sum() for column in ("new_outliers", "worsened"))
-        if outliers or worse:
-            lines.append(
-                f"{outliers} series have new outliers, and {worse} have worse diagnostics."
-            )
-        return lines
+            return "Blocked: nothing was stored"
+        if not self.is_new:
+            return f"Vintage {self.vintage.path.name} stands: nothing has changed"
+        return (
+            "Preview: nothing was stored" if self.dry_run else f"Vintage {self.vintage.path.name}"
+        )
+
+    def _lines(self) -> list[str]:
+        return [self._title(), *self.blocked, *self._summary.headlines(), *self._summary.verdict()]
+
+    def _screen(self) -> Screen:
+        summary = self._summary
+        lines = [self._title(), *blocked_lines(self.blocked, 3), *summary.headlines()]
+        parts = [news_part(summary.news), Part("Needs attention", summary.attention())]
+        return Screen([*lines, *summary.verdict()], parts)
 
     def _shown(self) -> dict[str, pd.DataFrame]:
-        return {"Changes, worst first": self.standing}
+        news = news_part(self._summary.news)
+        return {
+            f"{news.heading}. {news.footnote}".rstrip(): news_for_reading(self._summary.news),
+            "Contributions to the totals' changes, in points": self._summary.all_contributions(),
+            "Changes, worst first": without_news(self._standing),
+        }
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
-        return self._shown() | wide_and_long(self.to_frame(), self.keys)
+        return {"Changes, worst first": self.standing} | wide_and_long(self.to_frame(), self.keys)
 
     def _json(self) -> dict[str, Any]:
         return {
@@ -217,3 +269,8 @@ class Update(Presentable):
             "blocked": self.blocked,
             "series": self.standing,
         }
+
+
+def summary_of_update(result: Update) -> UpdateSummary:
+    """The news and the verdict of ``result``, for a page to show."""
+    return result._summary  # noqa: SLF001

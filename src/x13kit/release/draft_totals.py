@@ -11,7 +11,7 @@ from x13kit.errors import InputError
 from x13kit.periods.indexes import period_of
 from x13kit.project.project_file import Project
 from x13kit.project.total_rules import TotalRules
-from x13kit.release.change_table import Change, revision
+from x13kit.release.change_table import Change, revision, with_news
 from x13kit.release.draft import Draft
 from x13kit.release.new_unit import LEVELS, earliest_observations, rescaled, rows_in_old_unit
 from x13kit.release.totals import held_total, total_entry, total_of
@@ -46,7 +46,7 @@ def add_totals(draft: Draft, project: Project, last: VintageFolder | None) -> No
         if before:
             size, date, _ = revision(before, results)
             change = change._replace(max_revision=size, revised_in=date)
-        draft.changes.append(change)
+        draft.changes.append(with_news(change, results, before))
 
 
 def _open_from(parts: Iterable[str], draft: Draft) -> pd.Period | None:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from math import isnan
+from math import isfinite, isnan
 from typing import Any, NamedTuple
 
 import orjson
@@ -35,6 +35,7 @@ from x13kit.store.manifest import (
     MODEL,
     RESULTS,
     SPECS,
+    Band,
     Doubt,
     EngineStamp,
     Request,
@@ -162,6 +163,14 @@ def forecast_of(record: FitRecord) -> list[list[float]]:
     return record.parts.forecast[: record.data.period].tolist()
 
 
+def _band(record: FitRecord) -> Band | None:
+    """What the manifest keeps of the band of the fit's latest change, if it has one."""
+    latest, data = record.latest_change, record.data
+    # The change is between the last two periods, so an outlier in either makes it less certain.
+    at_outlier = any(0 < len(data.values) - data.row_of(o.start) <= 2 for o in record.outliers)
+    return Band(latest.stderr, latest.in_percent, at_outlier) if isfinite(latest.stderr) else None
+
+
 def _stored(task: Refit, fitted: Fitted, sources: dict[str, str]) -> Stored:
     """The files and the manifest's entry for a fit, before any benchmarking or holding of years."""
     result, model = fitted.fit, fitted.model
@@ -207,5 +216,6 @@ def _stored(task: Refit, fitted: Fitted, sources: dict[str, str]) -> Stored:
             for c in record.checks
             if c.verdict != GOOD and (c.counts or c.explanation in record.remarks)
         },
+        band=_band(record),
     )
     return Stored(entry, files, observed_part(results))

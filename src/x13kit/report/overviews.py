@@ -10,12 +10,14 @@ import pandas as pd
 from x13kit.analysis.calendar_selection import Selection
 from x13kit.analysis.comparing_fits import Choice
 from x13kit.analysis.mode_comparison import ModeComparison
-from x13kit.fitting.batch import FAILED
+from x13kit.fitting.batch import FAILED, Batch
 from x13kit.harness.comparison import SAME, Comparison
 from x13kit.importing.proof import Proof
-from x13kit.release.change_table import Update
+from x13kit.project.gate_rules import LATE
+from x13kit.release.change_table import Update, summary_of_update, without_news
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
+from x13kit.results.news import OUTLIER_CAUTION, news_for_reading, period_name
 from x13kit.writing.presentation import Presentable, presentation_of
 
 _SPARK_PERIODS = 60
@@ -38,35 +40,79 @@ _MODE_FIGURES = {
 
 
 def overview_page(
-    result: Any, title: str, adjusted: Mapping[Any, np.ndarray], links: Mapping[Any, str]
+    batch: Batch, adjusted: Mapping[Any, np.ndarray], links: Mapping[Any, str]
 ) -> Page:
-    """Build the overview page of a batch or an update: a row for each series, worst first."""
-    frame = result.standing if isinstance(result, Update) else result.table
+    """Build the overview page of a batch: a row for each series, worst first."""
+    frame = _with_sparklines(batch.table, adjusted, 1)
+    subtitle, verdict, _ = presentation_of(batch)
+    sections = [
+        Section("The series", "Worst first.", tables=[table(frame, links)]),
+        _quality_section(batch.quality, links),
+    ]
+    return Page("Seasonal adjustment", subtitle, _grade(frame), verdict, sections)
+
+
+def release_page(
+    result: Update, adjusted: Mapping[Any, np.ndarray], links: Mapping[Any, str]
+) -> Page:
+    """Build the page of an update: the news, and then what happened to each model, worst first."""
+    summary, changes = summary_of_update(result), without_news(result.standing)
+    news = summary.news
+    shown = news_for_reading(news).assign(status=summary.statuses)
+    shown = _with_sparklines(shown, adjusted, len(shown.columns))
+    notes = [
+        "Values and changes on the period are seasonally and calendar adjusted; changes on the "
+        "year are calendar adjusted. Changes are in percent, and revisions in percentage points."
+    ]
+    if "contribution" in shown:
+        notes.append(f"Contributions are to the change of {summary.totals[0]}, in points.")
+    if "90 % band" in shown:
+        notes.append("The band is for the value to which later data will revise the change.")
+    if news["at_outlier"].any():
+        notes.append(OUTLIER_CAUTION)
+    sections = [
+        Section("The news", " ".join(notes), tables=[table(shown, links)]),
+        Section("The series", "Worst first.", tables=[table(changes, links)]),
+        _quality_section(result.quality, links),
+    ]
+    if len(summary.totals) > 1:
+        parts = table(summary.all_contributions())
+        note = "To the latest change of each total, in percentage points."
+        sections.insert(1, Section("Contributions", note, tables=[parts]))
+    subtitle = presentation_of(result).title
+    title = "Update" if news.empty else f"Release for {period_name(news['latest'].iloc[0])}"
+    return Page(
+        "Blocked: not for publication" if result.blocked else title,
+        "" if result.blocked else subtitle,
+        BAD if result.blocked else _grade(changes),
+        summary.verdict(),
+        sections,
+        headline=" ".join(summary.headlines()),
+        alert=[subtitle, *result.blocked] if result.blocked else (),
+    )
+
+
+def _with_sparklines(
+    frame: pd.DataFrame, adjusted: Mapping[Any, np.ndarray], at: int
+) -> pd.DataFrame:
+    """``frame`` with a small chart of each row's recent adjusted values, as column ``at``."""
     recent = [
         sparkline(adjusted[name][-_SPARK_PERIODS:]) if name in adjusted else ""
         for name in frame.index
     ]
-    frame.insert(1, "adjusted", pd.Series(recent, frame.index, object))
+    frame = frame.copy()
+    frame.insert(at, f"last {_SPARK_PERIODS} values", pd.Series(recent, frame.index, object))
+    return frame
+
+
+def _grade(frame: pd.DataFrame) -> str:
+    """The worst status in a table of series."""
     statuses = set(frame["status"])
-    grade = BAD if statuses & {FAILED, BAD} else WARNING if WARNING in statuses else GOOD
-    if isinstance(result, Update) and result.blocked:
-        title, grade = "Blocked: not for publication", BAD
-    subtitle, verdict, _ = presentation_of(result)
-    note = f"Worst first. The small chart shows the last {_SPARK_PERIODS} adjusted values."
-    return Page(
-        title,
-        subtitle,
-        grade,
-        verdict,
-        [
-            Section("The series", note, tables=[table(frame, links)]),
-            Section(
-                "Quality",
-                "The table that Eurostat asks for.",
-                tables=[table(result.quality, links)],
-            ),
-        ],
-    )
+    return BAD if statuses & {FAILED, BAD} else WARNING if statuses & {WARNING, LATE} else GOOD
+
+
+def _quality_section(quality: pd.DataFrame, links: Mapping[Any, str]) -> Section:
+    return Section("Quality", "The table that Eurostat asks for.", tables=[table(quality, links)])
 
 
 def _table_sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:

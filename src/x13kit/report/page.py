@@ -14,7 +14,7 @@ from markupsafe import Markup
 from x13kit.plots.browser import chart_json
 from x13kit.plots.charts import BLUE, Chart
 from x13kit.spec.templates import packaged_template
-from x13kit.writing.presentation import number_text
+from x13kit.writing.terminal_tables import NumberText, number_text
 
 _BADGES = ("status", "verdict")
 _HEADINGS = {
@@ -26,6 +26,8 @@ _HEADINGS = {
     "aicc_difference": "Above the lowest",
     "max_day_effect": "Largest day effect, %",
     "max_revision": "Largest revision, %",
+    "on year": "On the year",
+    "revised": "Previous change revised by",
     "max_difference": "Largest difference",
     "semi_elasticity": "Percent per day",
     "calendar_adjusted": "Calendar-adjusted",
@@ -66,7 +68,8 @@ class Page:
     """The content of one report page.
 
     ``verdict`` is the lead sentence and those that explain it; ``grade`` gives its colour.
-    ``headline`` stands above it, with the figure that a reader looks for first.
+    ``headline`` stands above it, with the figure that a reader looks for first, and above
+    that ``alert``: a sentence that nobody may miss, and its reasons.
     """
 
     title: str
@@ -76,6 +79,7 @@ class Page:
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]] = ()
     headline: str = ""
+    alert: Sequence[str] = ()
 
 
 def figure(draw: Callable[[Any], None]) -> Markup:
@@ -137,6 +141,8 @@ def _format_column(label: str, column: Sequence[Any]) -> list[Cell]:
         text = _number_format(label, np.array(known, float))
         return [Cell("" if value is None else text(value), "number") for value in values]
     texts = [v if isinstance(v, Markup) else "" if v is None else str(v) for v in values]
+    if any(isinstance(value, NumberText) for value in known):
+        return [Cell(str(value or ""), "number") for value in values]
     if label in _BADGES:
         return [Cell(text, f"badge {text}") for text in texts]
     return [

@@ -19,7 +19,13 @@ from x13kit.importing.proof import Proof
 from x13kit.plots.browser import script_bytes
 from x13kit.release.change_table import Update
 from x13kit.report.adjustment_page import adjustment_page
-from x13kit.report.overviews import comparison_page, overview_page, proof_page, question_page
+from x13kit.report.overviews import (
+    comparison_page,
+    overview_page,
+    proof_page,
+    question_page,
+    release_page,
+)
 from x13kit.report.page import Page, html_of
 from x13kit.report.stored_series_page import stored_series_page
 from x13kit.results.adjustment import Adjustment, fit_record
@@ -70,7 +76,7 @@ def write_report(
         links = _write_pages(
             target, lambda name: adjustment_page(result[name]), adjusted if pages else {}, jobs=1
         )
-        page = overview_page(result, "Seasonal adjustment", adjusted, links)
+        page = overview_page(result, adjusted, links)
     elif isinstance(result, Update):
         vintage = result.vintage
         folder = open_vintage(vintage.path)
@@ -87,7 +93,7 @@ def write_report(
             lambda name: stored_series_page(vintage.rerun(name), folder.entry(name), note),
             [name for name in vintage.names if pages and name not in result.failures],
         )
-        page = overview_page(result, "Update", adjusted, links)
+        page = release_page(result, adjusted, links)
     elif isinstance(result, Proof):
         page = proof_page(result)
     elif isinstance(result, Presentable):

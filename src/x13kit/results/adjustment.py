@@ -19,6 +19,7 @@ from x13kit.results.hand_written import options_of_run, record_of_run
 from x13kit.results.record import FitRecord
 from x13kit.results.remedies import calendar_of
 from x13kit.writing.presentation import Presentable
+from x13kit.writing.screen import Part, Screen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -336,6 +337,15 @@ class Adjustment(Presentable):
             self.verdict,
             *(note for note in self.warnings if note not in self.verdict),
         ]
+
+    def _screen(self) -> Screen:
+        """The latest change, the model and the verdict; then complaints and the main estimates."""
+        shown, fit = self._shown(), self._fit
+        names = [name for name in ("Stages", "Coefficients", "Outliers") if name in shown]
+        return Screen(
+            [*self._lines()[:3], diagnostics.opening(fit.checks)],
+            [Part("Needs attention", fit.remarks), *(Part(name, shown[name]) for name in names)],
+        )
 
     def _shown(self) -> dict[str, pd.DataFrame]:
         """The tables that the summary shows, by title."""

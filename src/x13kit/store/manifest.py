@@ -83,6 +83,15 @@ class Finish:
 
 
 @dataclass(frozen=True)
+class Band:
+    """The standard error of the revision of a fit's latest change, as in `LatestChange`."""
+
+    stderr: float
+    in_percent: bool
+    at_outlier: bool
+
+
+@dataclass(frozen=True)
 class SeriesEntry:
     """One series. ``fitted`` counts the periods of its last fit; ``end`` is the last published.
 
@@ -117,6 +126,7 @@ class SeriesEntry:
     quality: dict[str, str] = field(default_factory=dict)
     # From format 3 on:
     sources: dict[str, str] = field(default_factory=dict)  # where each term came from
+    band: Band | None = None
 
     complaints: dict[str, Doubt] = field(default_factory=dict)  # by the check's name
     suspect_values: dict[str, Doubt] = field(default_factory=dict)  # by period, worst first

@@ -2,7 +2,6 @@
 
 import html
 import os
-import textwrap
 from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +10,8 @@ import pandas as pd
 
 from x13kit.disk.atomic import write_file
 from x13kit.writing.formats import flat, workbook_bytes
+from x13kit.writing.screen import Screen
+from x13kit.writing.terminal_tables import number_text, table_text, wrap_text
 
 
 class _Text(str):
@@ -18,64 +19,6 @@ class _Text(str):
 
     def __repr__(self) -> str:
         return str(self)
-
-
-def number_text(value: float) -> str:
-    """A number for display: two decimals from 100 up, otherwise four significant digits."""
-    return f"{value:,.2f}" if 100 <= abs(value) < 1e12 else f"{value:.4g}"
-
-
-def table_text(frame: pd.DataFrame, width: int | None = None) -> str:
-    """A table for a terminal: numbers to the right, words to the left.
-
-    To fit ``width``, long text goes under its row, and surplus columns into further tables.
-    """
-    table = flat(frame)
-    columns = [_padded_cells(table.iloc[:, at]) for at in range(table.shape[1])]
-    if width is None or _table_width(columns) <= width:
-        return "\n".join(_join_columns(columns))
-    first, *others = columns
-    prose = [column for column in others if len(column[0]) > width // 3]
-    blocks = [[first]]
-    for column in others:
-        if column not in prose:
-            if blocks[-1][1:] and _table_width([*blocks[-1], column]) > width:
-                blocks.append([first])
-            blocks[-1].append(column)
-    lines = []
-    for at, row in enumerate(_join_columns(blocks[0])):
-        lines.append(row)
-        notes = [f"{c[0].strip()}: {c[at].strip()}" for c in prose if at and c[at].strip()]
-        lines += [_wrap_text(note, width, "    ") for note in notes]
-    return "\n\n".join("\n".join(part) for part in (lines, *map(_join_columns, blocks[1:])))
-
-
-def _padded_cells(column: pd.Series) -> list[str]:
-    """A column's heading and values as text of equal width, numbers to the right."""
-    cells = [str(column.name)] + [
-        "" if pd.isna(cell) else number_text(cell) if isinstance(cell, float) else str(cell)
-        for cell in column
-    ]
-    cells = ["".join(char if char.isprintable() else " " for char in cell) for cell in cells]
-    align = str.rjust if column.dtype.kind in "fiu" else str.ljust
-    width = max(map(len, cells))
-    return [align(cell, width) for cell in cells]
-
-
-def _table_width(columns: list[list[str]]) -> int:
-    """The characters that these padded columns take up side by side."""
-    return sum(len(column[0]) + 2 for column in columns) - 2
-
-
-def _join_columns(columns: list[list[str]]) -> list[str]:
-    """Join padded columns of text into the lines of a table."""
-    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-
-
-def _wrap_text(text: str, width: int, indent: str = "") -> str:
-    return textwrap.fill(
-        text, width, initial_indent=indent, subsequent_indent=indent, break_long_words=False
-    )
 
 
 class Presentable(ABC):
@@ -96,6 +39,10 @@ class Presentable(ABC):
     def _sheets(self) -> dict[str, pd.DataFrame]:
         """The tables of the result's workbook, by sheet name: by default those of the summary."""
         return self._shown()
+
+    def _screen(self) -> Screen | None:
+        """What matters most, for one screen; None if the summary is short enough."""
+        return None
 
     def summary(self) -> str:
         """The findings and the main tables, as text."""
@@ -138,9 +85,14 @@ def presentation_of(result: Presentable) -> Presentation:
 def summary_of(result: Presentable, width: int | None = None) -> str:
     """A result's title, findings and main tables as text, for a terminal ``width`` wide."""
     title, findings, tables = presentation_of(result)
-    parts = ["\n".join(_wrap_text(line, min(width or 100, 100)) for line in (title, *findings))]
+    parts = ["\n".join(wrap_text(line, min(width or 100, 100)) for line in (title, *findings))]
     parts += [f"{name}\n{table_text(t, width)}" for name, t in tables.items() if not t.empty]
     return "\n\n".join(parts)
+
+
+def screen_of(result: Presentable) -> Screen | None:
+    """What matters most of a result, if it has more than one screen holds."""
+    return result._screen()  # noqa: SLF001
 
 
 def sheets_of(result: Presentable) -> dict[str, pd.DataFrame]:

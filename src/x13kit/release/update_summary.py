@@ -1,0 +1,139 @@
+"""What an update says of itself: the news, then the verdict and what needs attention."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from x13kit.errors import InputError
+from x13kit.fitting.batch import FAILED
+from x13kit.release.vintage import Vintage
+from x13kit.results.diagnostics import BAD, GOOD, WARNING
+from x13kit.results.news import figure_text, in_order_of_news, news_sentences
+from x13kit.store.manifest import ENDED, Manifest
+from x13kit.store.vintage_folder import open_vintage
+
+_NAMED_PARTS = 3
+_STATUS_WORDS = {WARNING: "with reservations", BAD: "to review"}
+_SUSPECT = "suspect"
+_QUIET = (GOOD, ENDED)
+
+
+@dataclass
+class UpdateSummary:
+    """The sentences and tables for the ``changes`` that made ``vintage``."""
+
+    changes: pd.DataFrame
+    vintage: Vintage
+    _contributions: dict[str, pd.Series] = field(default_factory=dict)
+
+    @cached_property
+    def _manifest(self) -> Manifest:
+        return open_vintage(self.vintage.path).manifest
+
+    @cached_property
+    def statuses(self) -> pd.Series:
+        """Each row's status, with ``suspect`` for a series that is bad for a suspect value."""
+        suspects = [name for name, entry in self._manifest.series.items() if entry.suspicions]
+        status = self.changes["status"]
+        return status.mask((status == BAD) & status.index.isin(suspects), _SUSPECT)
+
+    @cached_property
+    def totals(self) -> list[str]:
+        """The totals that have news. Those that are part of no other come first."""
+        parts = {name: total.parts for name, total in self._manifest.totals.items()}
+        parts |= self._manifest.direct
+        inner = {part for names in parts.values() for part in names}
+        with_news = self.changes.index[self.changes["value"].notna()]
+        return sorted((name for name in parts if name in with_news), key=inner.__contains__)
+
+    def contributions(self, total: str) -> pd.Series:
+        """The parts' contributions to the latest change of ``total``, largest first, if known."""
+        if total not in self._contributions:
+            try:
+                table = self.vintage.contributions(total)
+            except InputError:  # a part's stored results are damaged, which its own row says
+                table = pd.DataFrame()
+            rows = table[table.index.astype(str) == self.changes.loc[total, "latest"]]
+            latest = rows.iloc[0].dropna() if len(rows) else pd.Series(dtype=float)
+            self._contributions[total] = latest.sort_values(key=abs, ascending=False, kind="stable")
+        return self._contributions[total]
+
+    def all_contributions(self) -> pd.DataFrame:
+        """A row for each part of each total, with its latest ``contribution``."""
+        rows = [(t, *pair) for t in self.totals for pair in self.contributions(t).items()]
+        return pd.DataFrame(rows, columns=["total", "part", "contribution"]).set_index("total")
+
+    @cached_property
+    def news(self) -> pd.DataFrame:
+        """The rows with news: the totals, the parts of the first by their ``contribution``, and
+        then the others by the size of their change.
+        """
+        rows = in_order_of_news(self.changes)
+        parts = self.contributions(self.totals[0]) if self.totals else pd.Series(dtype=float)
+        if self.totals:  # a part that goes on beyond its total has other news
+            same = rows.index[rows["latest"] == rows.loc[self.totals[0], "latest"]]
+            parts = parts[parts.index.isin(same)]
+        names = dict.fromkeys([*self.totals, *parts.index, *rows.index])
+        return rows.loc[[*names]].assign(contribution=parts)
+
+    def headlines(self) -> list[str]:
+        """The news of the first total and its parts, or else of the series that moved most."""
+        if self.news.empty:
+            return []
+        lead = self.news.iloc[0]
+        name = str(lead.name)
+        lines = [news_sentences(lead)]
+        if self.statuses[name] == _SUSPECT:
+            lines[0] += " Check it first: it has a suspect value."
+        if self.totals and len(parts := self.contributions(name).head(_NAMED_PARTS)):
+            named = ", ".join(f"{part} {figure_text(size)}" for part, size in parts.items())
+            lines.append(f"The largest contributions, in points: {named}.")
+        return lines
+
+    def verdict(self) -> list[str]:
+        """How many rows have each status and action, and what was revised most."""
+        table = self.changes
+        statuses = Counter(_STATUS_WORDS.get(status, status) for status in self.statuses)
+        actions = Counter(action for action in table["action"] if action)
+        lines = [f"{len(table)} series: {_tally(statuses)}."]
+        details = [f"Actions: {_tally(actions)}."] if actions else []
+        for column, what in (("new_outliers", "new outliers"), ("worsened", "worse diagnostics")):
+            if count := (table[column] != "").sum():
+                details.append(f"{count} series {'has' if count == 1 else 'have'} {what}.")
+        sizes = table["max_revision"].abs()
+        if (sizes > 0).any():
+            worst = table.loc[sizes.idxmax()]
+            details.append(
+                f"The largest revision is {worst['max_revision']:+.2f} %, of {worst.name} in "
+                f"{worst['revised_in']}."
+            )
+        return [*lines, " ".join(details)] if details else lines
+
+    def attention(self) -> list[str]:
+        """A line for each series that needs a look, the most urgent first."""
+        ranked = []
+        for name, row in self.changes.to_dict("index").items():
+            status = self.statuses[name]
+            events = [
+                f"{label}: {row[column]}."
+                for column, label in (("worsened", "Worse"), ("new_outliers", "New outliers"))
+                if row[column]
+            ]
+            if events or status not in _QUIET:
+                urgency = {FAILED: 0, _SUSPECT: 1, BAD: 3, WARNING: 4, GOOD: 4}.get(status, 2)
+                ranked.append((urgency, " ".join([f"{name} ({status}):", row["note"], *events])))
+        return [" ".join(text.split()) for _, text in sorted(ranked, key=lambda pair: pair[0])]
+
+
+def _tally(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {word}" for word, count in counts.items())
+
+
+def blocked_lines(reasons: Sequence[str], most: int) -> list[str]:
+    """The first ``most`` reasons for which a release was stopped, and a count of the rest."""
+    shown = list(reasons[:most])
+    rest = len(reasons) - len(shown)
+    return [*shown, f"... and {rest} more."] if rest else shown

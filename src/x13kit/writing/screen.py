@@ -1,0 +1,89 @@
+"""What matters most of a result, on one screen of a terminal."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from x13kit.writing.terminal_tables import printable, table_rows
+
+_HEIGHT = 29  # the prompt takes the thirtieth line
+_LINES_OF_PARTS = 9  # what the opening lines leave, at least
+_LINES_OF_A_LIST = 14
+
+
+class Part(NamedTuple):
+    """A list of sentences or a table, whose first rows matter most; ``footnote`` follows it."""
+
+    heading: str
+    content: Sequence[str] | pd.DataFrame
+    footnote: str = ""
+
+
+class Screen(NamedTuple):
+    """The opening lines, and the parts that share the rest of the screen."""
+
+    lines: Sequence[str]
+    parts: Sequence[Part]
+
+
+class _Block(NamedTuple):
+    """A part as lines of text: those above its first ``rows``, those below, and its full length."""
+
+    head: list[str]
+    rows: list[list[str]]
+    foot: list[str]
+    length: int
+
+    def lines(self, count: int) -> list[str]:
+        """The block with only ``count`` rows."""
+        if not count:
+            return []
+        more = [f"... and {self.length - count} more"] if count < self.length else []
+        return [*self.head, *(line for row in self.rows[:count] for line in row), *more, *self.foot]
+
+
+def _wrapped(text: str, width: int, most: int, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        width,
+        subsequent_indent=indent,
+        max_lines=most,
+        placeholder=" ...",
+        break_on_hyphens=False,
+    )
+
+
+def _block(part: Part, width: int) -> _Block:
+    head, content = ["", *_wrapped(part.heading, width, 2)], part.content
+    if isinstance(content, pd.DataFrame):
+        header, *lines = table_rows(content.head(_HEIGHT), width)
+        head, rows = [*head, header], [[line] for line in lines]
+    else:
+        most = max(2, _LINES_OF_A_LIST // len(content))
+        rows = [_wrapped(text, width, most, "  ") for text in content[:_HEIGHT]]
+    return _Block(head, rows, _wrapped(part.footnote, width, 2), len(content))
+
+
+def screen_text(screen: Screen, width: int, last_line: str) -> str:
+    """``screen`` in under 30 lines of ``width``. Its parts take a row in turn while there
+    is room.
+    """
+    opening = [line for text in screen.lines for line in _wrapped(text, width, 5)]
+    blocks = [_block(part, width) for part in screen.parts if len(part.content)]
+    ending = _wrapped(last_line, width, 2)
+    opening = opening[: _HEIGHT - _LINES_OF_PARTS - len(ending)]
+
+    def lines(counts: list[int]) -> list[str]:
+        """The screen with so many rows of each block."""
+        middle = [line for b, count in zip(blocks, counts, strict=True) for line in b.lines(count)]
+        return [*opening, *middle, *ending]
+
+    counts = [0] * len(blocks)
+    for _ in range(_HEIGHT):
+        for at, block in enumerate(blocks):
+            longer = [*counts[:at], min(counts[at] + 1, len(block.rows)), *counts[at + 1 :]]
+            if len(lines(longer)) <= _HEIGHT:
+                counts = longer
+    return "\n".join(lines(counts))
