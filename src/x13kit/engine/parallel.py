@@ -4,7 +4,15 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    as_completed,
+    wait,
+)
 from contextlib import contextmanager
 from numbers import Real
 from typing import TypeVar
@@ -15,6 +23,11 @@ from x13kit.errors import InputError, X13Error
 Key = TypeVar("Key")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+PATIENCE = 15.0  # seconds without a first result, after which the user hears of the wait
+
+
+class ExecutorError(X13Error):
+    """The executor or cluster lost a task, which says nothing about the task itself."""
 
 
 def run_tasks(
@@ -39,6 +52,16 @@ def run_tasks(
                     futures[pool.submit(_result_or_error, work, task)] = key
                 except Exception as error:  # each kind of executor has its own for "closed"
                     done[key] = _executor_error(error)
+            if (
+                executor is not None
+                and futures
+                and not wait(futures, PATIENCE, FIRST_COMPLETED).done
+            ):
+                print(
+                    "Waiting for the executor or cluster, which has given no result yet. Check "
+                    "that it has workers.",
+                    file=sys.stderr,
+                )
             for future in as_completed(futures):
                 lost = CancelledError() if future.cancelled() else future.exception()
                 done[futures[future]] = _executor_error(lost) if lost else future.result()
@@ -62,7 +85,7 @@ def _result_or_error(work: Callable[[Task], Result], task: Task) -> Result | X13
 
 def _executor_error(error: BaseException) -> X13Error:
     """An `X13Error` that says that the executor gave no result, caused by ``error``."""
-    wrapped = X13Error(
+    wrapped = ExecutorError(
         f"The executor or cluster gave no result ({error!r}). Check that it runs, and try again."
     )
     wrapped.__cause__ = error

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from x13kit.project.gate_rules import Acceptance
+from x13kit.project.gate_rules import REVISION, Acceptance
 from x13kit.release.refit import Stored
 from x13kit.results.diagnostics import BAD, GOOD, RANKS
 from x13kit.store.manifest import Doubt, SeriesEntry
@@ -63,7 +63,7 @@ def _first_record(
     entry = stored.entry
     key = acceptance.key(entry.freq)
     if acceptance.event:
-        return Doubt(BAD, 0) if key == f"{acceptance.event} {entry.end}" else None
+        return Doubt(BAD, 0) if key == f"{REVISION} {entry.end}" else None
     now = entry.doubts.get(key)
     if acceptance.size is not None:
         return Doubt(now.verdict, acceptance.size) if now else None

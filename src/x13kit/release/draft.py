@@ -218,7 +218,7 @@ def differs_from(draft: Draft, last: Manifest) -> bool:
     def published(entries: Mapping[str, SeriesEntry]) -> dict[str, tuple[object, ...]]:
         """The checksums of each series' results and data, and its standing."""
         return {
-            name: (e.files[RESULTS], e.data, e.was, e.late_by, e.has_ended, e.quiet, e.accepted)
+            name: (e.files[RESULTS], e.data, e.was, e.delay, e.has_ended, e.quiet, e.accepted)
             for name, e in entries.items()
         }
 

@@ -27,7 +27,7 @@ def reasons_to_block(
         reasons += [
             f"{name}: {late_note(stored.entry)}"
             for name, stored in draft.series.items()
-            if stored.entry.late_by and name not in draft.failures
+            if stored.entry.delay and name not in draft.failures
         ]
     return [*reasons, *_large_revisions(gate.revision_bound, draft, project, last)]
 

@@ -7,14 +7,14 @@ import pandas as pd
 from x13kit.periods.indexes import period_of, read_period
 from x13kit.project.gate_rules import LATE
 from x13kit.project.project_file import Project
-from x13kit.store.manifest import SeriesEntry
+from x13kit.store.manifest import Delay, SeriesEntry
 from x13kit.store.vintage_folder import VintageFolder
 
 
-def periods_late(
+def delays(
     entries: Mapping[str, SeriesEntry], project: Project, last: VintageFolder | None
-) -> dict[str, int]:
-    """Count the periods by which each series is further behind the newest than it usually is.
+) -> dict[str, Delay]:
+    """Find the series that are further behind the newest than they usually are.
 
     So a series that always comes a month after the others is not late, and a new series neither is
     late nor makes others so. A delay that is accepted counts as usual until the series catches up.
@@ -31,23 +31,26 @@ def periods_late(
         newest_before, newest = (max((e[i] for e in ends.values()), default=0) for i in (0, 1))
         for name, (end_before, end) in ends.items():
             rules = project.rules(name)
-            usual_lag = max(newest_before - end_before - stored[name].late_by, 0)
+            delay = stored[name].delay
+            usual_lag = max(newest_before - end_before - (delay.periods if delay else 0), 0)
             due = newest - usual_lag - max(end_before - end, 0)  # `may_shorten` is no delay
             for limit in (rules.ended, rules.options.span and rules.options.span[1]):
                 if limit:
                     due = min(due, read_period(limit, freq, end=True).ordinal)
-            key = f"{LATE} {pd.Period(ordinal=due, freq=freq)}"
+            release = str(pd.Period(ordinal=newest, freq=freq))
+            key = f"{LATE} {release}"
             if due > end and all(acceptance.key(freq) != key for acceptance in rules.accept):
-                late[name] = due - end
+                late[name] = Delay(due - end, release)
     return late
 
 
 def late_note(entry: SeriesEntry) -> str:
     """Say that a series is late, and how to go on without it."""
-    due = _end(entry) + entry.late_by
+    assert entry.delay is not None
+    release = entry.delay.release
     return (
-        f'It is late: its data end in {entry.end}, and {due} is due. Wait, add "{LATE} {due}" to '
-        f'its accept, or set ended = "{entry.end}".'
+        f"It is late for the release of {release}: its data end in {entry.end}. Wait for them, add "
+        f'"{LATE} {release}" to its accept, or set ended = "{entry.end}".'
     )
 
 

@@ -1,5 +1,6 @@
 """Taking the series of an update from their plans to their files, side by side."""
 
+import errno
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from x13kit.engine.outcomes import Outcomes
-from x13kit.engine.parallel import run_tasks
+from x13kit.engine.parallel import ExecutorError, run_tasks
 from x13kit.errors import OutputError, X13Error
 from x13kit.fitting.effort import effort
 from x13kit.project.policy import SEARCHING
@@ -70,6 +71,7 @@ class Scheduler:
         fitted = Outcomes(
             run_tasks(refit, tasks, jobs, executor, True, lambda t: effort(t.series.y))
         )
+        _raise_unless_whole(fitted.failures)
         ready = {name: name for name in plans if name not in fitted.failures}
         done = run_tasks(lambda name: self._store(name, plans[name], fitted.get(name)), ready, jobs)
         return plans.failures | fitted.failures | self._unless_store_failed(done)
@@ -116,4 +118,14 @@ class Scheduler:
         """``done``; but a store that cannot be written is no fault of one series, and is raised."""
         if self.write_errors:
             raise self.write_errors[0]
+        _raise_unless_whole(Outcomes(done).failures)
         return done
+
+
+def _raise_unless_whole(failures: Mapping[str, X13Error]) -> None:
+    """End the update if a series failed for want of an executor, of memory or of disk space."""
+    for name, error in failures.items():
+        cause = error.__cause__
+        is_disk_full = isinstance(cause, OSError) and cause.errno in (errno.ENOSPC, errno.EDQUOT)
+        if isinstance(error, ExecutorError) or isinstance(cause, MemoryError) or is_disk_full:
+            raise X13Error(f"Nothing was stored, since {name} could not be run. {error}") from error

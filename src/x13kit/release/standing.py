@@ -10,6 +10,7 @@ from x13kit.project.project_file import Project
 from x13kit.release.acceptance import with_acceptances
 from x13kit.release.draft import FinishedSeries
 from x13kit.release.lateness import late_note
+from x13kit.store.manifest import Delay
 from x13kit.store.vintage_folder import VintageFolder
 
 
@@ -18,7 +19,7 @@ def with_standing(
     series: FinishedSeries,
     project: Project,
     last: VintageFolder | None,
-    late: Mapping[str, int],
+    late: Mapping[str, Delay],
 ) -> FinishedSeries:
     """Record a series' former name, delay, end and acceptances in its entry and its note."""
     rules, before = project.rules(name), last.entry(name) if last and name in last else None
@@ -27,12 +28,12 @@ def with_standing(
     entry = replace(
         stored.entry,
         was=before.was if before else None,
-        late_by=late.get(name, 0),
+        delay=late.get(name),
         has_ended=bool(
             rules.ended and period_of(end, freq) >= read_period(rules.ended, freq, end=True)
         ),
     )
-    if entry.late_by:
+    if entry.delay:
         notes.insert(0, late_note(entry))
     if last and name in last.folders:
         notes.append(f"It was called {entry.was}.")

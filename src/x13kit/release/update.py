@@ -22,7 +22,7 @@ from x13kit.release.change_table import Update, change_table
 from x13kit.release.draft import Draft, FinishedSeries, add_series, differs_from, publish
 from x13kit.release.draft_totals import add_totals
 from x13kit.release.gate import reasons_to_block
-from x13kit.release.lateness import periods_late
+from x13kit.release.lateness import delays
 from x13kit.release.membership import (
     left_out,
     new_names,
@@ -173,7 +173,7 @@ def _draft_of(
 ) -> Draft:
     """Gather the finished and the failed series, the totals, and a row for what is left out."""
     entries = {name: last.entry(name) for name in outcomes.failures if last and name in last}
-    late = periods_late(entries | {n: s.stored.entry for n, s in outcomes.items()}, project, last)
+    late = delays(entries | {n: s.stored.entry for n, s in outcomes.items()}, project, last)
     finished = {n: with_standing(n, series, project, last, late) for n, series in outcomes.items()}
     draft = Draft()
     add_series(draft, Outcomes(outcomes.failures | finished), last, project.direct)
@@ -181,7 +181,7 @@ def _draft_of(
         name,
         entry,
     ) in entries.items():  # or the delay of a failed series would become its usual one
-        entry = replace(entry, late_by=late.get(name, 0))
+        entry = replace(entry, delay=late.get(name))
         draft.series[name] = draft.series[name]._replace(entry=entry)
     add_totals(draft, project, last)
     draft.changes += left_out({change.series for change in draft.changes}, last)

@@ -64,6 +64,14 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class Delay:
+    """By how many periods a series is late, where the newest series end in ``release``."""
+
+    periods: int
+    release: str
+
+
+@dataclass(frozen=True)
 class Finish:
     """How a series was benchmarked, and from which period on it could be revised.
 
@@ -133,7 +141,7 @@ class SeriesEntry:
     accepted: dict[str, Doubt] = field(default_factory=dict)  # what each entry of `accept` covers
     quiet: list[str] = field(default_factory=list)  # the doubts that are accepted as they are now
     was: str | None = None  # the name that it had before its latest renaming
-    late_by: int = 0  # periods
+    delay: Delay | None = None
     has_ended: bool = False
 
     @property
@@ -175,9 +183,9 @@ class SeriesEntry:
         """The status in an update's table: ``late`` or ``ended``, unless suspect; or the
         verdict.
         """
-        if self.open_suspects or not (self.late_by or self.has_ended):
+        if self.open_suspects or not (self.delay or self.has_ended):
             return self.verdict
-        return LATE if self.late_by else ENDED
+        return LATE if self.delay else ENDED
 
     @property
     def open_notes(self) -> list[str]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from x13kit.disk.atomic import write_file
+from x13kit.disk.sharing import share_like
 from x13kit.project.project_file import Project
 
 
@@ -28,6 +29,7 @@ def note_store(project: Project) -> None:
     own, note, earlier = _note_file(project), _note_for(project), _notes_on(project)
     if earlier.get(own) != note:
         write_file(own, json.dumps(note, indent=1) + "\n")
+        share_like(own.parent, project.path.parent)
     for file in earlier:
         if not (project.path.parent / file.stem).exists():
             with suppress(OSError):

@@ -7,14 +7,14 @@ record follows it, so a process may die at any point.
 import os
 import shutil
 import sys
+import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from x13kit.disk.atomic import reporting_write_errors, write_new
+from x13kit.disk.sharing import share_like, shared_lock
 from x13kit.disk.syncing import sync_file, sync_folder, sync_tree
 from x13kit.errors import InputError
 from x13kit.store.sequence import (
@@ -69,24 +69,24 @@ def manifest_checksum(folder: Path) -> str | None:
 
 @contextmanager
 def locked(store: Path) -> Iterator[None]:
-    """Hold the store's lock, waiting for any other update, and clear away unfinished drafts.
-
-    The system frees the lock of a process that dies.
-    """
-    lock = FileLock(store / ".lock")
-    with reporting_write_errors(store):
-        store.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            print(f"Waiting for another update of {store} to finish.", file=sys.stderr)
-            lock.acquire()
-    try:
-        shutil.rmtree(store / _PARTIAL, ignore_errors=True)  # what a killed update left
+    """Hold the store's lock, waiting for any other update, and clear away unfinished drafts."""
+    with ExitStack() as stack:
+        with reporting_write_errors(store):
+            store.mkdir(parents=True, exist_ok=True)
+            waiting = f"Waiting for another update of {store} to finish."
+            stack.enter_context(shared_lock(store / ".lock", waiting))
+            _clear_killed_update(store)
+        stack.callback(shutil.rmtree, store / _PARTIAL, ignore_errors=True)
         yield
-    finally:
-        shutil.rmtree(store / _PARTIAL, ignore_errors=True)
-        lock.release()
+
+
+def _clear_killed_update(store: Path) -> None:
+    """Remove what a killed update left. A colleague's draft is set aside, for them to remove."""
+    (store / _PARTIAL_FILE).unlink(missing_ok=True)
+    for draft in store.glob(f"{_PARTIAL}*"):
+        shutil.rmtree(draft, ignore_errors=True)
+    if (store / _PARTIAL).exists():
+        (store / _PARTIAL).rename(store / f"{_PARTIAL}-{uuid.uuid4().hex}")
 
 
 def write_draft(store: Path, files: Mapping[str, bytes]) -> None:
@@ -114,6 +114,7 @@ def publish_draft(store: Path) -> Path:
         number += 1
     new = Entry(target.name, found_checksum(store / _PARTIAL))
     with reporting_write_errors(store):
+        share_like(store / _PARTIAL, store)
         sync_tree(store / _PARTIAL)  # or a power cut could leave the renamed files hollow
         _replace_durably(store, RECORD, record_bytes([*entries, replace(new, pending=True)], owner))
         (store / _PARTIAL).rename(target)
@@ -133,7 +134,11 @@ def mark_withdrawn(store: Path, name: str, note: str) -> None:
         if not (store / name).is_dir():
             _replace_durably(store, RECORD, after)
             return
-        _replace_durably(store, f"{name}/{MARK}", f"{note}\n".encode())
+        try:
+            _replace_durably(store, f"{name}/{MARK}", f"{note}\n".encode())
+        except PermissionError:  # a colleague's folder: the record alone withdraws it
+            _replace_durably(store, RECORD, after)
+            return
     with suppress(OSError):  # it is withdrawn, and the next change records the mark
         _replace_durably(store, RECORD, after)
 
@@ -149,6 +154,7 @@ def _replace_durably(store: Path, name: str, content: bytes) -> None:
     partial = store / _PARTIAL_FILE
     try:
         write_new(str(partial), content)
+        share_like(partial, store)
         sync_file(partial)
         partial.replace(store / name)
     finally:

@@ -1,0 +1,252 @@
+"""What stops a release, what lets it through, and series that come and go."""
+
+import json
+import re
+
+import pandas as pd
+import pytest
+
+import x13kit as x13
+from oracle import AIRLINE
+
+pytestmark = pytest.mark.filterwarnings("ignore::x13kit.X13Warning")
+GATE = 'fail_on = ["failed", "suspect", "late"]\n'
+TOTAL = 'totals.sum.parts = ["a", "b"]\n'
+
+
+@pytest.fixture
+def data(cafe):
+    return pd.DataFrame({"a": cafe, "b": cafe**1.1})["2009":]
+
+
+@pytest.fixture
+def release(tmp_path):
+    """Call with the data and the project's own lines, to update it. ``write`` only writes them."""
+
+    def write(frame, text="", folder=tmp_path):
+        folder.mkdir(exist_ok=True)
+        frame.to_csv(folder / "d.csv")
+        head = "" if "data." in text else 'data = "d.csv"\n'
+        (folder / "p.toml").write_text(
+            f'version = 3\n{head}store = "store"\npolicy = "frozen"\ndefaults = {{ mode = '
+            f'"multiplicative", arima = "{AIRLINE}", regressors = "td", outliers = false }}\n{text}'
+        )
+        return folder / "p.toml"
+
+    def update(frame, text="", folder=tmp_path, **options):
+        return x13.update(write(frame, text, folder), **options)
+
+    update.write = write
+    update.stored = lambda: {
+        path: path.read_bytes() for path in (tmp_path / "store").rglob("*") if path.is_file()
+    }
+    return update
+
+
+def times(frame, name, factors):
+    frame = frame.copy()
+    for month, factor in factors.items():
+        frame.loc[month, name] *= factor
+    return frame
+
+
+def blocked_names(result):
+    return [reason.partition(":")[0] for reason in result.blocked]
+
+
+def test_a_value_ten_times_too_large_is_stopped_and_replaces_no_file(release, data, cli, tmp_path):
+    out, book = tmp_path / "out", tmp_path / "book.xlsx"
+    command = ["update", tmp_path / "p.toml", "--out", out, "--no-report", "--xlsx", book]
+    release.write(data[:"2016-03"])
+    assert cli(*command).status == 0
+    stored, files = release.stored(), {p: p.read_bytes() for p in (*out.iterdir(), book)}
+    release.write(times(data[:"2016-04"], "a", {"2016-04": 10}))
+    for _ in range(2):
+        outcome = cli(*command, "--fail-on", "suspect")
+        assert outcome.status == 1 and "nothing was stored" in outcome.err
+        assert "a: The value" in outcome.err and '"2016-04"' in outcome.err
+        assert release.stored() == stored and {p: p.read_bytes() for p in files} == files
+    assert json.loads((out / "blocked/summary.json").read_text())["blocked"]
+    assert (tmp_path / "book.blocked.xlsx").exists()
+    release.write(data[:"2016-04"])
+    assert cli(*command, "--fail-on", "suspect").status == 0
+    assert x13.Vintage(tmp_path / "store").path.name == "0002" and not (out / "blocked").exists()
+
+
+def test_a_blocked_result_is_what_would_have_been_stored(release, data, tmp_path):
+    release(data[:"2016-03"], GATE)
+    wrong = times(data[:"2016-04"], "a", {"2016-04": 10})
+    with pytest.warns(x13.X13Warning, match="blocked"):
+        blocked = release(wrong, GATE)
+    assert blocked_names(blocked) == ["a"] and blocked.vintage.verify().passed
+    report = x13.write_report(blocked, tmp_path / "report.html")
+    assert "Blocked" in (tmp_path / "report.html").read_text(), report
+    stored = release(wrong, GATE, fail_on=[])
+    assert not stored.blocked and stored.vintage.adjusted.equals(blocked.vintage.adjusted)
+    assert blocked_names(release(wrong, GATE)) == ["a"]
+
+
+def test_each_suspect_value_is_accepted_until_it_changes(release, data):
+    text = GATE + TOTAL
+    release(data[:"2016-03"], text)
+    fallen = times(data[:"2016-05"], "a", {"2016-04": 0.5, "2016-05": 0.6})
+    assert '"2016-04", "2016-05"' in release(fallen, text).blocked[0]
+    result = release(fallen, text + 'series.a.accept = ["2016-04"]')
+    assert "of 2016-05 is suspect" in result.blocked[0] and "2016-04" not in result.blocked[0]
+    text += 'groups.all = { series = ["*"], accept = ["2016-04"] }\n'
+    result = release(fallen, text + 'series.a.accept = ["2016-05"]')
+    assert not result.blocked and not result.table["note"].str.contains("suspect").any()
+    again = times(fallen, "a", {"2016-05": 10})
+    result = release(again, text + 'series.a.accept = ["2016-05"]')
+    entry = f'"2016-05={again.loc["2016-05", "a"]:.6g}"'
+    assert entry in result.blocked[0] and result.table.loc["sum", "status"] == "bad"
+    assert not release(again, text + f'series.a.accept = ["2016-05", {entry}]').blocked
+    typo = times(again, "b", {"2016-04": 10})  # the group's entry was for the value as it was then
+    assert blocked_names(release(typo, text + f"series.a.accept = [{entry}]")) == ["b"]
+
+
+def test_a_complaint_is_accepted_without_a_refit_until_it_grows(release, manufacturing):
+    m, bare = manufacturing["2008":].to_frame("M"), "series.M.regressors = []\n"
+    first = release(m[:"2012-12"], bare)
+    checks = first.vintage.rerun("M").diagnostics
+    names = [*checks.index[checks["verdict"] != "good"]]
+    assert first.table.loc["M", "status"] != "good" and "rading" in first.table.loc["M", "note"]
+    entry = json.loads((first.vintage.path / "vintage.json").read_text())["series"]["M"]
+    accept = f"series.M.accept = {json.dumps([n for n in names if n in entry['complaints']])}"
+    quiet = release(m[:"2012-12"], bare + accept)
+    assert quiet.standing.loc["M", ["status", "action", "note"]].tolist() == [
+        "good",
+        "unchanged",
+        "",
+    ]
+    assert quiet.vintage.adjusted.equals(first.vintage.adjusted)
+    assert not release(m[:"2012-12"], bare + accept).is_new
+    assert "rading" not in release(m[:"2013-01"], bare + accept).table.loc["M", "note"]
+    grown = release(m[:"2018-12"], bare + accept).table.loc["M"]
+    assert grown["status"] == "bad" and "no longer what was accepted" in grown["note"]
+    misspelt = release(m[:"2018-12"], bare + 'series.M.accept = "tradingdays"').table.loc["M"]
+    assert (
+        "no check tradingdays" in misspelt["note"] and "trading_days_adjusted" in misspelt["note"]
+    )
+
+
+def test_a_suspect_annual_total_is_accepted_by_its_year(release, data, tmp_path):
+    a, text = data[["a"]][:"2016-03"], GATE + 'series.a.benchmark = "annual.csv"\n'
+    sums = a.groupby(a.index.year.rename("year")).sum().loc[:2015]
+    times(sums, "a", {2015: 1.4}).to_csv(tmp_path / "annual.csv")
+    assert 'add "2015" to' in release(a, text).blocked[0]
+    assert not release(a, text + "series.a.accept = [2015]").blocked
+    times(sums, "a", {2015: 14}).to_csv(tmp_path / "annual.csv")
+    assert release(a, text + "series.a.accept = [2015]").blocked
+
+
+def test_a_large_revision_passes_once_when_it_is_accepted(release, data):
+    text = 'fail_on = "revision>2"\n' + TOTAL
+    before = release(data[:"2016-03"], text).vintage.adjusted
+    revised = times(data[:"2016-03"], "b", {"2015-06": 1.1})
+    result = release(revised, text)
+    sizes = 100 * (result.vintage.adjusted / before - 1).abs().max()
+    assert blocked_names(result) == [*sizes.index[sizes > 2]] == ["b", "sum"]
+    assert not release(
+        revised, text, fail_on=f"revision>{sizes.max() + 0.01}", dry_run=True
+    ).blocked
+    text += 'series.b.accept = ["revision 2016-03"'
+    assert not release(revised, text + "]").blocked
+    reason = release(data[:"2016-03"], text + "]").blocked[0]
+    entry = re.search(r'"revision 2016-03=.*?"', reason)[0]
+    assert not release(data[:"2016-03"], f"{text}, {entry}]").blocked
+
+
+def test_a_series_is_late_if_it_falls_behind_its_usual_lag(release, data):
+    def until(a, b):
+        return pd.DataFrame({"a": data["a"][:a], "b": data["b"][:b]})
+
+    release(until("2016-02", "2016-01"), GATE)
+    assert not release(until("2016-03", "2016-02"), GATE).blocked
+    result = release(until("2016-04", "2016-02"))
+    assert result.table.index[0] == "b" and result.table.loc["b", "status"] == "late"
+    assert '"late 2016-04"' in release(until("2016-04", "2016-02"), GATE).blocked[0]
+    assert release(until("2016-05", "2016-03"), GATE).blocked
+    accept = GATE + 'series.b.accept = "late 2016-04"'
+    result = release(until("2016-04", "2016-02"), accept)
+    assert not result.blocked and result.standing.loc["b", "status"] != "late"
+    assert blocked_names(release(until("2016-05", "2016-02"), accept)) == ["b"]
+
+
+def test_a_failed_series_stops_the_release(release, data, cli):
+    release(data[:"2016-03"])
+    stored = release.stored()
+    outcome = cli("update", release.write(data[["a"]][:"2016-04"], GATE))
+    assert outcome.status == 1 and outcome.err.count("no longer has it") == 1
+    assert release.stored() == stored
+
+
+@pytest.mark.parametrize("total", ["", "totals.sum.direct = true\n"])
+def test_a_new_name_changes_nothing_else(release, data, tmp_path, total):
+    text = f"revise_years = 0\n{TOTAL}{total}"
+    for folder in (tmp_path, tmp_path / "twin"):
+        release(data[:"2016-02"], text, folder)
+    twin = release(data[:"2016-03"], text, tmp_path / "twin")
+    renamed = data.rename(columns={"a": "New A"})
+    text = text.replace('"a"', '"New A"') + 'series."New A".was = "a"'
+    result = release(renamed[:"2016-02"], text)
+    assert result.is_new and result.table.loc["New A", "action"] == "unchanged"
+    assert result.vintage.verify().passed and not release(renamed[:"2016-02"], text).is_new
+    result = release(renamed[:"2016-03"], text)
+    back = {"New A": "a"}
+    assert result.vintage.adjusted.rename(columns=back).equals(twin.vintage.adjusted)
+    assert result.table.rename(index=back).equals(twin.table)
+    manifest = json.loads((result.vintage.path / "vintage.json").read_text())
+    assert manifest["series"]["New A"]["was"] == "a"
+
+
+def test_a_rename_can_be_declared_after_the_old_name_has_failed(release, data):
+    before = release(data[:"2015-12"], "revise_years = 0\n").vintage.adjusted["a"]
+    renamed = data.rename(columns={"a": "c"})
+    assert [*release(renamed[:"2016-01"], "revise_years = 0\n").failures] == ["a"]
+    result = release(renamed[:"2016-01"], 'revise_years = 0\nseries.c.was = "a"')
+    assert not result.failures and result.vintage.adjusted["c"][:"2015"].equals(before.rename("c"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [('series.c.was = "aa"', "no such series"), ('series.c.was = "b"', "still a series")],
+)
+def test_a_former_name_that_cannot_be_one_is_refused(release, data, text, message):
+    release(data[["b"]][:"2016-01"])
+    with pytest.raises(x13.InputError, match=message):
+        release(data.rename(columns={"a": "c"}), text)
+
+
+def test_a_series_ends_and_is_then_left_out(release, data, tmp_path):
+    text = GATE + 'series.b.ended = "2016-02"\n'
+    assert release(data[:"2016-01"], text).table.loc["b", "status"] != "ended"
+    last = release(data[:"2016-02"], text).vintage.adjusted["b"]
+    for frame in (times(data[:"2016-03"], "b", {"2016-03": 0}), data[["a"]][:"2016-04"]):
+        result = release(frame, text)
+        assert result.table.loc["b", ["status", "action"]].tolist() == ["ended", "unchanged"]
+        assert not result.blocked and result.vintage.adjusted["b"].dropna().equals(last)
+    result = release(data[:"2016-04"], GATE + 'data.file = "d.csv"\ndata.columns = ["a"]')
+    assert result.table.loc["b", "status"] == "left out" and result.vintage.names == ["a"]
+    x13.write_report(result, tmp_path / "report.html")
+    assert "left out" in (tmp_path / "report.html").read_text() and "failed" not in result.summary()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('data.file = "d.csv"\ndata.columns = []', "columns is empty"),
+        pytest.param("x = " + "[" * 5000 + "]" * 5000, "nested too deeply", id="brackets"),
+        ('fail_on = ["suspekt"]', "Did you mean 'suspect'"),
+        ('fail_on = ["revision"]', "revision>2"),
+        ("fail_on = true", "Give a list"),
+        ('series.a.accept = ["2016-13"]', "not a date"),
+        ('series.a.accept = ["late"]', "late 2020-04"),
+        ('series.a.ended = "soon"', "not a date"),
+        ('series.a.was = "a"', "present name"),
+    ],
+)
+def test_a_project_that_cannot_be_meant_is_refused(release, data, text, message):
+    with pytest.raises(x13.InputError, match=message):
+        release(data, text)
+    assert not release.stored()
