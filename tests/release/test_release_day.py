@@ -253,8 +253,9 @@ def test_lost_results_are_told_and_never_free_the_held_years(project, action):
     assert not healed.failures and healed.vintage.adjusted["a"][:"2015"].equals(published)
 
 
-def test_a_store_of_format_2_opens_and_goes_on(tmp_path, examples):
-    store = shutil.copytree(STORED / "format2", tmp_path / "format2")
+@pytest.mark.parametrize("sample", ["format2", "format3"])
+def test_a_stored_sample_opens_and_goes_on(tmp_path, examples, sample):
+    store = shutil.copytree(STORED / sample, tmp_path / sample)
     assert x13.Vintage(store).verify(tolerance=1e-8).passed and x13.Vintage(store).totals == [
         "twice"
     ]
