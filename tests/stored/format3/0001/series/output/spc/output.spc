@@ -4,7 +4,7 @@ series {
   file = "output_calendar.b1"
   format = "x12save"
   period = 12
-  span = (, 2003.11)
+  span = (, 2003.09)
 }
 transform {
   function = none
