@@ -1,16 +1,20 @@
-"""Random histories of a project obey the laws in `laws`."""
+"""Random histories of a project obey the laws in `laws` and `laws_of_totals`."""
 
 import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
+import histories_of_totals
 from histories import STARTS, History
+from histories_of_totals import HistoryOfTotals
+
+TOTALS = list(histories_of_totals.STARTS)
 
 
-def play(europe, starts, *, number, histories, rules):
+def play(europe, starts, *, number, histories, rules, machine=History):
     """Play the histories of the seed ``number``. One that fails is printed, and is not shrunk."""
     run_state_machine_as_test(
-        seed(number)(lambda: History(europe, starts)),
+        seed(number)(lambda: machine(europe, starts)),
         settings=settings(
             max_examples=histories,
             stateful_step_count=rules,
@@ -30,3 +34,14 @@ def test_a_few_histories(europe):
 @pytest.mark.parametrize("start", STARTS)
 def test_many_histories(europe, start, number):
     play(europe, [start], number=100 * list(STARTS).index(start) + number, histories=15, rules=5)
+
+
+def test_a_few_histories_of_totals(europe):
+    play(europe, TOTALS, number=0, histories=4, rules=4, machine=HistoryOfTotals)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("start", TOTALS)
+def test_many_histories_of_totals(europe, start):
+    number = TOTALS.index(start)
+    play(europe, [start], number=number, histories=19, rules=5, machine=HistoryOfTotals)

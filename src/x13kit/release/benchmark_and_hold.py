@@ -88,14 +88,21 @@ def _finish_for(plain: Results, mode: str, rules: SeriesRules, before: Results |
         target = _target(plain, rules.benchmark, mode)
         totals = {year: target[rows].sum() for year, rows in whole_years(plain, start).items()}
     open_from = None
-    if rules.revise_years is not None and before and before.start.freqstr == plain.start.freqstr:
-        years = _years(plain.index, start)
-        first_open = min(
-            plain.index[np.argmax(years >= years[-1] - rules.revise_years)], before.index[-1] + 1
-        )
+    first_open = first_revisable(plain, rules)
+    if first_open is not None and before and before.start.freqstr == plain.start.freqstr:
+        first_open = min(first_open, before.index[-1] + 1)
         open_from = str(first_open) if first_open > max(plain.start, before.start) else None
     by_year = {str(year): float(total) for year, total in totals.items()}
     return Finish(by_year, open_from, is_linked=True, first_month=start)
+
+
+def first_revisable(results: Results, rules: SeriesRules) -> pd.Period | None:
+    """The first period that ``revise_years`` leaves open; None if the series holds no years."""
+    if rules.revise_years is None:
+        return None
+    start = rules.benchmark.first_month if isinstance(rules.benchmark, AnnualTotals) else None
+    years = _years(results.index, start)
+    return results.start + int(np.argmax(years >= years[-1] - rules.revise_years))
 
 
 def _target(results: Results, benchmark: str, mode: str) -> np.ndarray:

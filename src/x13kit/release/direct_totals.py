@@ -7,10 +7,11 @@ import numpy as np
 
 from x13kit.release.benchmark_and_hold import held_rows, totals_to_meet
 from x13kit.store.manifest import Finish
-from x13kit.store.results_files import ADJUSTED, Results
+from x13kit.store.results_files import ADJUSTED, OBSERVED, Results
 from x13kit.totals.least_squares import ContradictionError, SpanTotal, Sum, smallest_change
 
 _RHO, _POWER = 0.8, 0.5  # as in `reconcile`
+_ROUNDING = 1e-9
 DirectSums = Mapping[str, Mapping[str, float]]
 
 
@@ -92,9 +93,7 @@ def _reconcile_family(
         at, own = (rows[name], column[name]), member.finished.values[:, ADJUSTED]
         held = held_rows(member.finished, member.finish.open_from, member.finished)
         held = held if member.plain else slice(0, len(own))
-        # Against the fit's own results, the held values show by how much they had been moved.
-        is_own_base = member.finish.totals or not member.plain
-        values[at] = own if is_own_base else member.plain.values[:, ADJUSTED]  # type: ignore[union-attr]
+        values[at] = _unreconciled(member)
         finished[at] = own
         pinned[at][held] = own[held]
         for year, span in totals_to_meet(member.finished, member.finish, held):
@@ -145,6 +144,21 @@ def _reconcile_family(
                     f"{until}, {why}."
                 )
     result.adjusted.update({name: solution[rows[name], column[name]] for name in members})
+
+
+def _unreconciled(member: Member) -> np.ndarray:
+    """The adjusted values from which the change is measured.
+
+    Against the fit's own results, held values show by how much they had been moved, and the open
+    ones go on from that. Not so where the observations differ, as under new weights: that gap is no
+    move, and would pass into the other series.
+    """
+    finished, plain = member.finished.values, member.plain
+    if plain is None or member.finish.totals:
+        return finished[:, ADJUSTED]
+    was, now = finished[:, OBSERVED], plain.values[:, OBSERVED]
+    is_same = np.isclose(was, now, rtol=_ROUNDING, atol=0, equal_nan=True)
+    return np.where(is_same, plain.values[:, ADJUSTED], finished[:, ADJUSTED])
 
 
 def _sums(

@@ -63,14 +63,17 @@ class FinishedSeries(NamedTuple):
 
 @dataclass
 class Draft:
-    """The vintage in the making. ``published`` has the series and the totals."""
+    """The vintage in the making. ``published`` has the series and the totals.
+
+    ``rebased`` has what the last vintage published of those in a new unit, in that unit.
+    """
 
     series: dict[str, Stored] = field(default_factory=dict)
     totals: dict[str, TotalEntry] = field(default_factory=dict)
     published: dict[str, Results] = field(default_factory=dict)
     failures: dict[str, X13Error] = field(default_factory=dict)
     changes: list[Change] = field(default_factory=list)
-    rebased: set[str] = field(default_factory=set)
+    rebased: dict[str, Results] = field(default_factory=dict)
 
     def fail(self, name: str, error: X13Error) -> None:
         """Record that the series or total ``name`` failed."""
@@ -88,8 +91,15 @@ class Draft:
         return {name: str(error) for name, error in self.failures.items()}
 
 
-def _last_published(name: str, last: VintageFolder, fit: ResultsFile | None = None) -> Stored:
-    """A series' entry and published numbers in the vintage ``last``, without its files."""
+def _last_published(
+    name: str, last: VintageFolder, entry: SeriesEntry, fit: ResultsFile | None = None
+) -> Stored:
+    """A series' entry and published numbers in the vintage ``last``, without its files.
+
+    ``entry`` stands in where it has none there.
+    """
+    if name not in last:  # a total that was made from its parts, and is now adjusted directly
+        return Stored(entry, {}, last.published(name))
     published = fit.read_alike(last.file(name, RESULTS)) if fit else last.published(name)
     return Stored(last.entry(name), {}, published)
 
@@ -118,7 +128,8 @@ def finish_series(
     plain = with_suspect_values(plain, plan)
     before, damage = None, ""
     try:
-        before = _last_published(name, last, plan.last_fit) if last and name in last else None
+        if last and (name in last or name in last.manifest.totals):
+            before = _last_published(name, last, plain.entry, plan.last_fit)
     except InputError as error:
         if rules.revise_years is not None:
             raise InputError(
@@ -166,8 +177,8 @@ def add_series(
         draft.changes.append(
             change_of(name, series.action, series.note, series.stored, series.before)
         )
-        if series.unit != 1:
-            draft.rebased.add(name)
+        if series.before and series.unit != 1:
+            draft.rebased[name] = series.before.published
     for name in outcomes.failures:  # they follow the others in the vintage's tables
         if name in draft.published:
             draft.published[name] = draft.published.pop(name)
@@ -202,7 +213,7 @@ def _carry_over_failed(draft: Draft, name: str, last: VintageFolder) -> None:
     """Put a failed series into ``draft`` with the model and results that ``last`` still has."""
     entry, before, files = last.entry(name), None, {}
     with suppress(InputError):
-        before = _last_published(name, last)
+        before = _last_published(name, last, entry)
     for file in entry.files:
         with suppress(InputError):
             files[file] = last.file(name, file)

@@ -56,11 +56,12 @@ def total_of(
         own = part.values[:, LEVELS]
         own[:, LEVELS.index(OBSERVED)] = filled_values(part, modes.get(name, ""))
         levels[name] = weights[name] * own[start.ordinal - part.start.ordinal :][:count]
-    total = _chained(levels, weights, start, link) if link else sum(levels.values())
-    return _with_factors(start, np.asarray(total))
+    if link:
+        return _chained(levels, weights, start, link)
+    return with_factors(start, np.asarray(sum(levels.values())))
 
 
-def _with_factors(start: pd.Period, levels: np.ndarray) -> Results:
+def with_factors(start: pd.Period, levels: np.ndarray) -> Results:
     """The results of a total, from its observed, adjusted, calendar-adjusted and trend values."""
     values = np.zeros((len(levels), len(COLUMNS)))
     values[:, LEVELS] = levels
@@ -73,8 +74,11 @@ def _with_factors(start: pd.Period, levels: np.ndarray) -> Results:
 
 def _chained(
     levels: Mapping[str, np.ndarray], signs: Mapping[str, float], start: pd.Period, link: Link
-) -> np.ndarray:
-    """Each column of the parts' ``levels``, chain-linked over the periods in which all have it."""
+) -> Results:
+    """Each column of the parts' ``levels``, chain-linked over the periods in which all have it.
+
+    A chain can start after its parts, as the December link does.
+    """
     stacked = np.stack([*levels.values()], axis=-1)
     total = np.full(stacked.shape[:2], np.nan)
     for column in range(len(LEVELS)):
@@ -82,8 +86,9 @@ def _chained(
         parts = pd.DataFrame(
             stacked[:count, column], pd.period_range(start, periods=count), [*levels]
         )
-        total[:count, column] = _link_parts(parts, signs, link).total
-    return total
+        total[:count, column] = _link_parts(parts, signs, link).total.reindex(parts.index)
+    first = int(np.isfinite(total).any(axis=1).argmax())
+    return with_factors(start + first, total[first:])
 
 
 def _link_parts(parts: pd.DataFrame, signs: Mapping[str, float], link: Link) -> ChainLinked:
@@ -100,15 +105,28 @@ def _link_parts(parts: pd.DataFrame, signs: Mapping[str, float], link: Link) -> 
 
 
 def contributions_to(
-    weights: Mapping[str, float], published: Mapping[str, Results], link: Link | None
+    total: Results,
+    weights: Mapping[str, float],
+    published: Mapping[str, Results],
+    link: Link | None,
 ) -> pd.DataFrame:
-    """Each part's contribution to the change of the adjusted total, in percentage points."""
+    """Each part's contribution to the change of the adjusted ``total``, in percentage points.
+
+    There is none where the parts do not give that change, as in years held under other weights.
+    """
     parts = pd.DataFrame(
         {name: weight * published[name].to_frame()["adjusted"] for name, weight in weights.items()}
     ).dropna()
+    adjusted = total.to_frame()["adjusted"]
+    parts = parts[: adjusted.index[-1]]  # a total that failed ends before its parts
     if link:
-        return _link_parts(parts, weights, link).contributions
-    return 100 * parts.diff().div(parts.sum(axis=1).shift().where(lambda level: level > 0), axis=0)
+        points = _link_parts(parts, weights, link).contributions
+    else:
+        level = parts.sum(axis=1).shift()
+        points = 100 * parts.diff().div(level.where(level > 0), axis=0)
+    change = 100 * (adjusted / adjusted.shift() - 1).reindex(points.index)
+    points.loc[~np.isclose(points.sum(axis=1), change, rtol=1e-7, atol=1e-6)] = np.nan
+    return points
 
 
 class HeldTotal(NamedTuple):
@@ -140,7 +158,7 @@ def held_total(total: Results, open_from: str | None, before: Results | None) ->
         f"Its weights or parts are not those of its held years. So its values from {open_from} on "
         f"{link}, which links them to those years; it is then not just what its parts give."
     )
-    return HeldTotal(with_held_rows(_with_factors(total.start, levels), held, before), note)
+    return HeldTotal(with_held_rows(with_factors(total.start, levels), held, before), note)
 
 
 def total_entry(

@@ -196,7 +196,8 @@ class Vintage:
         entry = manifest.totals.get(total)
         weights = entry.parts if entry else manifest.direct[total]
         published = {part: self._folder.published(part) for part in weights}
-        return contributions_to(weights, published, entry.link if entry else None)
+        link = entry.link if entry else None
+        return contributions_to(self._folder.published(total), weights, published, link)
 
     def _recomputed(self, name: str, fit: Adjustment) -> Results:
         """The results that the rerun ``fit`` gives for a series, before benchmarking and
