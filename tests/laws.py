@@ -132,7 +132,10 @@ def _check_terms(declared, release, y):
             columns = [name.replace("_", ".") for name in spec.get("regression.user", ())]
             spans = [span_of(t, period) for t in (*in_spec, *columns) if t[:2] == kind[:2]]
             wanted = (span[0], min(span[1], end)) if kind == "aos" else span
-            assert wanted in spans, f"{term} is not in the spec"
+            # With fixed values, which X-13 misapplies to a run, each of its outliers is named.
+            singles = {(at, at) for at in range(wanted[0], wanted[1] + 1)}
+            is_spelt_out = kind == "aos" and singles <= {*spans}
+            assert wanted in spans or is_spelt_out, f"{term} is not in the spec"
             assert term in in_model
     reaching = {term for term in in_model if re.match(r"(aos|tl|rp)\d", term)}
     assert reaching <= named, "a deleted term ran"
@@ -203,11 +206,11 @@ def check_preview_was_the_run(preview, release):
 def check_model_gives_the_fit(release, y):
     """Law 6: the vintage's model, on the data of the last fit, gives that fit.
 
-    X-13 can stop with an MA coefficient of 1, and go on from there when it is run
+    X-13 can stop with an MA coefficient of 1 or -1, and go on from there when it is run
     again. The law then holds only with the coefficients kept.
     """
     stages = saved_model(release)["stages"]
-    is_at_bound = any(ma > 0.999 for stage in stages for _, ma, _ in stage["ma"])
+    is_at_bound = any(abs(ma) > 0.999 for stage in stages for _, ma, _ in stage["ma"])
     model = replace(release.model, coefficients=True) if is_at_bound else release.model
     again = x13.adjust(y, model=model)
     np.testing.assert_allclose(again.adjusted, release.adjusted, rtol=X13_TOLERANCE)

@@ -72,6 +72,11 @@ def check_totals_follow_their_parts(before, now):
         if name in now.update.failures:
             continue
         published, parts = now.adjusted(name), now.parts_of(name)
+        if total.kind == "direct":
+            for part in parts:  # a limit: the total is reconciled to the series of a linked part
+                if f"does not add up to {name}" in now.note(part):
+                    assert "links them" in now.note(part)
+                    parts[part] = now.parts_of(part) @ pd.Series(now.office.totals[part].parts)
         if total.is_chained:
             expected = chained(parts, now.office.yearly[list(parts)], total.kind)
         else:

@@ -248,3 +248,74 @@ def test_a_chain_linked_total(release, data, tmp_path, method):
     result = release(frame[:"2018-07"], text, policy="projected")
     assert "FR" in str(result.failures["T"])
     assert result.vintage.adjusted["T"].dropna().equals(before["T"])
+
+
+def read_parts(reference, name, freq, columns):
+    table = pd.read_csv(reference / "data" / "totals" / f"{name}.csv", index_col=0).iloc[:, columns]
+    return table.set_axis(pd.PeriodIndex(table.index, freq=freq)) if freq else table
+
+
+def test_fiscal_years_do_not_rename_the_quarters_of_a_file(release, reference, tmp_path):
+    volumes, current = (
+        read_parts(reference, f"abs_hfce_nsa_{kind}", "Q", [0, 12])["2008":"2018"]
+        for kind in ("volume", "current")
+    )
+    current.to_csv(tmp_path / "current.csv")
+    text = f"""series.food.benchmark = {{ file = "current.csv", first_month = 7 }}
+        [totals.T]
+        parts = {list(volumes)}
+        link = "annual-overlap"
+        current = "current.csv"
+        first_month = 7
+        reference = 2015"""
+    found = release(volumes, text).vintage.adjusted["2014Q3":"2015Q2"].sum()
+    wanted = current["2014Q3":"2015Q2"].sum()
+    assert found[["T", "food"]].tolist() == pytest.approx([wanted.sum(), wanted["food"]], rel=1e-10)
+
+
+def test_a_rebase_reaches_a_total_that_lacks_the_new_years_weights(release, reference, tmp_path):
+    prices = read_parts(reference, "hicp_ea_2020_2025_index", "M", [0, 2])["2020":]
+    weights = read_parts(reference, "hicp_ea_2020_2025_weights", None, [0, 2])
+    text = HELD + f'[totals.T]\nparts = {list(prices)}\nlink = "december"\nweights = "w.csv"'
+    weights.loc[:2024].to_csv(tmp_path / "w.csv")
+    before = release(prices[:"2024"], text).vintage.results("T")["adjusted"]
+    assert str(before.index[0]) == "2020-12"
+    assert "T" in release(0.8 * prices[:"2025-01"], text, rebase=True).failures
+    weights.to_csv(tmp_path / "w.csv")
+    after = release(0.8 * prices[:"2025-01"], text).vintage.results("T")["adjusted"]
+    assert_close(after[:"2022"], 0.8 * before[:"2022"], 1e-12)
+
+
+def test_a_sum_follows_the_one_part_that_is_rebased(release, data):
+    frame, text = data[["M", "K"]]["2010":"2018-05"], HELD + "totals.T.parts = { M = 1, K = %s }"
+    release(frame, text % 1)
+    first = release(frame * [1, 0.5], text % 1, rebase="K").vintage.adjusted
+    assert_close(first["T"], first["M"] + first["K"], 1e-12)
+    undone_by_weight = release(frame, text % 0.5, rebase="K").vintage.adjusted
+    assert_close(undone_by_weight["T"][:"2016"], first["T"][:"2016"], 1e-12)
+
+
+def test_new_weights_stay_out_of_the_years_that_a_rebase_rescales(release, data):
+    frame, text = data[["M", "K"]]["2010":"2018-05"], HELD + "totals.T.parts = { M = 1, K = %s }"
+    before = release(frame, text % 1).vintage.adjusted["T"]
+    vintage = release(0.8 * frame, text % 1.5, rebase=True).vintage
+    assert_close(vintage.adjusted["T"][:"2016"], 0.8 * before[:"2016"], 1e-12)
+    points = vintage.contributions("T")
+    assert points[:"2016"].isna().all(axis=None) and points["2017":].notna().all(axis=None)
+
+
+def test_a_total_keeps_its_held_years_with_a_new_series_and_when_direct(release, data):
+    frame, total = data["2010":"2018-05"], HELD + "[totals.T]\nparts = "
+    held = release(frame[["M", "K"]], total + '["M", "K"]').vintage.results("T")[:"2016"]
+    for keys in ("", "direct = true", ""):
+        vintage = release(frame[["M", "K", "FR"]], total + f'["M", "K", "FR"]\n{keys}').vintage
+        assert vintage.results("T")[:"2016"].equals(held)
+
+
+def test_new_weights_of_an_inner_direct_total_do_not_pull_other_series(release, data):
+    frame = data["2010":"2018-05"]
+    release(frame, HELD + NESTED)
+    result = release(frame, HELD + NESTED.replace("FR = 0.6", "FR = 1.6"))
+    assert "break" in result.table.loc["west", "note"]
+    moved = result.vintage.adjusted["M"] / result.vintage.rerun("M").adjusted - 1
+    assert moved["2017":].abs().max() < 0.02

@@ -151,7 +151,7 @@ def parse_project(
             own[name] = layers.rules_of_series(name, table)
         for name in subtable(given, "totals"):
             place = f"[totals.{name}]: "
-            totals[name] = read_total(subtable(given["totals"], name), folder)
+            totals[name] = read_total(subtable(given["totals"], name), folder, reading.freq)
         place = ""
         if table_file is None and not sources:
             raise InputError('the key data is missing. Add data = "FILE".')

@@ -131,7 +131,8 @@ def _read_benchmark(given: Any, folder: Path, name: str) -> str | AnnualTotals |
         )
     with in_project_words():
         return AnnualTotals(
-            read_annual(folder / given, name, years.label, years.freq), years.first_month
+            read_annual(folder / given, name, years.label, years.freq, has_calendar_quarters=True),
+            years.first_month,
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from x13kit.calendars import fields
 from x13kit.errors import InputError
-from x13kit.periods.indexes import MONTH_NAMES
+from x13kit.periods.indexes import MONTH_NAMES, year_lead
 from x13kit.reading.annual_totals import read_yearly_table
 from x13kit.settings import check_keys, one_of
 
@@ -86,8 +86,12 @@ def in_project_words() -> Iterator[None]:
         ) from None
 
 
-def read_total(table: Mapping[str, Any], folder: Path) -> TotalRules:
-    """Check one total's table. Its paths count from ``folder``."""
+def read_total(table: Mapping[str, Any], folder: Path, data_freq: str | None) -> TotalRules:
+    """Check one total's table.
+
+    Its paths count from ``folder``. Its file names quarters as the project's data do, which are
+    read with ``data_freq``.
+    """
     check_keys(table, ["parts", "direct", "link", *_LINK_KEYS])
     parts, is_direct = (
         _read_weights(table.get("parts")),
@@ -104,7 +108,7 @@ def read_total(table: Mapping[str, Any], folder: Path) -> TotalRules:
             "chain-linked parts do not add up, so they cannot be reconciled to a direct total. "
             "Keep one of link and direct."
         )
-    return TotalRules(parts, _read_link(table, parts, folder))
+    return TotalRules(parts, _read_link(table, parts, folder, data_freq))
 
 
 def _read_weights(parts: Any) -> dict[str, float]:
@@ -120,7 +124,9 @@ def _read_weights(parts: Any) -> dict[str, float]:
     return {part: float(weight) for part, weight in parts.items()}
 
 
-def _read_link(table: Mapping[str, Any], parts: Mapping[str, float], folder: Path) -> Link:
+def _read_link(
+    table: Mapping[str, Any], parts: Mapping[str, float], folder: Path, data_freq: str | None
+) -> Link:
     """The keys of a chain-linked total, with its file of yearly values read."""
     method = one_of("link", table["link"], LINK_METHODS)
     kinds = [kind for kind in ("current", "weights") if kind in table]
@@ -140,7 +146,9 @@ def _read_link(table: Mapping[str, Any], parts: Mapping[str, float], folder: Pat
     years = read_years(table)
     path = folder / fields.text(kinds[0], table[kinds[0]])
     with in_project_words():
-        columns = read_yearly_table(path, years.label, years.freq).rename(columns=str)
+        has_calendar_quarters = not year_lead(data_freq or "M")
+        columns = read_yearly_table(path, years.label, years.freq, has_calendar_quarters)
+    columns = columns.rename(columns=str)
     yearly = {
         part: {str(year): float(value) for year, value in columns[part].dropna().items()}
         for part in parts

@@ -35,13 +35,17 @@ _REMEDIES = {
 
 
 def read_annual(
-    path: Path, name: str, fiscal_year: str | None = None, freq: str | None = None
+    path: Path,
+    name: str,
+    fiscal_year: str | None = None,
+    freq: str | None = None,
+    has_calendar_quarters: bool = False,
 ) -> dict[int, float]:
     """Read the totals by year in a file's only column of numbers, or in that headed ``name``.
 
     An empty total is NaN. The other arguments are those of `read_yearly_table`.
     """
-    table = read_yearly_table(path, fiscal_year, freq)
+    table = read_yearly_table(path, fiscal_year, freq, has_calendar_quarters)
     if name not in table and table.shape[1] > 1:
         raise InputError(
             f"{path} has several columns, and none is headed {name!r}."
@@ -54,7 +58,10 @@ def read_annual(
 
 
 def read_yearly_table(
-    path: Path, fiscal_year: str | None = None, freq: str | None = None
+    path: Path,
+    fiscal_year: str | None = None,
+    freq: str | None = None,
+    has_calendar_quarters: bool = False,
 ) -> pd.DataFrame:
     """Read a table by year, or sum one by month or quarter to its whole years.
 
@@ -65,6 +72,8 @@ def read_yearly_table(
     freq : str, optional
         The frequency of the series that the table is for, such as ``"Q-MAR"``, which says when
         years start. Without it, fiscal years in the file cannot be held against the series' own.
+    has_calendar_quarters : bool
+        Whether the file's Q1 starts in January, although the years of ``freq`` do not.
 
     Returns
     -------
@@ -78,7 +87,8 @@ def read_yearly_table(
         layouts = [layout for grid in grids if (layout := _find_years(grid))]
         dated = next(filter(None, (_find_periods(grid, options) for grid in grids)), None)
         if dated or not layouts:
-            table = _summed_to_years(path, options, dated.dates if dated else None)
+            dates = dated.dates if dated and not has_calendar_quarters else None
+            table = _summed_to_years(path, options, dates)
         elif layouts[1:]:
             raise InputError(f"{path} has years on several sheets. Save one as a file of its own.")
         else:

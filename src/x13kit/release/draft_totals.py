@@ -41,6 +41,8 @@ def add_totals(draft: Draft, project: Project, last: VintageFolder | None) -> No
             before = None
         held_until = _within_both(open_from, before, results)
         results, note = held_total(results, held_until, before)
+        if note and (outer := _direct_totals_over(name, project)):
+            note += f" So it does not add up to {', '.join(outer)}, as the series in it do."
         entry = total_entry(name, rules.parts, results, draft.published, doubtful)
         notes = [*entry.notes, *filter(None, [note])]
         draft.totals[name] = replace(entry, notes=notes, link=rules.link, open_from=held_until)
@@ -82,6 +84,15 @@ def _series_in(name: str, project: Project) -> Iterator[str]:
             yield from _series_in(part, project)
 
 
+def _direct_totals_over(name: str, project: Project) -> list[str]:
+    """The direct totals that hold the total ``name``, themselves or through indirect ones."""
+    found = []
+    for outer, rules in project.totals.items():
+        if name in rules.parts:
+            found += [outer] if rules.is_direct else _direct_totals_over(outer, project)
+    return found
+
+
 def _within_both(open_from: pd.Period | None, before: Results | None, now: Results) -> str | None:
     """``open_from``, moved back so that only periods are held that both results have; or None."""
     if open_from is None or before is None:
@@ -94,7 +105,9 @@ def _total_before(
     name: str, draft: Draft, rules: TotalRules, last: VintageFolder | None, is_needed: bool
 ) -> Results | None:
     """What ``last`` published of a total, in the new unit if its parts were rebased."""
-    if last is None or (name not in last.manifest.totals and name not in last):
+    if last is None:
+        return None
+    if name not in last.manifest.totals and not (name in last and name in last.manifest.direct):
         return None
     try:
         before = last.published(name)
