@@ -51,6 +51,7 @@ from .native.from_python import run_metafile as run_metafile
 from .native.pandas_data import read_x13_data as read_x13_data
 from .reading.read import read_frame as read_frame
 from .reading.read import read_series as read_series
+from .release.published_revisions import published_revisions as published_revisions
 from .release.update import update as update
 from .release.vintage import Vintage as Vintage
 from .report.write_report import write_report as write_report

@@ -85,4 +85,4 @@ def _adjust_all(
     if output.out or output.xlsx:
         release = wide_and_long(long_form(batch), keys) | {"quality": batch.quality}
     output.show(batch, batch.to_frame(), _TABLE, release=release, export=batch.export)
-    fail_for(batch.failures)
+    fail_for(batch.failures, only_count=output.is_read_on_terminal)

@@ -13,6 +13,7 @@ from x13kit.cli import (
     production,
     questions,
     regressors,
+    revisions,
     view,
     withdraw,
 )
@@ -39,6 +40,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "update": production.update,
     "withdraw": withdraw.command,
     "verify": production.verify,
+    "revisions": revisions.command,
     "view": view.command,
     "doctor": doctor.command,
 }

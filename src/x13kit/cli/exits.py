@@ -71,9 +71,10 @@ def perform(command: Callable[[], object]) -> None:
         signal.signal(signal.SIGTERM, previous)
 
 
-def fail_for(failures: Mapping[Any, Exception]) -> None:
-    """Print each failed series' error, and exit with status 1 if there is any."""
-    for name, error in failures.items():
-        print(f"Error: {name}: {error}", file=sys.stderr)
+def fail_for(failures: Mapping[Any, Exception], only_count: bool = False) -> None:
+    """Print each failed series' error or only their count, and exit with 1 if there is any."""
+    lines = [f"{name}: {error}" for name, error in failures.items()]
+    for line in [f"{len(lines)} series failed."] if lines and only_count else lines:
+        print(f"Error: {line}", file=sys.stderr)
     if failures:
         sys.exit(1)

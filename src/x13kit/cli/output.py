@@ -45,6 +45,13 @@ class Output:
         targets += [self.out / name for name in (table_name, _SUMMARY)] if self.out else []
         _check_targets(targets, Inputs())
 
+    @property
+    def is_read_on_terminal(self) -> bool:
+        """Whether a terminal shows both the summary and the errors, which then need no
+        repeating.
+        """
+        return self.format is Format.table and sys.stdout.isatty() and sys.stderr.isatty()
+
     def text_of(self, result: Any) -> str:
         """What ``--format table`` prints of a result."""
         from x13kit.writing.presentation import summary_of

@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from x13kit.cli.exits import fail_for
 from x13kit.cli.options import EngineOption, Jobs, Scheduler, cluster
-from x13kit.cli.output import Format, Output, ScreenOutput
+from x13kit.cli.output import Output, ScreenOutput
 from x13kit.errors import InputError
 
 
@@ -103,7 +103,8 @@ def update(
         sys.stdout.flush()
     if result.blocked:
         _report_blocked(result.blocked, beside)
-    fail_for({n: e for n, e in result.failures.items() if not _is_named(n, e, result.blocked)})
+    unnamed = {n: e for n, e in result.failures.items() if not _is_named(n, e, result.blocked)}
+    fail_for(unnamed, only_count=output.is_read_on_terminal)
     raise typer.Exit(1 if result.blocked else 0)
 
 
@@ -128,7 +129,7 @@ def _report_blocked(reasons: list[str], output: Output) -> None:
         "Error: The release is blocked, and nothing was "
         f"stored.{f' See {places}.' if places else ''}"
     ]
-    if output.format is not Format.table or not (sys.stdout.isatty() and sys.stderr.isatty()):
+    if not output.is_read_on_terminal:
         lines += reasons
     print("\n".join(lines), file=sys.stderr)
 
@@ -157,14 +158,14 @@ def verify(
     """Rerun a stored vintage, and check that it gives the stored numbers."""
     import x13kit as x13
 
-    inputs = _inputs_of_its_project(vintage) if output.out or output.xlsx else []
+    inputs = inputs_of_its_project(vintage) if output.out or output.xlsx else []
     output.protect([vintage, *inputs], "comparison.csv")
     result = x13.Vintage(vintage).verify(tolerance=tolerance, engine=engine, jobs=jobs)
     output.show(result, result.table, "comparison.csv")
     raise typer.Exit(0 if result.passed else 1)
 
 
-def _inputs_of_its_project(vintage: Path) -> list[Path]:
+def inputs_of_its_project(vintage: Path) -> list[Path]:
     """List the input files of the project that ``vintage``, or a store, belongs to.
 
     If the store records none that is still there, those of any project in the two folders above.

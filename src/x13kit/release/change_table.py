@@ -210,7 +210,7 @@ class Update(Presentable):
         if self._standing["value"].isna().all():  # an earlier format stored no news
             news = table[[*News._fields]].reindex(self._standing.index)
             self._standing = self._standing.assign(**news)
-        self._summary = UpdateSummary(self._standing, vintage)
+        self._summary = UpdateSummary(self._standing, vintage, published)
 
     @property
     def standing(self) -> pd.DataFrame:
@@ -241,14 +241,19 @@ class Update(Presentable):
             "Preview: nothing was stored" if self.dry_run else f"Vintage {self.vintage.path.name}"
         )
 
+    def __repr__(self) -> str:
+        return f"<Update: {self._title()}>"
+
     def _lines(self) -> list[str]:
-        return [self._title(), *self.blocked, *self._summary.headlines(), *self._summary.verdict()]
+        summary = self._summary
+        findings = [*summary.headlines(), *summary.verdict(), summary.model_events()]
+        return [self._title(), *self.blocked, *filter(None, findings)]
 
     def _screen(self) -> Screen:
         summary = self._summary
         lines = [self._title(), *blocked_lines(self.blocked, 3), *summary.headlines()]
         parts = [news_part(summary.news), Part("Needs attention", summary.attention())]
-        return Screen([*lines, *summary.verdict()], parts)
+        return Screen([*lines, " ".join([*summary.verdict(), summary.model_events()])], parts)
 
     def _shown(self) -> dict[str, pd.DataFrame]:
         news = news_part(self._summary.news)
@@ -268,6 +273,7 @@ class Update(Presentable):
             "dry_run": self.dry_run,
             "blocked": self.blocked,
             "series": self.standing,
+            "contributions": self._summary.all_contributions(),
         }
 
 

@@ -1,7 +1,7 @@
 """What an update says of itself: the news, then the verdict and what needs attention."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,8 +11,15 @@ from x13kit.errors import InputError
 from x13kit.fitting.batch import FAILED
 from x13kit.release.vintage import Vintage
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
-from x13kit.results.news import figure_text, in_order_of_news, news_sentences
+from x13kit.results.news import (
+    change_in,
+    figure_text,
+    in_order_of_news,
+    news_sentences,
+    record_sentence,
+)
 from x13kit.store.manifest import ENDED, Manifest
+from x13kit.store.results_files import ADJUSTED, Results
 from x13kit.store.vintage_folder import open_vintage
 
 _NAMED_PARTS = 3
@@ -27,6 +34,7 @@ class UpdateSummary:
 
     changes: pd.DataFrame
     vintage: Vintage
+    published: Mapping[str, Results]
     _contributions: dict[str, pd.Series] = field(default_factory=dict)
 
     @cached_property
@@ -35,8 +43,11 @@ class UpdateSummary:
 
     @cached_property
     def statuses(self) -> pd.Series:
-        """Each row's status, with ``suspect`` for a series that is bad for a suspect value."""
-        suspects = [name for name, entry in self._manifest.series.items() if entry.suspicions]
+        """Each row's status; ``suspect`` where it is bad for a suspect value, or a part's."""
+        suspects = {name for name, entry in self._manifest.series.items() if entry.suspicions}
+        for name, total in self._manifest.totals.items():
+            if suspects & {*total.parts}:
+                suspects.add(name)
         status = self.changes["status"]
         return status.mask((status == BAD) & status.index.isin(suspects), _SUSPECT)
 
@@ -77,7 +88,13 @@ class UpdateSummary:
             same = rows.index[rows["latest"] == rows.loc[self.totals[0], "latest"]]
             parts = parts[parts.index.isin(same)]
         names = dict.fromkeys([*self.totals, *parts.index, *rows.index])
-        return rows.loc[[*names]].assign(contribution=parts)
+        rows = rows.loc[[*names]]
+        adjusted = [self.published[name].values[:, ADJUSTED] for name in names]
+        previous = [
+            change_in(values, len(values) - 2, 1, in_percent)
+            for values, in_percent in zip(adjusted, rows["in_percent"], strict=True)
+        ]
+        return rows.assign(contribution=parts, previous_change=previous)
 
     def headlines(self) -> list[str]:
         """The news of the first total and its parts, or else of the series that moved most."""
@@ -85,20 +102,27 @@ class UpdateSummary:
             return []
         lead = self.news.iloc[0]
         name = str(lead.name)
-        lines = [news_sentences(lead)]
-        if self.statuses[name] == _SUSPECT:
-            lines[0] += " Check it first: it has a suspect value."
+        record = record_sentence(self.published[name].to_frame()["adjusted"], lead["in_percent"])
+        lines = [f"{news_sentences(lead)} {record}".rstrip()]
         if self.totals and len(parts := self.contributions(name).head(_NAMED_PARTS)):
             named = ", ".join(f"{part} {figure_text(size)}" for part, size in parts.items())
             lines.append(f"The largest contributions, in points: {named}.")
         return lines
 
     def verdict(self) -> list[str]:
-        """How many rows have each status and action, and what was revised most."""
+        """How many rows have each status, and what to do about suspect values."""
+        counts = Counter(_STATUS_WORDS.get(status, status) for status in self.statuses)
+        lines = [f"{len(self.changes)} series: {_tally(counts)}."]
+        if counts[_SUSPECT]:
+            lines.append("Suspect values are far from what was expected. Have them confirmed.")
+        return lines
+
+    def model_events(self) -> str:
+        """How many series had each action, new outliers or worse checks, and the largest
+        revision.
+        """
         table = self.changes
-        statuses = Counter(_STATUS_WORDS.get(status, status) for status in self.statuses)
         actions = Counter(action for action in table["action"] if action)
-        lines = [f"{len(table)} series: {_tally(statuses)}."]
         details = [f"Actions: {_tally(actions)}."] if actions else []
         for column, what in (("new_outliers", "new outliers"), ("worsened", "worse diagnostics")):
             if count := (table[column] != "").sum():
@@ -110,7 +134,7 @@ class UpdateSummary:
                 f"The largest revision is {worst['max_revision']:+.2f} %, of {worst.name} in "
                 f"{worst['revised_in']}."
             )
-        return [*lines, " ".join(details)] if details else lines
+        return " ".join(details)
 
     def attention(self) -> list[str]:
         """A line for each series that needs a look, the most urgent first."""

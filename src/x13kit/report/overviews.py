@@ -15,6 +15,7 @@ from x13kit.harness.comparison import SAME, Comparison
 from x13kit.importing.proof import Proof
 from x13kit.project.gate_rules import LATE
 from x13kit.release.change_table import Update, summary_of_update, without_news
+from x13kit.release.published_revisions import PublishedRevisions
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
 from x13kit.results.news import OUTLIER_CAUTION, news_for_reading, period_name
@@ -60,19 +61,22 @@ def release_page(
     news = summary.news
     shown = news_for_reading(news).assign(status=summary.statuses)
     shown = _with_sparklines(shown, adjusted, len(shown.columns))
-    notes = [
-        "Values and changes on the period are seasonally and calendar adjusted; changes on the "
-        "year are calendar adjusted. Changes are in percent, and revisions in percentage points."
-    ]
+    units = (
+        "Seasonally and calendar adjusted; on the year, calendar adjusted. Changes in %, revisions "
+        "and contributions in percentage points."
+    )
+    notes = []
     if "contribution" in shown:
-        notes.append(f"Contributions are to the change of {summary.totals[0]}, in points.")
+        notes.append(f"Contributions are to the change of {summary.totals[0]}.")
     if "90 % band" in shown:
         notes.append("The band is for the value to which later data will revise the change.")
     if news["at_outlier"].any():
         notes.append(OUTLIER_CAUTION)
     sections = [
-        Section("The news", " ".join(notes), tables=[table(shown, links)]),
-        Section("The series", "Worst first.", tables=[table(changes, links)]),
+        Section("The news", units, tables=[table(shown, links)], footnote=" ".join(notes)),
+        Section(
+            "The series", f"Worst first. {summary.model_events()}", tables=[table(changes, links)]
+        ),
         _quality_section(result.quality, links),
     ]
     if len(summary.totals) > 1:
@@ -101,7 +105,7 @@ def _with_sparklines(
         for name in frame.index
     ]
     frame = frame.copy()
-    frame.insert(at, f"last {_SPARK_PERIODS} values", pd.Series(recent, frame.index, object))
+    frame.insert(at, f"last {_SPARK_PERIODS}", pd.Series(recent, frame.index, object))
     return frame
 
 
@@ -151,7 +155,14 @@ def question_page(result: Presentable) -> Page:
             for kind, (heading, text) in _MODE_FIGURES.items()
             if result.has_figure(kind)
         ]
-    return Page(title, "Choosing a model", "neutral", verdict, sections)
+    is_record = isinstance(result, PublishedRevisions)
+    return Page(
+        title,
+        "The record of revisions" if is_record else "Choosing a model",
+        "neutral",
+        verdict,
+        sections,
+    )
 
 
 def proof_page(result: Proof) -> Page:

@@ -27,7 +27,9 @@ _HEADINGS = {
     "max_day_effect": "Largest day effect, %",
     "max_revision": "Largest revision, %",
     "on year": "On the year",
-    "revised": "Previous change revised by",
+    "previous": "Previous change",
+    "noise_signal": "Noise to signal",
+    "revised": "Revised by",
     "max_difference": "Largest difference",
     "semi_elasticity": "Percent per day",
     "calendar_adjusted": "Calendar-adjusted",
@@ -61,6 +63,7 @@ class Section:
     figures: Sequence[Markup | Sequence[Chart]] = ()
     tables: Sequence[Table] = ()
     listings: Sequence[tuple[str, str]] = ()
+    footnote: str = ""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from x13kit.results.record import FitRecord
 from x13kit.writing.screen import Part
 from x13kit.writing.terminal_tables import NumberText
 
+_RECORD_YEARS = 3
 OUTLIER_CAUTION = "* The change involves an outlier, so the band is likely to be too narrow."
 
 
@@ -98,16 +99,22 @@ def news_for_reading(table: pd.DataFrame) -> pd.DataFrame:
     for row in table.to_dict("records"):
         in_percent = row["in_percent"]
         lower, upper = (figure_text(row[end], in_percent) for end in ("lower", "upper"))
-        change, on_year, revised = (
+        change, on_year, previous, revised = (
             (text := figure_text(row.get(column, math.nan), in_percent))
             and text + ("" if in_percent else " units")
-            for column in ("change", "change_on_year", "previous_change_revised_by")
+            for column in (
+                "change",
+                "change_on_year",
+                "previous_change",
+                "previous_change_revised_by",
+            )
         )
         figures = {
             "value": _value_text(row["value"]),
             "change": change,
             "90 % band": lower and f"{lower} to {upper}{'*' if row['at_outlier'] else ''}",
             "on year": on_year,
+            "previous": previous,
             "revised": revised,
             "contribution": figure_text(row.get("contribution", math.nan)),
         }
@@ -120,7 +127,7 @@ def news_for_reading(table: pd.DataFrame) -> pd.DataFrame:
 
 def news_part(table: pd.DataFrame) -> Part:
     """The news of ``table`` under a heading that gives its units, for a terminal."""
-    shown = news_for_reading(table)
+    shown = news_for_reading(table).drop(columns="previous", errors="ignore")  # for 80 columns
     when = f" for {table['latest'].iloc[0]}" if table["latest"].nunique() == 1 else ""
     revised = "; revised: the previous change, in points" if "revised" in shown else ""
     caution = OUTLIER_CAUTION if table["at_outlier"].any() else ""
@@ -154,8 +161,26 @@ def news_sentences(row: Any) -> str:
     text += "."
     if not math.isnan(row["change_on_year"]):
         text += f" On the year it {_movement(row['change_on_year'], in_percent)}."
-    if (revised := figure_text(row.get("previous_change_revised_by", math.nan), in_percent)) != "":
+    if not math.isnan(previous := row.get("previous_change", math.nan)):
         before = period_name(str(pd.Period(row["latest"]) - 1))
-        by = f"is revised by {revised} {'points' if in_percent else 'units'}"
-        text += f" The change in {before} {'stands' if revised == '0.0' else by}."
+        text += f" In {before} it {_movement(previous, in_percent)}"
+        published = figure_text(previous - row["previous_change_revised_by"], in_percent)
+        if published == figure_text(previous, in_percent):
+            text += ", as published before"
+        elif published:
+            text += f", revised from {published} {'%' if in_percent else 'units'}"
+        text += "."
     return text
+
+
+def record_sentence(adjusted: pd.Series, in_percent: bool) -> str:
+    """Say if the latest change is the largest rise or fall for three years or more."""
+    changes = (adjusted.pct_change() if in_percent else adjusted.diff()).iloc[1:]
+    if changes.empty or not (latest := changes.iloc[-1]):
+        return ""
+    as_large = changes.index[:-1][changes.iloc[:-1] / latest >= 1]
+    since = as_large[-1] if len(as_large) else adjusted.index[0]
+    if adjusted.index[-1].ordinal - since.ordinal < _RECORD_YEARS * periods_a_year(since):
+        return ""
+    when = ("" if len(as_large) else "the series began in ") + period_name(str(since))
+    return f"The latest {'rise' if latest > 0 else 'fall'} is the largest since {when}."

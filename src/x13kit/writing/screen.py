@@ -8,7 +8,7 @@ import pandas as pd
 
 from x13kit.writing.terminal_tables import printable, table_rows
 
-_HEIGHT = 29  # the prompt takes the thirtieth line
+_HEIGHT = 28  # a line on failures and the prompt make it 30
 _LINES_OF_PARTS = 9  # what the opening lines leave, at least
 _LINES_OF_A_LIST = 14
 
