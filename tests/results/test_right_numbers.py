@@ -240,7 +240,66 @@ def test_seats_on_a_power_is_imported_as_a_run(reference, cli, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-def test_excluded_periods_do_not_shift_the_projected_factors_of_seats(m):
-    fit = adjust(m, method="seats", spec={"forecast": {"exclude": 5}})
-    expected = adjust(m, method="seats").projected_factors
-    assert_close(fit.projected_factors, expected, 0.015)  # it repeats the last year's
+@pytest.mark.parametrize("regressors", ["td", []], ids=str)
+def test_excluded_periods_do_not_shift_the_projected_factors_of_seats(m, regressors):
+    options = {"method": "seats", "regressors": regressors}
+    fit, plain = adjust(m, spec={"forecast": {"exclude": 5}}, **options), adjust(m, **options)
+    assert_close(fit.adjusted, plain.adjusted, 1e-8)
+    assert_close(fit.projected_factors, plain.projected_factors, 0.015)  # the last year's repeat
+    assert not promises.failed_cross_checks(fit)
+
+
+def test_denton_under_seats_covers_the_last_part_of_a_year_with_excluded_periods(m):
+    y, spec = m[:"2018-08"], {"force": {"type": "denton"}}
+    fit = adjust(y, method="seats", spec={**spec, "forecast": {"exclude": 3}})
+    assert (fit.runs[0].table("saa")["2018"] == 0).all() and promises.is_mended(fit)
+    assert_close(fit.adjusted, adjust(y, method="seats", spec=spec).adjusted, 0.05)
+
+
+@pytest.mark.parametrize(("power", "method"), [(0, "additive"), (1, "proportional")])
+def test_forcing_with_a_rho_of_one_is_quick_and_is_dentons(manufacturing, power, method):
+    y = manufacturing[:"2018"]
+    force = {"type": "regress", "rho": 1, "lambda": power, "usefcst": False}
+    fit = adjust(y, spec={"force": force}, timeout=20)
+    expected = x13.benchmark(adjust(y).adjusted, y.groupby(y.index.year).sum(), method=method)
+    assert_close(fit.adjusted / expected, 1, 1e-7)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("last", ["2018-08", "2018-12"])
+@pytest.mark.parametrize("kind", ["regress", "denton"])
+def test_without_priors_a_target_that_lacks_them_changes_nothing(m, method, last, kind):
+    """X-13 takes the forecasts of such a target as zero, which pulls the last periods down."""
+    both, plain = (
+        adjust(m[:last], method=method, spec={"force": {"type": kind, "target": target}})
+        for target in ("both", "calendaradj")
+    )
+    assert_close(both.adjusted, plain.adjusted, 0.05 if kind == "denton" else 1e-8)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_future_prior_is_forced_as_a_past_one_is(m, method):
+    y = m[:"2018-08"]
+    prior = pd.Series(np.where(AHEAD == "2018-10", 0.8, 1), AHEAD)
+
+    def forced(target, **more):
+        transform = {"data": prior, "mode": "ratio", **more}
+        force = {"type": "regress", "target": target}
+        return adjust(y, method=method, spec={"force": force, "transform": transform})
+
+    fit = forced("calendaradj")
+    assert promises.is_mended(fit) == (method == "seats")  # which spreads the prior
+    assert_close(forced("calendaradj", constant=1e-3).adjusted, fit.adjusted, 1e-3)
+    plain = adjust(y, method=method, spec={"force": {"type": "regress", "target": "calendaradj"}})
+    # The target of 2018 has a fifth less of one month, and the adjusted series does not.
+    assert (plain.adjusted - fit.adjusted)["2018"].mean() == pytest.approx(110 / 5 / 12, abs=0.3)
+    assert_close(forced("both").adjusted, plain.adjusted, 1e-6)
+
+
+def test_excluded_periods_do_not_shift_the_forcing_of_seats(k):
+    y, spec = k["2008":"2018-08"], {"force": {"type": "regress"}}
+    options = {"method": "seats", "mode": "additive"}
+    fit = adjust(y, spec={**spec, "forecast": {"exclude": 3}}, **options)
+    plain = adjust(y, spec=spec, **options)
+    assert (fit.runs[0].table("saa") - plain.adjusted).abs().max() > 3
+    assert_close(fit.adjusted, plain.adjusted, 0.1)

@@ -177,6 +177,10 @@ def period_of(run: Run) -> int:
     return int(run.udg.text("freq") or argument(run.spec, "series", "period", 12))
 
 
+def forecasts_were_rejected(run: Run) -> bool:
+    return run.udg.text("fcstrejected") == "yes" and "x11" in run.spec
+
+
 def extension_of(ending: str) -> str:
     """An output file's kind, from what follows its base name: ``_err.html`` is ``err``."""
     match = _ENDING.fullmatch(ending)

@@ -5,14 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from x13kit.engine.run import Run
+from x13kit.engine.run import Run, forecasts_were_rejected
 from x13kit.errors import DataWarning, ModelWarning, X13Error
 from x13kit.fitting.identification import lead_of_logs
 from x13kit.fitting.job import Job
 from x13kit.model.stage import Stage
 from x13kit.model.terms import CONSTANT, Outlier, Term, Variable
 from x13kit.model.user_columns import USER_KEY
-from x13kit.results.components import forecasts_were_rejected
 from x13kit.results.diagnostics import Check, logs_fit_better
 from x13kit.results.engine_notes import MENDED_NOTE, engine_notes
 from x13kit.results.estimates import Estimate, belongs_to, estimates, has_misplaced_errors

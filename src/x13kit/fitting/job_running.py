@@ -28,6 +28,7 @@ from x13kit.spec.document import Spec, argument, in_layout_of
 from x13kit.spec.input_files import named_files
 
 _ESTIMATION_TABLES = ("est", "lks", "acf", "rsd", "spr")
+_LARGEST_QUICK_RHO = 0.99999
 
 
 def run_stage(job: Job) -> Run:
@@ -186,4 +187,16 @@ def _run_once(job: Job) -> Run:
         is_whole = version.keys() == spec.keys()  # a trial of the model alone writes no such table
         return run_spec(name, version, inputs, engine, seconds, expect if is_whole else ())
 
-    return run_avoiding_failed_filter(spec, run, options.timeout)
+    return run_avoiding_failed_filter(_with_quick_forcing(spec), run, options.timeout)
+
+
+def _with_quick_forcing(spec: Spec) -> Spec:
+    """``spec``, with ``force.rho`` no larger than the last value that X-13 solves quickly.
+
+    Above it, X-13 inverts a matrix with a row for each period instead of each year. That takes
+    seconds for eight years of months, and minutes for twenty.
+    """
+    rho = argument(spec, "force", "rho")
+    if isinstance(rho, int | float) and _LARGEST_QUICK_RHO < rho <= 1:
+        return spec.update(force={"rho": _LARGEST_QUICK_RHO})
+    return spec

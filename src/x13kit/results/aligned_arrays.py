@@ -6,6 +6,9 @@ from x13kit.engine.run import Run, raw_table
 from x13kit.engine.saved_tables import read_values
 from x13kit.errors import EngineError
 from x13kit.model.data import Data
+from x13kit.spec.document import argument
+
+_SEATS_COMPONENTS = ("s10", "s11", "s12", "s13", "s14", "s16")
 
 
 def unusable_result(run: Run, problem: str) -> EngineError:
@@ -27,6 +30,9 @@ def rows_from(run: Run, short: str, first: int, period: int, columns: int = 1) -
         return values
     start, end = (int(d[:-2] or 0) * period + int(d[-2:]) - 1 for d in (dates[0], dates[-1]))
     values = values[max(first - start, 0) :]
+    if short in _SEATS_COMPONENTS and argument(run.spec, "forecast", "exclude", 0):
+        # Their forecasts are then shifted and go unused, and some are infinite.
+        values = np.nan_to_num(values, nan=0, posinf=0, neginf=0)
     if start > first or end - start + 1 != len(dates) or not np.isfinite(values).all():
         raise unusable_result(run, f"table {short} does not hold a number for every period")
     return values

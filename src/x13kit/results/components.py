@@ -16,12 +16,13 @@ import numpy as np
 
 from x13kit.calendars.days import LeapYear
 from x13kit.calendars.regressor import values_of
-from x13kit.engine.run import NO_SEASON, Run, raw_table
+from x13kit.engine.run import NO_SEASON, Run, forecasts_were_rejected, raw_table
 from x13kit.model.data import Data
 from x13kit.model.treatments import tables_needed
 from x13kit.periods.indexes import shifted
 from x13kit.results.aligned_arrays import column, needed, rows_from, unusable_result
 from x13kit.results.forcing import forced_series
+from x13kit.results.found_model import scale_of
 from x13kit.results.length_prior import length_prior
 from x13kit.spec import vocabulary
 from x13kit.spec.arima import AIRLINE, Factor, read_model
@@ -102,8 +103,8 @@ def with_main_tables(spec: Spec, gaps: bool) -> Spec:
         names.append("regression.td")
     if "seats" in spec:
         names += ["regression.td", "regression.hol"]
-        if has_user_prior(spec):
-            names += ["transform.a2", "transform.a2p", "transform.a2t"]
+    if has_user_prior(spec) and {"seats", "force"} & {*spec}:
+        names += ["transform.a2", "transform.a2p", "transform.a2t"]
     if {"automdl", "pickmdl"} & {*spec} or {"aictest", "chi2test"} & {*spec.get("regression", ())}:
         names.append("estimate.mdl")  # for freezing
     if gaps:
@@ -208,14 +209,17 @@ def _with_forcing(
     forecast = _forecast(runs, data, outer, parts.calendar[count:], is_whole=True)
     series = np.append(parts.filled + constant, forecast[:, 0])
     free = outer.less(series, parts.calendar)
-    ahead = inner.less(free, parts.seasonal)[count:]
+    priors = np.append(parts.prior, np.full(len(series) - count, inner.neutral))
+    if len(runs) == 1 and (later := _permanent_priors_ahead(run, data, inner)) is not None:
+        priors[count : count + len(later)] = later[: len(priors) - count]
+    ahead = inner.less(inner.less(free, priors), parts.seasonal)[count:]
     unforced = np.append(parts.adjusted, ahead - constant)
     name = keyword(run.spec, "force", "target", "original")
     if len(runs) == 2:
         name = "original" if _reads_the_series_itself(run) else "calendaradj"
     target = free if name in ("calendaradj", "both") else series
     if name in ("permprioradj", "both"):
-        target = np.append(inner.remove(target[:count], parts.prior), target[count:])
+        target = inner.less(target, priors)
     forced = forced_series(run, data, unforced, target - constant, parts.is_mended)
     return parts._replace(
         adjusted=forced.values, forcing=forced.values - parts.adjusted, is_mended=forced.is_mended
@@ -240,10 +244,6 @@ def forecast_priors(run: Run, data: Data, in_logs: bool) -> np.ndarray | None:
         return own[:, 0] - modelled[:, 0]
     with np.errstate(all="ignore"):
         return np.exp(np.log(own[:, 1:]).mean(axis=1) - modelled[:, 0])
-
-
-def forecasts_were_rejected(run: Run) -> bool:
-    return run.udg.text("fcstrejected") == "yes" and "x11" in run.spec
 
 
 def backcast_count(run: Run) -> int:
@@ -313,11 +313,14 @@ def _seats_factors(run: Run, data: Data, effects: _Arithmetic) -> _Factors:
             calendar,
         )
     both, count = needed(run, "s16", data) if both is None else both, len(data.values)
+    unused = argument(run.spec, "forecast", "exclude", 0)
+    if unused and calendar is not None:
+        calendar = calendar[: max(len(calendar) - unused, count)]  # its last rows are zeros
     seasonal = effects.less(both, calendar)
     prior = _seats_length_prior(run, data, effects, len(seasonal))
     users = _user_priors_ahead(run, data, effects) if has_user_prior(run.spec) else None
     ahead = effects.together([users, None if prior is None else prior[count:]])
-    if argument(run.spec, "forecast", "exclude", 0):
+    if unused:
         # X-13 then shifts the factors after the data, and mixes the calendar into them.
         last_year = seasonal[count - data.period : count]
         seasonal = np.append(seasonal[:count], np.resize(last_year, len(seasonal) - count))
@@ -351,6 +354,14 @@ def _user_priors_ahead(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray
         return priors
     kind = keyword(run.spec, "transform", "adjust", "lpyear")  # td implies the leap year's
     return priors / length_prior(kind, data, count + len(priors))[count:]
+
+
+def _permanent_priors_ahead(run: Run, data: Data, effects: _Arithmetic) -> np.ndarray | None:
+    """The user's priors after the data, if all are permanent and the forecasts show them."""
+    is_readable = scale_of(run) == ("log" if effects is _RATIOS else "none")
+    if is_readable and has_user_prior(run.spec) and raw_table(run, "a2t") is None:
+        return _user_priors_ahead(run, data, effects)
+    return None
 
 
 def _seats_length_prior(

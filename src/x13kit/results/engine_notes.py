@@ -35,7 +35,7 @@ _PLAIN_WORDS = {
 
 
 MENDED_NOTE = (
-    "X-13's own adjusted series keeps a calendar factor or misses the forced totals here, so "
+    "X-13's own adjusted series keeps a calendar factor or is forced wrongly here, so "
     "x13kit corrected it. An exported spec gives X-13's series, not this one."
 )
 

@@ -1,8 +1,8 @@
 """The forced and rounded adjusted series, held against the annual totals that it must meet.
 
-X-13's own is used wherever it meets them. It may not with ``transform.constant``; the
-series is then
-forced here. Under SEATS, Denton's method also leaves zeros before the first whole year.
+X-13's own is used wherever it meets them and agrees with the same method worked here. It may miss
+them with ``transform.constant``, and it may meet them and yet be far off in the last periods.
+Under SEATS, Denton's method also leaves zeros before the first whole year.
 """
 
 from typing import NamedTuple
@@ -16,6 +16,8 @@ from x13kit.results.aligned_arrays import column
 from x13kit.spec.document import argument, keyword
 
 _TOLERANCE = 1e-6
+_GROSS_GAP = 0.05
+_SMALL_GAP = 1e-3  # allows for X-13's Denton, which is not the exact one
 _MONTHLY_RHO = 0.9  # X-13's default
 
 
@@ -46,8 +48,10 @@ def forced_series(
             corrections[:first_row] = corrections[first_row]
             theirs, is_mended = values + corrections, True
         misses = np.abs(years @ (theirs[:count] - target[:count])) > allowed
-        if is_stale or misses.any():
-            theirs, is_mended = _forced(run, data, unforced, target), True
+        ours = _forced(run, data, unforced, target)
+        strays = np.abs(theirs[:count] - ours).max() > max(_leeway(run), rounding) * size
+        if is_stale or misses.any() or strays:
+            theirs, is_mended = ours, True
         values = theirs[:count]
     if (theirs := column(run, "rnd", data)) is not None:
         unit = 10.0 ** -argument(run.spec, "series", "decimals", 0)
@@ -57,6 +61,24 @@ def forced_series(
         is_mended = is_mended or bool(is_far)
         values = _rounded(values, first_row, data.period, unit) if is_mended else theirs[:count]
     return Forced(values, is_mended)
+
+
+def _leeway(run: Run) -> float:
+    """How far X-13's forced series may lie from ours, as a share of the largest value.
+
+    There is little leeway where X-13 is known to force the year of the forecasts wrongly: targets
+    without priors have no forecasts, and SEATS shifts its own by ``forecast.exclude`` and spreads
+    a future prior over them. Elsewhere its forecasts may hold effects that ours lack, so only a
+    gross gap counts.
+    """
+    spec = run.spec
+    if keyword(spec, "force", "usefcst") == "no":
+        return _GROSS_GAP
+    lacks_forecasts = keyword(spec, "force", "target") in ("permprioradj", "both")
+    if lacks_forecasts or ("seats" in spec and argument(spec, "forecast", "exclude", 0)):
+        return _SMALL_GAP if keyword(spec, "force", "type") == "denton" else _TOLERANCE
+    has_prior = {"data", "file"} & {*spec.get("transform", ())}
+    return _SMALL_GAP if "seats" in spec and has_prior else _GROSS_GAP
 
 
 def fiscal_year_notes(run: Run, data: Data) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from x13kit.calendars.published_days import with_days_recorded
-from x13kit.engine.run import Run, period_of, raw_table
+from x13kit.engine.run import Run, forecasts_were_rejected, period_of, raw_table
 from x13kit.engine.udg import read_number
 from x13kit.errors import InputError
 from x13kit.model.data import Data
@@ -28,7 +28,6 @@ from x13kit.model.terms import (
 )
 from x13kit.model.treatments import settled
 from x13kit.model.user_columns import USER_KEY
-from x13kit.results.components import forecasts_were_rejected
 from x13kit.results.estimates import Estimate, belongs_to, estimates
 from x13kit.results.likelihood import modelled_periods
 from x13kit.spec.document import Spec, argument, keyword
