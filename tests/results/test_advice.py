@@ -204,3 +204,59 @@ def test_two_outliers_in_the_last_period(cafe):
         x13.adjust(cafe, known_outliers=["ao2016.12", "ls2016.12"], **options)
     assert failure.value.remedy == "Leave one of them out."
     assert len(x13.adjust(cafe, known_outliers=["ao2016.12"], **options).outliers) == 1
+
+
+GIVEN = {"arima": AIRLINE, "outliers": False, "regressors": [], "mode": "additive", "timeout": 20}
+
+
+def test_residuals_that_are_autocorrelated():
+    y = seasonal(0)
+    assert "Try another arima=" in x13.adjust(y, **GIVEN | {"arima": "(0 1 0)(0 1 0)"}).verdict
+    assert verdict_of(x13.adjust(y, **GIVEN), "ljung_box") == "good"
+
+
+def test_a_season_that_seats_leaves():
+    y = monthly(100 + np.linspace(4, 10, 144) * (-1) ** np.arange(144) + noise(0, 0, 1))
+    fit = x13.adjust(y, method="seats", spec={"arima": {"ma": ["0.9f", "0.99f"]}}, **GIVEN)
+    shorter = re.search(r"method='x11' with x11\.seasonalma=(\w+)", fit.verdict)[1]
+    cured = x13.adjust(y, method="x11", spec={"x11": {"seasonalma": shorter}}, **GIVEN)
+    assert verdict_of(cured, "season_adjusted") == verdict_of(cured, "qs_adjusted") == "good"
+
+
+@pytest.mark.parametrize(
+    "season",
+    [np.where(MONTHS.year < 2015, -10, 5) * WAVE, np.linspace(0, 8, 144) * (-1) ** np.arange(144)],
+    ids=["reversed", "growing"],
+)
+def test_m7_of_a_season_that_changes(season):
+    y = monthly(100 + season + noise(0, 0, 1))
+    assert "Try a later start" in x13.adjust(y, **GIVEN).diagnostics.loc["m7", "explanation"]
+    assert verdict_of(x13.adjust(y["2015":], **GIVEN), "m7") == "good"
+
+
+def test_m7_of_a_weak_season():
+    months = pd.period_range("1972", "2021-12", freq="M")
+    rng = np.random.default_rng(0)
+    y = pd.Series(100 + 0.35 * (months.month % 3 - 1) + rng.normal(0, 1, len(months)), months)
+    advice = x13.adjust(y["2006":], **GIVEN).diagnostics.loc["m7", "explanation"]
+    assert "add earlier data" in advice and "later start" not in advice
+    assert verdict_of(x13.adjust(y, **GIVEN), "m7") == "good"
+
+
+@pytest.mark.parametrize(
+    "first_try",
+    [
+        {"spec": {"series": {"type": "stock"}}},
+        {"regressors": "tdstock1coef[15]"},
+        {"regressors": "tdstock[31]"},
+    ],
+    ids=str,
+)
+def test_trading_days_left_in_a_stock(first_try):
+    is_friday = (MONTHS.start_time + pd.Timedelta(days=14)).day_of_week == 4
+    y = seasonal(0) + 8 * is_friday
+    checks = x13.adjust(y, **GIVEN | first_try).diagnostics
+    advice = checks.loc["trading_days_adjusted", "explanation"]
+    assert re.search("tdstock.*day of the month on which the stock is counted", advice)
+    cured = x13.adjust(y, **GIVEN | first_try | {"regressors": "tdstock[15]"})
+    assert verdict_of(cured, "trading_days_adjusted") == "good"

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import x13kit as x13
+from promises import failed_cross_checks
 
 MONTHS = pd.period_range("2002-01", periods=216, freq="M")
 MODEL = {"mode": "multiplicative", "arima": "(0 1 1)(0 1 1)", "regressors": []}
@@ -51,15 +52,21 @@ def test_only_faults_are_flagged(case, count):
 
 
 @pytest.mark.parametrize("count", SIZES)
-@pytest.mark.parametrize("scale", ["logs", "levels"])
-def test_checks_on_choices_and_values_spare_faultless_series(scale, count):
+@pytest.mark.parametrize(
+    ("scale", "method"), [("logs", "x11"), ("levels", "x11"), ("logs", "seats")]
+)
+def test_checks_on_choices_values_and_tables_spare_faultless_series(scale, method, count):
     series = {seed: with_days(seed) for seed in range(count)}
     if scale == "levels":
         series = {seed: 100 * np.log(y) - 200 for seed, y in series.items()}
-    fits = x13.adjust_many(series, regressors="td1nolpyear", arima=MODEL["arima"])
+    fits = x13.adjust_many(series, regressors="td1nolpyear", arima=MODEL["arima"], method=method)
     names = ["holidays", "choice_of_logs", "negative_values", "constant_stretch"]
     rows = [fit.diagnostics.filter(names, axis=0) for fit in fits.values()]
-    flagged = sum((row["verdict"] != "good").any() for row in rows)
+    flagged = sum(
+        (row["verdict"] != "good").any() or bool(failed_cross_checks(fit))
+        for row, fit in zip(rows, fits.values(), strict=True)
+    )
+    print("by the cross-checks", sum(bool(failed_cross_checks(fit)) for fit in fits.values()))
     print(
         "in",
         scale,
@@ -113,3 +120,13 @@ def test_calendar_adjustment_alone_is_faulted_only_if_there_is_a_season(tmp_path
     assert fit.verdict == "The adjustment passes its checks."
     page = x13.write_report(fit, tmp_path / "report.html").read_text(encoding="utf-8")
     assert "No season was removed." in page
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{}, {"method": "seats"}, {"mode": "mixed"}], ids=str)
+def test_cross_checks_spare_real_series(europe, reference_frame, options):
+    branches = reference_frame("panel_de_industry_nsa").iloc[:, ::11]
+    frames = (frame.iloc[:, :30]["2005":] for frame in (europe, branches))
+    series = {name: y.dropna() for frame in frames for name, y in frame.items()}
+    fits = x13.adjust_many(series, regressors="td", arima=MODEL["arima"], **options)
+    assert len(fits) == 60 and not any(map(failed_cross_checks, fits.values()))

@@ -25,6 +25,7 @@ STOP_THE_SEARCH = (
     "known_outliers=."
 )
 _TOO_MANY = "Raise outlier.critical, or use fewer regressors."
+_TOO_SHORT = "Give a simple model with arima=, or a longer series."
 _NOT_ESTIMATED = ("arma parameters", "robust mean square error", "converge", "noninvertible")
 _AIRLINE = re.compile(r"(?i)model\s*=\s*\(0[ ,]+1[ ,]+1\)\s*\(0[ ,]+1[ ,]+1\)")
 _SEARCH = re.compile(r"(?i)\boutlier\s*{")
@@ -41,6 +42,12 @@ _REMEDIES = {
     "already": "Two regressors stand for the same effect: leave one out.",
     "annihilated": "Nothing is left to model in a series that repeats exactly. Check the data.",
     "decomposition": "Give another model with arima=, set seats.noadmiss=yes, or use X-11.",
+    "leap year variable when using": "td has the leap year in it: leave the other regressor out.",
+    "flow trading day": "Use regressors='tdstock[31]' for a stock, or leave out series.type.",
+    "five complete years": "Leave out force, or give a longer series.",
+    "initial parameters is nonstationary": "Give other values in arima.ar.",
+    "prior adjustment factors expressed": "Give prior factors above zero; 1 means no effect.",
+    "boxcox": "Leave out transform.power for a series with zeros or negative values.",
     "log of": _NOT_POSITIVE,
     "less than or equal to zero": _NOT_POSITIVE,
     "negative": _NOT_POSITIVE,
@@ -52,7 +59,8 @@ _REMEDIES = {
     "exceeds": _TOO_MANY,
     "not within": "Give dates that lie inside the series.",
     "seats": "Give a simpler model with arima=, or use X-11.",
-    "enough": "Give a simple model with arima=, or a longer series.",
+    "enough": _TOO_SHORT,
+    "minimum series length": _TOO_SHORT,
 }
 _GENERAL_REMEDY = "Look the message up in the X-13 manual and correct the spec or the data."
 _SINGULAR = re.compile(r"(?i)regression matrix (?:is )?singular(?: because of (.*?)\.(?: |$))?")

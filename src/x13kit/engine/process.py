@@ -132,7 +132,8 @@ def _start_and_wait(
         except subprocess.TimeoutExpired:
             raise EngineTimeoutError(
                 f"X-13 was stopped after {timeout:g} seconds.",
-                "It loops on some models: give a simpler ARIMA model, or raise the timeout.",
+                "It loops on some models, and searches long with a low outlier.critical. Give a "
+                "simpler ARIMA model or a higher critical value, or raise the timeout.",
                 spec,
             ) from None
         finally:

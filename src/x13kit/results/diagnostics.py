@@ -113,9 +113,14 @@ def _length_check(years: float) -> Check:
     return Check("length", years, math.nan, WARNING, text, False)
 
 
+def _observed_qs(run: Run) -> list[float]:
+    """The QS statistic of the observed series and its p-value; empty if X-13 gave none."""
+    return _udg_numbers(run, "qsorievadj") or _udg_numbers(run, "qsori")
+
+
 def _seasonality_checks(run: Run, remedy: str, is_seasonal: Callable[[], bool]) -> Iterator[Check]:
     """The QS checks: is the observed series seasonal, and is any season left afterwards?"""
-    if qs := _udg_numbers(run, "qsorievadj") or _udg_numbers(run, "qsori"):
+    if qs := _observed_qs(run):
         if qs[1] < 0.01:
             yield Check("qs_observed", qs[0], qs[1], GOOD, "The observed series is seasonal.")
         elif is_seasonal():
@@ -229,9 +234,23 @@ def _x11_quality_checks(run: Run, is_seasonal: Callable[[], bool]) -> Iterator[C
                 verdict = BAD
                 text = (
                     "The season is too weak or changes too fast to be identified (M7 is above 1). "
+                    + _remedy_for_m7(run, is_seasonal)
                 )
-                text += "Try a later start." if is_seasonal() else _NO_SEASON_REMEDY
             yield Check(f"m{number}", m, math.nan, verdict, text, number == 7)
+
+
+def _remedy_for_m7(run: Run, is_seasonal: Callable[[], bool]) -> str:
+    """The advice for M7 above 1, by the larger of its two causes.
+
+    M7² is (7 + 3·Fm) / (2·Fs), from the F tests for a moving and for a stable season. Fs grows with
+    the length of the series, so a later start makes a weak season look weaker still.
+    """
+    moves = any(3 * f > 7 for f in _udg_numbers(run, "f2.msf")[:1])
+    if moves and (any(p < 0.01 for p in _observed_qs(run)[1:]) or is_seasonal()):
+        return "Try a later start, after the pattern changed."
+    if is_seasonal():
+        return "It is weak beside the noise: add earlier data if there are any."
+    return _NO_SEASON_REMEDY
 
 
 def complaints(checks: Sequence[Check]) -> list[str]:

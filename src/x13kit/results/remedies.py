@@ -57,9 +57,12 @@ def for_trading_days_left(
     """
     calendar = country or calendar_of(options)
     changed = "The effect may have changed over time: start the series later."
-    if keyword(run.spec, "series", "type") == "stock":
-        named = str(as_list(argument(run.spec, "regression", "variables"))).lower()
-        return changed if "tdstock[" in named else "Try regressors='tdstock[31]'."
+    named = str(as_list(argument(run.spec, "regression", "variables"))).lower()
+    day = "the day of the month on which the stock is counted"
+    if "tdstock[" in named:
+        return f"Check that the number in tdstock[] is {day}. {changed}"
+    if "tdstock" in named or keyword(run.spec, "series", "type") == "stock":
+        return f"Try regressors='tdstock[31]', with {day} in place of 31."
     regressors = options.regressors if options else ()
     has_six_contrasts |= any(
         isinstance(r, TradingDays) and r.groups.count("/") == 6 for r in regressors
