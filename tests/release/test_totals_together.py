@@ -319,3 +319,11 @@ def test_new_weights_of_an_inner_direct_total_do_not_pull_other_series(release, 
     assert "break" in result.table.loc["west", "note"]
     moved = result.vintage.adjusted["M"] / result.vintage.rerun("M").adjusted - 1
     assert moved["2017":].abs().max() < 0.02
+
+
+def test_a_direct_total_that_breaks_at_its_held_years_is_suspect(release, data):
+    frame = data[["M", "K"]]["2010":"2018-05"]
+    text = HELD + 'totals.T = { parts = ["M", "K"], direct = true }'
+    release(frame, text)
+    row = release(frame * [1, 0.5], text, rebase="K").table.loc["T"]
+    assert row["status"] == "bad" and "suspect: the series can break" in row["note"]

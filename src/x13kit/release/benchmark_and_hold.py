@@ -190,7 +190,8 @@ def _on_held_observations(
 ) -> tuple[dict[str, Doubt], list[str]]:
     """What is suspect, and what is to note, where observations in the held years have changed."""
     now, held = plain.values[:, OBSERVED], published.values[:, OBSERVED]
-    count = int((np.abs(now - held) > 1e-9 * np.abs(held)).sum())
+    has_changed = np.abs(now - held) > 1e-9 * np.abs(held)
+    count = int(has_changed.sum())
     if not count or before is None:
         return {}, []
     stay = f"{count} observations in the held years have changed, and stay as published"
@@ -201,6 +202,16 @@ def _on_held_observations(
             "breaks where the held years end. If that is a new unit, update with --rebase."
         )
         return {"held_years": Doubt(BAD, 100 * abs(factor - 1), sentence)}, []
+    period = periods_a_year(plain.start)
+    latest = np.flatnonzero(has_changed)[-period:]
+    gap = float(np.abs(now - held)[latest].min() / np.abs(np.r_[held[latest], now[latest]]).mean())
+    if count > period and gap > _NOTABLE_RATIO - 1:
+        sentence = (
+            f"{stay}. The last {period} of them differ by {100 * gap:.0f} % or more, which is "
+            "suspect: the series can break where the held years end. Raise revise_years to take "
+            "them in."
+        )
+        return {"held_years": Doubt(BAD, 100 * gap, sentence)}, []
     return {}, [
         f"{stay}; this can leave a break where those years end. Raise revise_years to take them in."
     ]
