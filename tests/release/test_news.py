@@ -1,12 +1,14 @@
 """An update leads with the news, from what it publishes, and the commands print one screen."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import x13kit as x13
+from x13kit.release.change_table import stored_changes
 from x13kit.writing.screen import Part, Screen, screen_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::x13kit.X13Warning")
@@ -150,3 +152,28 @@ def test_hundreds_of_long_rows_fit_one_screen():
     text = screen_text(Screen(["Title"], parts), 80, "The end")
     rows = re.findall(r"^long.*\.\..*?(\d+) +1,234.50", text, re.M)
     assert rows == [*map(str, range(len(rows)))] and f"... and {500 - len(rows)} more" in text
+
+
+def test_a_total_that_waits_for_a_part_does_not_hide_newer_news(project):
+    data = project.frame.assign(b=project.frame["b"][:"2015-11"])
+    lines = " ".join(x13.update(project(extra=TOTAL, data=data)).summary().split())
+    assert lines.index("In November 2015, both") < lines.index("In December 2015, a")
+
+
+def test_quarters_have_news_and_a_release_of_failures_has_none(project, cli, tmp_path):
+    quarters = project.frame[["a"]].groupby(project.frame.index.asfreq("Q")).sum()
+    result = x13.update(project("2015Q4", data=quarters), dry_run=True)
+    on_year = 100 * result.vintage.results("a")["calendar_adjusted"].pct_change(4).iloc[-1]
+    assert result.table.loc["a", "change_on_year"] == pytest.approx(on_year)
+    assert re.search("In 2015Q4, a .* on the quarter before", result.summary())
+    file = project(data=project.frame["2015":])
+    for arguments in (("update", file), ("adjust", file.with_name("data.csv"), "--all")):
+        outcome = cli(*arguments, "--out", tmp_path / arguments[0])
+        assert outcome.status == 1 and "2 failed" in outcome.out and "The news" not in outcome.out
+
+
+def test_the_changes_of_an_earlier_format_still_read(project):
+    result = x13.update(project())
+    stored = Path(__file__).parents[1] / "stored" / "format1" / "0002"
+    table = stored_changes(stored)
+    assert list(table) == list(result.table) and table["value"].isna().all()

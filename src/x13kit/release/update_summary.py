@@ -107,6 +107,9 @@ class UpdateSummary:
         if self.totals and len(parts := self.contributions(name).head(_NAMED_PARTS)):
             named = ", ".join(f"{part} {figure_text(size)}" for part, size in parts.items())
             lines.append(f"The largest contributions, in points: {named}.")
+        newest = in_order_of_news(self.news).iloc[0]
+        if newest["latest"] != lead["latest"]:  # the total waits for a part
+            lines.append(news_sentences(newest))
         return lines
 
     def verdict(self) -> list[str]:

@@ -18,7 +18,7 @@ from x13kit.release.change_table import Update, summary_of_update, without_news
 from x13kit.release.published_revisions import PublishedRevisions
 from x13kit.report.page import Page, Section, figure, sparkline, table
 from x13kit.results.diagnostics import BAD, GOOD, WARNING
-from x13kit.results.news import OUTLIER_CAUTION, news_for_reading, period_name
+from x13kit.results.news import OUTLIER_CAUTION, in_order_of_news, news_for_reading, period_name
 from x13kit.writing.presentation import Presentable, presentation_of
 
 _SPARK_PERIODS = 60
@@ -84,7 +84,8 @@ def release_page(
         note = "To the latest change of each total, in percentage points."
         sections.insert(1, Section("Contributions", note, tables=[parts]))
     subtitle = presentation_of(result).title
-    title = "Update" if news.empty else f"Release for {period_name(news['latest'].iloc[0])}"
+    periods = in_order_of_news(news)["latest"]
+    title = f"Release for {period_name(periods.iloc[0])}" if len(periods) else "Update"
     return Page(
         "Blocked: not for publication" if result.blocked else title,
         "" if result.blocked else subtitle,

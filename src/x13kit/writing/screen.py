@@ -67,9 +67,7 @@ def _block(part: Part, width: int) -> _Block:
 
 
 def screen_text(screen: Screen, width: int, last_line: str) -> str:
-    """``screen`` in under 30 lines of ``width``. Its parts take a row in turn while there
-    is room.
-    """
+    """``screen`` in under 30 lines of ``width``. Its parts share the room evenly."""
     opening = [line for text in screen.lines for line in _wrapped(text, width, 5)]
     blocks = [_block(part, width) for part in screen.parts if len(part.content)]
     ending = _wrapped(last_line, width, 2)
@@ -81,9 +79,12 @@ def screen_text(screen: Screen, width: int, last_line: str) -> str:
         return [*opening, *middle, *ending]
 
     counts = [0] * len(blocks)
-    for _ in range(_HEIGHT):
-        for at, block in enumerate(blocks):
-            longer = [*counts[:at], min(counts[at] + 1, len(block.rows)), *counts[at + 1 :]]
-            if len(lines(longer)) <= _HEIGHT:
-                counts = longer
+    growing = [*range(len(blocks))]
+    while growing:
+        at = min(growing, key=lambda at: sum(map(len, blocks[at].rows[: counts[at]])))
+        longer = [*counts[:at], counts[at] + 1, *counts[at + 1 :]]
+        if longer[at] <= len(blocks[at].rows) and len(lines(longer)) <= _HEIGHT:
+            counts = longer
+        else:
+            growing.remove(at)
     return "\n".join(lines(counts))
