@@ -19,9 +19,10 @@ from x13kit.model.stage import FREE_START, Coefficient, Stage, with_single_outli
 from x13kit.model.treatments import settled
 from x13kit.model.user_columns import USER_KEY
 from x13kit.results.aligned_arrays import needed
-from x13kit.results.components import backcast_count, with_main_tables
 from x13kit.results.estimates import estimates
 from x13kit.results.found_model import as_found, chooses_variables
+from x13kit.results.run_facts import backcast_count
+from x13kit.results.saved_tables import with_main_tables
 from x13kit.spec import templates, vocabulary
 from x13kit.spec.arima import AIRLINE
 from x13kit.spec.document import Spec, argument, in_layout_of

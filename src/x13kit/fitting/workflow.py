@@ -40,8 +40,9 @@ from x13kit.model.stage import Reason, Stage
 from x13kit.model.stage_options import options_of_stages
 from x13kit.periods.indexes import follows_calendar_quarters
 from x13kit.results.adjustment import Adjustment, fit_record
-from x13kit.results.components import mode_of, read_components
+from x13kit.results.components import read_components
 from x13kit.results.record import FitRecord
+from x13kit.results.run_facts import mode_of
 from x13kit.results.value_checks import constant_stretch
 from x13kit.spec.document import Spec, argument
 from x13kit.spec.templates import CALENDAR_STAGE

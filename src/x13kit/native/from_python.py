@@ -19,7 +19,7 @@ from x13kit.native.entries import Entry, Invocation, read_metafile, without_exte
 from x13kit.native.members import Member, run_members
 from x13kit.native.pandas_data import with_series
 from x13kit.native.schedule import run_invocation
-from x13kit.results.components import with_main_tables
+from x13kit.results.saved_tables import with_main_tables
 from x13kit.spec import vocabulary
 from x13kit.spec.document import Spec, read_spec
 from x13kit.spec.input_files import Staged, stage, with_notes

@@ -12,10 +12,11 @@ import numpy as np
 from x13kit.engine.run import Run
 from x13kit.model.data import Data
 from x13kit.results.aligned_arrays import column
-from x13kit.results.components import Components, forecast_priors, has_user_prior
+from x13kit.results.components import Components
 from x13kit.results.diagnostics import BAD, Check
 from x13kit.results.found_model import scale_of
 from x13kit.results.length_prior import length_prior
+from x13kit.results.run_facts import forecast_priors, has_user_prior
 from x13kit.spec.document import keyword
 from x13kit.spec.values import as_list
 

@@ -8,8 +8,9 @@ from x13kit.model.dates import date_text
 from x13kit.model.keywords import options_of_spec
 from x13kit.model.options import Options
 from x13kit.model.overrides import DATED_INPUTS, is_undated
-from x13kit.results.components import mode_of, read_components
+from x13kit.results.components import read_components
 from x13kit.results.record import FitRecord
+from x13kit.results.run_facts import mode_of
 from x13kit.spec.document import argument, keyword
 
 

@@ -15,8 +15,9 @@ from x13kit.engine.run import Run, raw_table, run_spec
 from x13kit.errors import InputError, did_you_mean
 from x13kit.model.frozen import FrozenModel, read_model_data
 from x13kit.model.options import Options, with_model
-from x13kit.results.components import read_components, with_chart_tables, with_main_tables
+from x13kit.results.components import read_components
 from x13kit.results.record import FitRecord
+from x13kit.results.saved_tables import with_chart_tables, with_main_tables
 from x13kit.spec.document import Spec
 from x13kit.store.chosen import Chosen, read_chosen
 from x13kit.store.manifest import (
