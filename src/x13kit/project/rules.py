@@ -150,6 +150,8 @@ def _located_regressor(item: Any, folder: Path) -> Any:
 def located_options(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Options with their paths counted from the project's folder."""
     check_keys(table, OPTION_KEYS)
+    if table.get("country") is False:  # TOML has no None with which to overrule the defaults
+        table["country"] = None
     if "regressors" in table:
         table["regressors"] = [
             _located_regressor(item, folder) for item in flatten(table["regressors"])

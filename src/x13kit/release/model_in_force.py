@@ -201,6 +201,8 @@ def _with_terms(
         model = with_amendment(model, Amendment(drop=tuple(gone)))
     if added := (*new, *declared.amendment.add):
         model = with_amendment(model, Amendment(add=added))
+    if rivals := _replaced_trading_days(model, declared.amendment):
+        model = with_amendment(model, Amendment(drop=rivals))
     stages = model_record(model).stages
     return with_record(
         model,
@@ -209,6 +211,17 @@ def _with_terms(
             for at, stage in enumerate(stages)
         ),
     )
+
+
+def _replaced_trading_days(model: FrozenModel, amendment: Amendment) -> tuple[Term, ...]:
+    """The variables that X-13 refuses beside the trading days that ``amendment`` adds last."""
+    added = [t for t in variables_among(amendment.add) if t.stem.startswith("td") and not t.regime]
+    if not added:
+        return ()
+    has_own_leap_year = "nolpyear" not in added[-1].stem
+    stems = ("td", "lpyear", "lom", "loq") if has_own_leap_year else ("td",)
+    present = variables_among(model_record(model).stages[0].variables)
+    return tuple(t for t in present if t.stem.startswith(stems) and not t.regime and t != added[-1])
 
 
 def _changed_terms(declared: Declaration, changed: set[Setting], slot: int) -> list[Term]:

@@ -73,7 +73,9 @@ def serving(subject: Any, port: int = 0) -> Iterator[str]:
         listener.listen()
         port, token, children = listener.getsockname()[1], secrets.token_urlsafe(24), Children()
         app = application(desk, port, token, children)
-        server = uvicorn.Server(uvicorn.Config(app, log_level="critical", lifespan="off"))
+        # With a log_config, uvicorn calls dictConfig, which closes the caller's handlers.
+        config = uvicorn.Config(app, log_config=None, log_level="critical", lifespan="off")
+        server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:
