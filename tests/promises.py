@@ -86,6 +86,8 @@ def check_identity(fit):
     # SEATS does put calendar effects that are not applied into its projected factors.
     spec = fit.runs[-1].spec
     is_spoilt = "seats" in spec and "noapply" in spec.get("regression", ())
+    # Where it replaces the model, it still projects from the forecasts of the one it replaced.
+    is_spoilt |= any("SEATS replaced the model" in note for note in fit.warnings)
     expected = {"projected_factors"} if is_spoilt else set()
     if fit.mode == "log-additive" and {"umdata", "umfile"} & {*spec.get("x11regression", ())}:
         expected = {"level"}  # the sample's ratios are read as logs there
