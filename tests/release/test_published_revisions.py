@@ -13,7 +13,6 @@ import x13kit as x13
 def test_the_statistics_of_us_gdp_equal_the_printed_ones(reference, cli, tmp_path):
     folder = reference / "data" / "revisions"
     printed = pd.read_csv(folder / "us_gdp_revisions_expected.csv", index_col="release")
-    printed = printed.drop(columns="p_robust")
     file = folder / "us_gdp_vintages.csv"
     frame = x13.read_frame(file)
     ours = x13.published_revisions(frame, final=10, old_periods=True).statistics

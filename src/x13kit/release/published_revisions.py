@@ -14,8 +14,9 @@ from x13kit.reading.read import read_frame
 from x13kit.release.triangles import triangle_of_frame, triangles_of_store
 from x13kit.writing.presentation import Presentable
 
-_COLUMNS = ("n", "mean", "p", "noise_signal", "mean_absolute", "largest", "same_sign")
+_COLUMNS = ("n", "mean", "p", "p_robust", "noise_signal", "mean_absolute", "largest", "same_sign")
 _MOST_RELEASES = 12
+_FEWEST_FOR_A_ROBUST_TEST = 12
 
 
 class PublishedRevisions(Presentable):
@@ -27,10 +28,10 @@ class PublishedRevisions(Presentable):
         The published values, with a row for each period and a column for each vintage.
     statistics : DataFrame
         A row for each release, from 0 to 11 or up to ``final``. Of the revisions of the change on
-        the period, it has the number ``n``, the ``mean`` with the ``p`` of its t test,
-        ``noise_signal`` (their standard deviation over that of the final changes), the
-        ``mean_absolute`` and the ``largest``. ``same_sign`` is the share of changes that kept their
-        sign.
+        the period, it has the number ``n``, the ``mean`` with the ``p`` of its t test and the
+        ``p_robust`` of one that allows for autocorrelation, ``noise_signal`` (their standard
+        deviation over that of the final changes), the ``mean_absolute`` and the ``largest``.
+        ``same_sign`` is the share of changes that kept their sign.
     """
 
     def __init__(
@@ -151,11 +152,33 @@ def _statistics_of_release(early: np.ndarray, late: np.ndarray) -> tuple[float, 
         count,
         revisions.mean(),
         2 * stdtr(count - 1, -abs(t)),
+        2 * stdtr(count - 1, -abs(_newey_west_t(revisions))),
         noise / signal if signal > 0 else np.nan,
         np.abs(revisions).mean(),
         revisions[np.abs(revisions).argmax()],
         (np.sign(early) == np.sign(late)).mean(),
     )
+
+
+def _newey_west_t(values: np.ndarray) -> float:
+    """The t value of the mean of autocorrelated ``values``; NaN if they are few or constant.
+
+    It follows Newey and West (1994): an AR(1) is taken out first, and the data choose the lags.
+    """
+    count = len(values)
+    if count < _FEWEST_FOR_A_ROBUST_TEST or not np.ptp(values):
+        return np.nan
+    centred = values - values.mean()
+    ar = centred[1:] @ centred[:-1] / (centred[:-1] @ centred[:-1])
+    rest = centred[1:] - ar * centred[:-1]
+    products = np.correlate(rest, rest, "full")[len(rest) - 1 :]  # by lag, from 0
+    pilot = np.arange(1, int(3 * (count / 100) ** (2 / 9)) + 1)
+    with np.errstate(all="ignore"):
+        ratio = 2 * pilot @ products[pilot] / (products[0] + 2 * products[pilot].sum())
+        bandwidth = int(np.fmin(1.1447 * (ratio**2 * count) ** (1 / 3), len(rest) - 1))
+        lags = np.arange(1, bandwidth + 1)
+        spread = products[0] + 2 * (1 - lags / (bandwidth + 1)) @ products[lags]
+        return values.mean() * count * abs(1 - ar) / np.sqrt(spread)
 
 
 def published_revisions(
