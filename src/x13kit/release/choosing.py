@@ -23,7 +23,7 @@ from x13kit.project.declaration import (
 )
 from x13kit.project.policy import CONCURRENT, FROZEN
 from x13kit.release.coefficients import estimates_of
-from x13kit.release.model_in_force import model_in_force, of_stages
+from x13kit.release.model_in_force import model_in_force, of_stages, undeclared_measured
 from x13kit.release.past_fits import Fitted, Series, fit_on_model, fit_series
 from x13kit.spec.document import argument
 from x13kit.store.chosen import Chosen, PastFit
@@ -234,6 +234,8 @@ def _options_for_parts(
         options = replace(
             options, regressors=current.regressors, aictest=(), tests_calendar=False, country=None
         )
+    elif measured := undeclared_measured(current, options):
+        options = replace(options, regressors=(*options.regressors, *measured))
     stages = tuple(
         replace(
             own,

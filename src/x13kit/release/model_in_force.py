@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from x13kit.calendars.measured import Measured
 from x13kit.calendars.regressor import Regressor, columns_of
 from x13kit.model.amendments import Amendment, read_name
 from x13kit.model.dates import Date
 from x13kit.model.frozen import FrozenModel, model_record, with_amendment, with_record
+from x13kit.model.options import Options
 from x13kit.model.outlier_columns import redundant_outliers
 from x13kit.model.overrides import DATED_INPUTS, Overrides, laid_over, merged, without
 from x13kit.model.spans import model_span_within
@@ -186,8 +188,11 @@ def _with_terms(
     ]
     new += _changed_terms(declared, changed, BOTH_STAGES)
     if _calendar_is_named_anew(declared, changed):
+        kept = {*map(regressor_key, undeclared_measured(model, options))}
         replaced = [
-            r for r in model.regressors if any(c.removed for c in columns_of([r]))
+            r
+            for r in model.regressors
+            if any(c.removed for c in columns_of([r])) and regressor_key(r) not in kept
         ] + replaced
         gone += filter(is_calendar, model_record(model).stages[0].variables)
         new = [*options.regressors, *filter(is_calendar, options.variables), *new]
@@ -211,6 +216,13 @@ def _with_terms(
             for at, stage in enumerate(stages)
         ),
     )
+
+
+def undeclared_measured(model: FrozenModel, options: Options) -> list[Regressor]:
+    """The measured regressors that came with a model file. A new calendar does not replace them."""
+    declared = {*map(regressor_key, options.regressors)}
+    measured = (r for r in model.regressors if isinstance(r, Measured))
+    return [r for r in measured if regressor_key(r) not in declared]
 
 
 def _replaced_trading_days(model: FrozenModel, amendment: Amendment) -> tuple[Term, ...]:
