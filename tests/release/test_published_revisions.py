@@ -91,3 +91,15 @@ def test_a_series_that_is_not_positive_is_revised_in_its_unit():
 def test_a_mistake_is_named(source, options, words):
     with pytest.raises(x13.InputError, match=words):
         x13.published_revisions(source, **options)
+
+
+def test_a_rebase_is_no_revision_of_a_balance(project):
+    balance = "[totals.gap]\nparts = { a = 1, b = -2 }\n"
+    data = project.frame.assign(b=lambda frame: frame["a"].shift(12).bfill() * 0.52)
+    first = x13.update(project("2015-11", extra=balance, data=data)).vintage.adjusted["gap"]
+    file = project("2015-12", extra=balance, data=1000 * data)
+    second = x13.update(file, rebase=True).vintage.adjusted["gap"]
+    result = x13.published_revisions(file, "gap")
+    assert first.min() < 0 and result.triangle["0001"].dropna().tolist() == first.tolist()
+    revision = second.diff().iloc[-2] - 1000 * first.diff().iloc[-1]
+    assert result.statistics.loc[0, "mean"] == pytest.approx(revision)

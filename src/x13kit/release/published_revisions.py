@@ -11,7 +11,7 @@ import pandas as pd
 from x13kit.errors import InputError
 from x13kit.project.project_file import read_project
 from x13kit.reading.read import read_frame
-from x13kit.release.triangles import triangle_of_frame, triangles_of_store
+from x13kit.release.triangles import Triangle, triangle_of_frame, triangles_of_store
 from x13kit.writing.presentation import Presentable
 
 _COLUMNS = ("n", "mean", "p", "p_robust", "noise_signal", "mean_absolute", "largest", "same_sign")
@@ -35,10 +35,10 @@ class PublishedRevisions(Presentable):
     """
 
     def __init__(
-        self, triangles: Mapping[Any, pd.DataFrame], final: int | None, old_periods: bool
+        self, triangles: Mapping[Any, Triangle], final: int | None, old_periods: bool
     ) -> None:
-        self._triangles, self._final = dict(triangles), final
-        self._in_units = [name for name, t in triangles.items() if (t <= 0).any(axis=None)]
+        self._triangles, self._final = {name: t.values for name, t in triangles.items()}, final
+        self._in_units = [name for name, t in self._triangles.items() if (t <= 0).any(axis=None)]
         self._statistics = {
             name: _statistics(_releases(t, name not in self._in_units, old_periods), final)
             for name, t in triangles.items()
@@ -115,9 +115,9 @@ def _stacked(tables: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, names=["series"])
 
 
-def _releases(triangle: pd.DataFrame, in_percent: bool, old_periods: bool) -> list[np.ndarray]:
+def _releases(triangle: Triangle, in_percent: bool, old_periods: bool) -> list[np.ndarray]:
     """For each period, its change in each vintage that holds it. ``triangle`` skips no period."""
-    values = triangle.to_numpy(float)
+    values = triangle.values.to_numpy(float) * (1 if in_percent else triangle.to_newest_unit)
     before = np.vstack([np.full(values.shape[1], np.nan), values[:-1]])
     changes = 100 * (values / before - 1) if in_percent else values - before
     # The periods before the first vintage's last had their first releases before the record began.
@@ -222,7 +222,7 @@ def published_revisions(
         isinstance(final, bool) or not isinstance(final, int | np.integer) or final < 1
     ):
         raise InputError(f"final must be the number of a release, 1 or more, not {final!r}.")
-    triangles: Mapping[Any, pd.DataFrame]
+    triangles: Mapping[Any, Triangle]
     if isinstance(source, pd.DataFrame):
         triangles = {name: triangle_of_frame(source)}
     elif not isinstance(source, str | os.PathLike):

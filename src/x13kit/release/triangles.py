@@ -1,22 +1,32 @@
 """Revision triangles: what each vintage published of a series, side by side."""
 
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from x13kit.errors import InputError, did_you_mean
 from x13kit.periods.indexes import as_periods
+from x13kit.release.new_unit import unit_of
 from x13kit.store.manifest import Manifest
-from x13kit.store.results_files import ADJUSTED
+from x13kit.store.results_files import ADJUSTED, Results
 from x13kit.store.transactions import current_names
 from x13kit.store.vintage_folder import open_vintage
 
 
-def triangles_of_store(store: Path, name: str | None) -> dict[str, pd.DataFrame]:
+class Triangle(NamedTuple):
+    """The published values, and for each vintage the factor that gives them the newest's unit."""
+
+    values: pd.DataFrame
+    to_newest_unit: np.ndarray | float = 1.0
+
+
+def triangles_of_store(store: Path, name: str | None) -> dict[str, Triangle]:
     """The triangle of ``name``, or of each series and total that the latest vintage has."""
     vintages = _current_vintages(store)
-    columns: dict[str, dict[str, pd.Series]] = {}
+    columns: dict[str, dict[str, Results]] = {}
     called: dict[str, str] = {}  # the name that each series has in the vintage at hand
     later, known = None, set()
     for path in reversed(vintages):
@@ -29,9 +39,7 @@ def triangles_of_store(store: Path, name: str | None) -> dict[str, pd.DataFrame]
             called = {n: _former_name(then, later, folder.manifest) for n, then in called.items()}
         for now, then in called.items():
             if then in stored:
-                results = folder.published(then)
-                adjusted = pd.Series(results.values[:, ADJUSTED], results.index)
-                columns.setdefault(now, {})[path.name] = adjusted
+                columns.setdefault(now, {})[path.name] = folder.published(then)
         later = folder.manifest
     if not columns:
         wanted = "results" if name is None else f"a series {name!r}"
@@ -62,14 +70,16 @@ def _former_name(name: str, later: Manifest, earlier: Manifest) -> str:
     return name
 
 
-def _side_by_side(newest_first: dict[str, pd.Series]) -> pd.DataFrame:
+def _side_by_side(newest_first: dict[str, Results]) -> Triangle:
     """The triangle of the vintages that have the frequency of the newest."""
-    kind = next(iter(newest_first.values())).index.dtype
-    columns = {name: y for name, y in reversed(newest_first.items()) if y.index.dtype == kind}
-    return _with_every_period(pd.DataFrame(columns))
+    freq = next(iter(newest_first.values())).start.freqstr
+    alike = {name: r for name, r in newest_first.items() if r.start.freqstr == freq}
+    steps = [unit_of(earlier, later) for later, earlier in pairwise(alike.values())]
+    columns = {n: pd.Series(r.values[:, ADJUSTED], r.index) for n, r in reversed(alike.items())}
+    return Triangle(_with_every_period(pd.DataFrame(columns)), np.cumprod([1.0, *steps])[::-1])
 
 
-def triangle_of_frame(frame: pd.DataFrame) -> pd.DataFrame:
+def triangle_of_frame(frame: pd.DataFrame) -> Triangle:
     """``frame`` as numbers, with a row for every period. Its vintages must come oldest first."""
     what = "The table of vintages"
     periods = as_periods(frame.index, what)
@@ -88,7 +98,7 @@ def triangle_of_frame(frame: pd.DataFrame) -> pd.DataFrame:
             f"The last vintage ends in {last}, before the first, which ends in {first}. Order the "
             "columns from the oldest vintage to the newest."
         )
-    return triangle
+    return Triangle(triangle)
 
 
 def _with_every_period(table: pd.DataFrame) -> pd.DataFrame:
