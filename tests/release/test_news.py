@@ -177,3 +177,12 @@ def test_the_changes_of_an_earlier_format_still_read(project):
     stored = Path(__file__).parents[1] / "stored" / "format1" / "0002"
     table = stored_changes(stored)
     assert list(table) == list(result.table) and table["value"].isna().all()
+
+
+def test_a_change_in_units_has_no_contributions_in_points(project):
+    data = project.frame.assign(b=project.frame["a"][:"2015-12"].median() + project.frame["a"] / 50)
+    gap = "[totals.gap]\nparts = { a = 1, b = -1 }\n"
+    result = x13.update(project("2015-12", extra=gap, data=data))
+    adjusted = result.vintage.adjusted["gap"]
+    assert adjusted.min() < 0 < adjusted.iloc[-2]
+    assert "units" in result.summary() and "ontribution" not in result.summary()

@@ -68,7 +68,9 @@ class UpdateSummary:
             except InputError:  # a part's stored results are damaged, which its own row says
                 table = pd.DataFrame()
             rows = table[table.index.astype(str) == self.changes.loc[total, "latest"]]
-            latest = rows.iloc[0].dropna() if len(rows) else pd.Series(dtype=float)
+            # Points of a balance's percentage change would not add up to its change in units.
+            is_known = len(rows) and self.changes.loc[total, "in_percent"]
+            latest = rows.iloc[0].dropna() if is_known else pd.Series(dtype=float)
             self._contributions[total] = latest.sort_values(key=abs, ascending=False, kind="stable")
         return self._contributions[total]
 
