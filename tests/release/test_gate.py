@@ -250,3 +250,71 @@ def test_a_project_that_cannot_be_meant_is_refused(release, data, text, message)
     with pytest.raises(x13.InputError, match=message):
         release(data, text)
     assert not release.stored()
+
+
+def suspect_periods(result, name="a"):
+    reasons = [reason for reason in result.blocked if reason.startswith(f"{name}: ")]
+    return re.findall(r'"(\d{4}-\d\d)"', " ".join(reasons))
+
+
+@pytest.mark.parametrize("unit", [1, 1.25])
+def test_a_typing_error_is_suspect_amid_a_general_revision(release, data, unit):
+    a = data[["a"]]
+    release(a[:"2016-03"], GATE)
+    revised = unit * a[:"2016-04"]
+    revised["2014":] *= 1.01
+    assert not release(revised, GATE, dry_run=True).blocked
+    for month in ("2015-10", "2016-03", "2016-04"):
+        assert suspect_periods(release(times(revised, "a", {month: 10}), GATE)) == [month]
+
+
+def test_a_revision_of_early_years_does_not_move_the_forecast(release, data):
+    a = data[["a"]].copy()
+    release(a[:"2016-03"], GATE)
+    a[:"2010"] *= 1.3
+    assert not release(a[:"2016-04"], GATE).blocked
+
+
+@pytest.mark.parametrize("text", ["", "series.a.spec.forecast.maxlead = 0"])
+def test_a_value_beyond_the_forecasts_is_judged_too(release, data, text):
+    a, text = data[["a"]], GATE + text
+    release(a[:"2015-03"], text)
+    wrong = times(a[:"2016-04"], "a", {"2016-04": 10})
+    assert suspect_periods(release(wrong, text)) == ["2016-04"]
+    assert not release(a[:"2016-04"], text).blocked
+
+
+def test_a_run_of_outliers_explains_a_fall_and_no_typing_error(release, data):
+    a, text = data[["a"]], GATE + 'series.a.amend = { add = ["aos2016.3-2016.6"], reason = "Shut" }'
+    release(a[:"2016-02"], text)
+    assert not release(times(a[:"2016-04"], "a", {"2016-04": 0.1}), text, dry_run=True).blocked
+    wrong = times(a[:"2016-04"], "a", {"2016-04": 10})
+    assert suspect_periods(release(wrong, text)) == ["2016-04"]
+    release(wrong, text, fail_on=[])
+    assert suspect_periods(release(wrong, text, action="fixed")) == ["2016-04"]
+    assert not release(wrong, text + '\nseries.a.accept = "2016-04"').blocked
+
+
+def test_a_stored_suspect_value_outlasts_another_fit_for_the_same_period(release, data):
+    a = data[["a"]]
+    release(a[:"2016-03"])
+    wrong = times(a[:"2016-04"], "a", {"2016-04": 10})
+    release(wrong)
+    assert suspect_periods(release(times(wrong, "a", {"2012-01": 1.001}), GATE)) == ["2016-04"]
+    assert suspect_periods(release(wrong, GATE, action="frozen-outliers")) == ["2016-04"]
+    named = GATE + 'series.a.amend = { add = ["ao2016.4"], reason = "Fair" }'
+    assert not release(wrong, named, dry_run=True).blocked
+    assert not release(a[:"2016-04"], GATE).blocked
+
+
+def test_a_part_cannot_accept_the_new_weights_of_its_total(release, data):
+    gate = 'fail_on = "revision>2"\n'
+    release(data[:"2016-03"], gate + TOTAL)
+    text = gate + 'totals.sum.parts = { a = 10, b = 1 }\nseries.b.accept = "revision 2016-04"'
+    result = release(data[:"2016-04"], text)
+    assert blocked_names(result) == ["sum"] and "weights have changed" in result.blocked[0]
+
+
+def test_a_total_with_held_years_adds_no_vintage_when_nothing_has_changed(release, data):
+    text = "revise_years = 1\n" + TOTAL
+    assert [release(data[:"2016-03"], text).is_new for _ in range(2)] == [True, False]

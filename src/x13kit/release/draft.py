@@ -233,11 +233,15 @@ def differs_from(draft: Draft, last: Manifest) -> bool:
             for name, e in entries.items()
         }
 
+    def totals(entries: Mapping[str, TotalEntry]) -> dict[str, TotalEntry]:
+        """The totals without their first open period, which a first vintage lacks."""
+        return {name: replace(total, open_from=None) for name, total in entries.items()}
+
     rerun = any(change.action not in (UNCHANGED, "total", "") for change in draft.changes)
     series = {name: stored.entry for name, stored in draft.series.items()}
-    same = (published(series), draft.totals, draft.errors) == (
+    same = (published(series), totals(draft.totals), draft.errors) == (
         published(last.series),
-        last.totals,
+        totals(last.totals),
         last.failures,
     )
     return rerun or not same

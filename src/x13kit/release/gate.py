@@ -37,12 +37,17 @@ def _large_revisions(
 ) -> Iterator[str]:
     """Yield a reason for each revision above ``bound`` that was not accepted.
 
-    A total's revision is accepted with that of any of its parts.
+    A total's revision is accepted with that of any of its parts, unless its parts or their weights
+    have changed: the revision of a part says nothing about that.
     """
     revised = {change.series: change for change in draft.changes if abs(change.max_revision) > 0}
     accepted = {n for n in revised if n in draft.series and _is_accepted(revised[n], project, last)}
+    stored = (
+        last.manifest.direct | {n: t.parts for n, t in last.manifest.totals.items()} if last else {}
+    )
+    redefined = {name for name, rules in project.totals.items() if stored.get(name) != rules.parts}
     for total, rules in project.totals.items():  # parts come before their totals
-        if accepted & {*rules.parts}:
+        if accepted & {*rules.parts} and total not in redefined:
             accepted.add(total)
     for name, change in revised.items():
         size = abs(change.max_revision)
@@ -51,11 +56,12 @@ def _large_revisions(
         entry = f"{REVISION} {change.latest}"
         if last and name in last and entry in last.entry(name).accepted:
             entry += f"={size:.6g}"
-        remedy = (
-            f'add "{entry}" to its accept'
-            if name in draft.series
-            else "accept the revision of a part, or update once with another --fail-on"
-        )
+        if name in draft.series:
+            remedy = f'add "{entry}" to its accept'
+        elif name in redefined:
+            remedy = "as its parts or weights have changed, update once with another --fail-on"
+        else:
+            remedy = "accept the revision of a part, or update once with another --fail-on"
         yield (
             f"{name}: {change.revised_in} is revised by {change.max_revision:+.2f} %, which is "
             f"more than {bound:g} %. If that is meant, {remedy}."

@@ -43,7 +43,7 @@ from x13kit.release.model_in_force import model_in_force
 from x13kit.release.new_unit import new_unit_notes, with_rescaled_estimates
 from x13kit.release.past_fits import Series
 from x13kit.release.refit import Refit, Stored, forecast_of
-from x13kit.release.suspect_values import judge_values
+from x13kit.release.suspect_values import judge_values, still_suspect
 from x13kit.spec.document import argument
 from x13kit.store.chosen import Chosen
 from x13kit.store.manifest import CHOSEN, FIT, PLAIN, RESULTS, Doubt, Request, SeriesEntry
@@ -155,7 +155,8 @@ def plan(
     if judged.unit != 1:
         notes = new_unit_notes(stored.model, declared.options, judged.unit, planned.action == FIXED)
         planned = planned._replace(note=" ".join(filter(None, [planned.note, *notes])))
-    return planned._replace(suspect_values=judged.suspect_values, last_fit=stored.fit)
+    suspects = still_suspect(entry, data, known) | judged.suspect_values
+    return planned._replace(suspect_values=suspects, last_fit=stored.fit)
 
 
 def _declaration(y: pd.Series, options: Options, amendment: Amendment) -> Declaration:

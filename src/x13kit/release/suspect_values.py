@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from x13kit.model.data import Data
 from x13kit.model.dates import Date
 from x13kit.model.terms import Outlier
 from x13kit.release.new_unit import common_factor
 from x13kit.results.diagnostics import BAD
-from x13kit.store.manifest import Doubt
+from x13kit.store.manifest import Doubt, SeriesEntry
 from x13kit.store.results_files import IRREGULAR, OBSERVED, Results, observed_part
 
 # Both in standard errors of the forecast.
 _SUSPECT, _CORRECTED = 6.0, 1.0
+_HUGE = 3.0  # times the largest value so far
 _BOUNDS = 2 * 1.96  # the width of X-13's usual interval
 
 
@@ -37,56 +39,104 @@ def judge_values(
     mode: str,
     known: Sequence[Outlier],
 ) -> Judgement:
-    """Hold ``data`` against the last fit and its ``forecast``. ``known`` outliers explain
-    a value.
+    """Hold ``data`` against the last fit and its ``forecast``.
+
+    ``known`` outliers explain a new value.
     """
-    old = observed_part(fitted)
-    was = old.values[:, OBSERVED]
-    value, lower, upper = np.array(forecast).reshape(-1, 3).T
+    old, period = observed_part(fitted), data.period
+    count, later = len(old.values), data.periods.asi8[0] - old.start.ordinal
+    now = np.full(max(count, later + len(data.values)), np.nan)
+    given = data.values[max(-later, 0) :]
+    now[max(later, 0) :][: len(given)] = given
+    unit = common_factor(old.values[:, OBSERVED], now[:count])
+    was, regular = unit * old.values[:, OBSERVED], unit * _regular(old, mode)
+    value, lower, upper = unit * np.array(forecast).reshape(-1, 3).T
     in_logs = mode != "additive" and min(np.nanmin(was), np.nanmin(data.values), *lower) > 0
-    scale = np.log if in_logs else np.asarray
-    errors = (scale(upper) - scale(lower)) / _BOUNDS
-    # With no forecast, the changes from year to year say what is large.
-    usual = (
-        errors[0]
-        if len(errors)
-        else np.nanstd(np.diff(scale(was[data.period :]) - scale(was[: -data.period])))
+    scale, unscale = (np.log, np.exp) if in_logs else (np.asarray, np.asarray)
+    expected, errors = _expectations(
+        scale(was), scale(value), (scale(upper) - scale(lower)) / _BOUNDS, len(now), period
     )
-    later = data.periods.asi8[0] - old.start.ordinal
-    now, places = np.full(len(was) + len(value), np.nan), np.arange(len(data.values)) + later
-    inside = (places >= 0) & (places < len(now))
-    now[places[inside]] = data.values[inside]
-    changed = (np.abs(now[: len(was)] - was) > 0) & (was != 0)
-    ratios = now[: len(was)][changed] / was[changed]
-    unit = common_factor(was, now[: len(was)])
-    moves = np.abs(scale(now[: len(was)] / unit) - scale(was)) > _CORRECTED * usual
-    moves |= np.isnan(was) != np.isnan(now[: len(was)])
+    revisions = scale(now[:count]) - scale(was)
+    moves = np.abs(revisions) > _CORRECTED * errors[:count]
+    moves |= np.isnan(was) != np.isnan(now[:count])
     rows = [int(at) - later for at in np.flatnonzero(moves)]
     corrected = tuple(
-        Date.at(data.first + row, data.period) for row in rows if 0 <= row < len(data.values)
+        Date.at(data.first + row, period) for row in rows if 0 <= row < len(data.values)
     )
-    if not len(value):
-        return Judgement({}, corrected, unit)
-    expected = np.append(was, value)
-    if changed.sum() > data.period:  # then the forecast moves with the last of them
-        expected = np.append(now[: len(was)], value * ratios[-1])
-        errors = errors if in_logs else errors * abs(ratios[-1])
-    gaps = (scale(now) - scale(expected)) / np.append(np.full(len(was), errors[0]), errors)
+    changed = np.abs(now[:count] - old.values[:, OBSERVED]) > 0
+    shift = _general_revision(revisions, period) if changed.sum() > period else np.zeros(count)
+    expected += np.pad(shift, (0, len(now) - count), mode="edge")
     with np.errstate(invalid="ignore", divide="ignore"):
-        to_regular = (scale(now[: len(was)]) - scale(_regular(old, mode))) / errors[0]
-    gaps[: len(was)] = np.fmin(np.abs(gaps[: len(was)]), np.abs(to_regular)) * changed
+        sizes = np.abs(scale(now) - expected) / errors
+        to_regular = np.abs(scale(now[:count]) - scale(regular) - shift) / errors[:count]
+    is_suspect = sizes > _SUSPECT
+    is_suspect[:count] &= changed & ~(to_regular <= _SUSPECT)
+    is_huge = _is_huge(now, was)
+    advice = np.full(len(now), "Check it, or add an outlier there.", object)
     for outlier in known:
-        gaps[_explained_rows(outlier, data, later, len(was))] = 0
+        explained = _explained_rows(outlier, data, later, count)
+        is_suspect[explained] &= is_huge[explained] & (outlier.start != outlier.end)
+        advice[explained] = f"It is too large for {outlier} to explain. Check it."
     suspects = {}
-    for at in sorted(np.flatnonzero(np.abs(gaps) > _SUSPECT).tolist(), key=lambda i: -abs(gaps[i])):
-        yardstick = "the forecast" if at >= len(was) else "its earlier value"
-        size = abs(scale(now[at]) - scale(expected[at])) / errors[max(at - len(was), 0)]
+    for at in sorted(np.flatnonzero(is_suspect).tolist(), key=lambda i: -sizes[i]):
+        yardstick = "the forecast" if at >= count else "its earlier value"
         sentence = (
-            f"The value {now[at]:.6g} of {old.start + at} is suspect: {size:.0f} standard "
-            f"errors from {yardstick}, {expected[at]:.6g}. Check it, or add an outlier there."
+            f"The value {now[at]:.6g} of {old.start + at} is suspect: {sizes[at]:.0f} standard "
+            f"errors from {yardstick}, {unscale(expected[at]):.6g}. {advice[at]}"
         )
         suspects[str(old.start + at)] = Doubt(BAD, float(now[at]), sentence)
     return Judgement(suspects, corrected, unit)
+
+
+def still_suspect(entry: SeriesEntry, data: Data, known: Sequence[Outlier]) -> dict[str, Doubt]:
+    """The suspect values of ``entry`` that stand, where ``data`` bring no new period.
+
+    The last fit has taken them in, so `judge_values` no longer sees anything amiss in them.
+    """
+    doubts = entry.doubts
+    if entry.end != str(data.end) or not entry.suspect:
+        return {}
+    rows = {
+        key: row
+        for row, key in enumerate(map(str, data.periods))
+        if key in doubts and f"{data.values[row]:.6g}" == f"{doubts[key].size:.6g}"
+    }
+    stands = np.ones(len(data.values), bool)
+    is_huge = _is_huge(data.values, np.delete(data.values, [*rows.values()]))
+    for outlier in known:
+        explained = _explained_rows(outlier, data, 0, min(rows.values(), default=0))
+        stands[explained] &= is_huge[explained] & (outlier.start != outlier.end)
+    return {key: doubt for key, doubt in doubts.items() if key in rows and stands[rows[key]]}
+
+
+def _is_huge(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Which ``values`` dwarf all ``others``, so that only an outlier of one date explains them.
+
+    A run or a ramp is named before its values are known, and must not hide a typing error.
+    """
+    return np.asarray(np.abs(values) > _HUGE * np.nanmax(np.abs(others), initial=0))
+
+
+def _expectations(
+    was: np.ndarray, forecast: np.ndarray, errors: np.ndarray, count: int, period: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values expected in ``count`` periods from the start of ``was``, with standard errors.
+
+    Beyond the ``forecast`` each year repeats the one before, give or take a usual year's change.
+    """
+    on_year = was[period:] - was[:-period]
+    usual = errors[0] if len(errors) else np.nanstd(np.diff(on_year))
+    expected, spread = [*was, *forecast], [*np.full(len(was), usual), *errors]
+    while len(expected) < count:
+        expected += expected[-period:]
+        spread += [spread[-1] + np.sqrt(np.nanmean(on_year**2))] * period
+    return np.array(expected[:count]), np.array(spread[:count])
+
+
+def _general_revision(revisions: np.ndarray, period: int) -> np.ndarray:
+    """For each period the median of the ``revisions`` around it, which no single value moves."""
+    medians = pd.Series(revisions).rolling(period + 1, 1, center=True).median()
+    return medians.ffill().fillna(0).to_numpy()
 
 
 def _regular(old: Results, mode: str) -> np.ndarray:
