@@ -183,7 +183,12 @@ def test_an_outlier_of_the_first_vintage_goes_when_its_value_is_corrected(played
 
 
 def test_the_found_outliers_of_the_last_year_are_searched_anew(played, twin, europe):
-    y, keys = europe["AT"]["2010":], {"identify": "fast", "country": "AT"}
+    days = {"type": "trading-days", "calendar": "AT", "groups": "Mo,Tu,We,Th,Fr/Sa,Su"}
+    calendar = [
+        days | {"name": "jan_nov", "months": list(range(1, 12))},
+        days | {"name": "december", "months": [12]},
+    ]
+    y, keys = europe["AT"]["2010":], {"identify": "fast", "regressors": calendar}
     for month in months("2019-12", "2020-08"):
         monthly = played.publish(y[:month], keys)
     twin.publish(y[:"2019-12"], keys)
