@@ -22,6 +22,7 @@ import x13kit as x13
 from x13kit.calendars import day_arithmetic, regressor
 from x13kit.calendars.definitions import shipped_sets
 from x13kit.engine.builds import find_engine
+from x13kit.review.edits import Edit
 from x13kit.review.view import serving
 
 GIVEN = {
@@ -187,11 +188,14 @@ def refit():
             connection = HTTPConnection(parts.hostname, parts.port)
 
             def ask(name, outlier):
-                body = json.dumps({"name": name, "edit": {"add": [outlier]}})
+                body = json.dumps({"name": name, "edit": vars(Edit(add=[outlier]))})
                 connection.request("POST", f"/api/try?{parts.query}", body)
                 return json.loads(connection.getresponse().read())["adjusted"]
 
             for name, y in frame.items():
+                # As on the page, a series is opened before anything is tried.
+                connection.request("POST", f"/api/series?{parts.query}", json.dumps({"name": name}))
+                connection.getresponse().read()
                 for outlier in ("ao2010.5", "ls2012.1", "tc2015.7"):
                     pairs.append((timed(ask, name, outlier)[0], timed(x13.adjust, y, **GIVEN)[0]))
     ours, theirs = map(median, zip(*pairs, strict=True))
@@ -199,7 +203,44 @@ def refit():
     yield row(work, against, "At most 2", f"{ours / theirs:.2f} times the time", ours, theirs)
 
 
+def table():
+    """From the page's address to its first rows in Chromium, with the server started."""
+    from playwright.sync_api import sync_playwright
+
+    frame = panel().iloc[-60:, :300]  # a row does not depend on the length of its series
+
+    def seconds(browser, count):
+        """The median time of opening the table, and the time that the server took to start."""
+        with tempfile.TemporaryDirectory() as folder:
+            project = Path(folder) / "project.toml"
+            project.write_text(tomlkit.dumps({"version": 2, "data": "data.csv", "defaults": GIVEN}))
+            scaled = [frame.add_suffix(f"_{n}") * (1 + n / 100) for n in range(count)]
+            pd.concat(scaled, axis=1).to_csv(project.with_name("data.csv"))
+            x13.update(project)
+            start, times = time.perf_counter(), []
+            with serving(project) as address:
+                started = time.perf_counter() - start
+                for _ in range(5):
+                    with browser.new_page() as page:
+                        start = time.perf_counter()
+                        page.goto(address)
+                        page.get_by_text(f"of {300 * count} series").wait_for()
+                        times.append(time.perf_counter() - start)
+        return median(times), started
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        (few, few_start), (many, many_start) = seconds(browser, 1), seconds(browser, 10)
+    measured = (
+        f"{many / few:.2f} times the time; the server starts in {many_start:.2f} s, against "
+        f"{few_start:.2f} s"
+    )
+    yield row(
+        "The review page's table, 3,000 series", "300 series", "At most 2", measured, many, few
+    )
+
+
 PARTS = {
     part.__name__: part
-    for part in (automatic, others, given, single, scale, startup, regressors, report, refit)
+    for part in (automatic, others, given, single, scale, startup, regressors, report, refit, table)
 }

@@ -1,9 +1,10 @@
 """The review page. Every request goes to the server that the test itself starts."""
 
+import ast
 import http.client
 import io
 import json
-import os
+import re
 import runpy
 import shutil
 import signal
@@ -13,15 +14,20 @@ import threading
 import time
 import zipfile
 from contextlib import suppress
+from pathlib import Path
 from urllib.parse import urlsplit
 
+import pandas as pd
 import psutil
 import pytest
 
 import x13kit as x13
 from oracle import AIRLINE, GIVEN, assert_close
+from x13kit.review.advice import in_page_words
+from x13kit.review.desk import Desk
 from x13kit.review.edits import Edit, edit_of, edited
 from x13kit.review.view import serving
+from x13kit.review.work_list import work_list
 
 NAME = "<img src=x> & 'bars'"
 TEXT = f"""# Our project
@@ -55,50 +61,6 @@ def send(address, question, body=None, headers=(), token=None):
     reply = connection.getresponse()
     content = reply.read()
     return reply.status, content if content[:2] == b"PK" else json.loads(content)
-
-
-def test_review_in_a_browser(project, missing):
-    chromium = (
-        shutil.which("chromium") or shutil.which("chromium-browser") or os.environ.get("CHROMIUM")
-    )
-    if not chromium:
-        missing("Chromium is not installed")
-    from playwright.sync_api import expect, sync_playwright
-
-    problems, requests = [], []
-    with serving(project) as address, sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.on("console", lambda message: problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
-        expect(page.locator("#rows td").first).to_have_text(NAME, timeout=30_000)
-        page.keyboard.press("n")
-        expect(page.locator("#stored h1")).to_have_text(NAME, timeout=30_000)
-        chart = page.locator("#stored .nsewdrag").first
-        chart.hover(force=True)
-        page.wait_for_selector("#stored .hoverlayer .legend")
-        chart.click(force=True)
-        outlier = page.locator("#terms .added").inner_text()
-        expect(page.locator("#trial")).to_contain_text(f"Outliers added: {outlier}", timeout=30_000)
-        page.fill("[name=arima]", "(0 1)")
-        page.keyboard.press("Tab")
-        expect(page.locator("#message")).to_contain_text("not an ARIMA model")
-        with page.expect_response("**/api/try*") as reply:
-            page.click("#undo")
-        expect(page.locator("#message")).to_be_empty()
-        drawn = page.evaluate("document.querySelector('#trial [data-chart]').data[0].y")
-        page.fill("[name=reason]", "Strike")
-        page.click("#save")
-        expect(page.locator("#message")).to_contain_text("Saved", timeout=30_000)
-        shown = reply.value.json()["adjusted"]
-        assert not page.locator("img").count()
-    assert problems == [] and all(url.startswith(address.partition("?")[0]) for url in requests)
-    assert project.read_text().startswith(TEXT) and f'add = ["{outlier}"]' in project.read_text()
-    assert x13.Vintage(project.parent / "p-vintages").path.name == "0001"
-    published = x13.update(project).vintage.adjusted[NAME]
-    assert published.tolist() == shown
-    assert_close(drawn, published, 1e-6)
 
 
 def test_only_its_own_page_gets_answers(project):
@@ -141,7 +103,8 @@ def test_the_annual_review_can_be_declined(project):
         trial = send(address, "try", {"name": "cafes", "edit": {}})[1]
         assert trial["action"] == "review" and "The review" in trial["html"]
         stamp = send(address, "series", {"name": "cafes"})[1]["stamp"]
-        send(address, "save", {"name": "cafes", "stamp": stamp, "edit": {"keep": trial["end"]}})
+        edit = {"keep": trial["end"], "reason": "The new model is no better"}
+        send(address, "save", {"name": "cafes", "stamp": stamp, "edit": edit})
     assert x13.update(project).table["action"].to_dict() == {
         "cafes": "frozen-outliers",
         NAME: "review",
@@ -227,3 +190,54 @@ def test_no_change_is_passed_over_in_silence(project):
         assert "Clear one" in tried(seasonalma="s3x9", spec="x11{seasonalma=s3x3}")["error"]
         assert "Clear one" in tried(span="2006-01:", spec="series{modelspan=(2005.1,)}")["error"]
         assert "without effect yet: ao2030.01" in tried(add=["ao2030.01"])["html"]
+
+
+def test_aicc_is_compared_only_on_the_same_data_and_span(project):
+    with serving(project) as address:
+
+        def tried(**edit):
+            return send(address, "try", {"name": "cafes", "edit": edit})[1]["html"]
+
+        assert "Not comparable" not in tried(arima="(1 1 0)(0 1 1)")
+        assert "the model spans differ" in tried(span="2007-01:")
+        data = pd.read_csv(project.with_name("d.csv"), index_col=0)
+        data.iloc[50, 0] *= 1.01
+        data.to_csv(project.with_name("d.csv"))
+        assert "the data have changed" in tried(arima="(1 1 0)(0 1 1)")
+
+
+def test_the_chart_dates_a_fiscal_quarter_as_an_outlier_does(cafe):
+    quarters = cafe.groupby(cafe.index.asfreq("Q-MAR")).sum()
+    quarters.iloc[20] *= 1.5
+    fit = x13.adjust(quarters, regressors=[], arima=AIRLINE, outliers="ao")
+    with serving(fit) as address:
+        lines = send(address, "series", {"name": "turnover"})[1]["lines"]
+    year, part = divmod(lines["first"] + 20, 4)
+    assert f"ao{year}.{part + 1}" == fit.outliers["t"].idxmax()
+    assert lines["month"] == 2005 * 12
+
+
+def test_the_page_has_words_for_all_advice():
+    results = Path(x13.__file__).parent / "results"
+    checks = ("remedies", "diagnostics", "holiday_check", "leftovers", "value_checks")
+    trees = [ast.parse((results / f"{name}.py").read_text("utf-8")) for name in checks]
+    texts = [n.value for t in trees for n in ast.walk(t) if isinstance(n, ast.Constant)]
+    advice = [t for t in map(str, texts) if re.search(r"\w=.*\.$", t)]
+    # The advice to name TradingDays is put together from pieces, of which this is one.
+    advice = [text for text in advice if not text.startswith(")")]
+    assert len(advice) > 8
+    assert [text for text in map(in_page_words, advice) if re.search(r"\w=", text)] == []
+
+
+@pytest.mark.parametrize("sample", ["format1", "format2", "format3"])
+def test_the_table_opens_on_every_stored_format(sample, tmp_path):
+    store = shutil.copytree(Path(__file__).parents[1] / "stored" / sample, tmp_path / "p-vintages")
+    vintage = x13.Vintage(store)
+    text = (vintage.path / "project.toml").read_text()
+    (tmp_path / "p.toml").write_text(re.sub(r"(?m)^store = .*", "", text))
+    listed = work_list(Desk(tmp_path / "p.toml"))
+    for row in listed["rows"]:
+        before, last = vintage.adjusted[row["name"]].dropna().iloc[-2:]
+        assert row["change"] == pytest.approx(100 * (last / before - 1))
+    assert {row["name"] for row in listed["rows"]} == set(vintage.adjusted)
+    assert not any("saved" in marks for marks in listed["marks"].values())

@@ -1,8 +1,7 @@
-"""What the review page shows, as data and as pieces of HTML."""
+"""What the review page shows of one series, as data and as pieces of HTML."""
 
 import io
 import zipfile
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,66 +13,30 @@ from x13kit.analysis.stability import revision_history, sliding_spans
 from x13kit.engine.builds import find_engine
 from x13kit.engine.run import files_of, printout_of
 from x13kit.errors import InputError
-from x13kit.fitting.batch import FAILED
-from x13kit.model.amendments import read_name, terms_of
+from x13kit.model.amendments import terms_of
 from x13kit.model.frozen import model_record
-from x13kit.model.terms import is_calendar, outliers_among
+from x13kit.model.terms import Term, is_calendar
 from x13kit.plots import series as charts
-from x13kit.release.change_table import stored_changes
 from x13kit.report.adjustment_page import stability_section
 from x13kit.report.overviews import question_page
 from x13kit.report.page import Page, Section, fragment_of, table
 from x13kit.report.stored_series_page import stored_series_page
 from x13kit.results.adjustment import fit_record
-from x13kit.results.diagnostics import BAD, GOOD, RANKS
-from x13kit.review.desk import Desk
+from x13kit.results.diagnostics import BAD
+from x13kit.results.likelihood import modelled_periods
+from x13kit.results.record import FitRecord
+from x13kit.review.advice import doubts_of, in_page_words
+from x13kit.review.decision import lines_of, stored_summary
+from x13kit.review.desk import Desk, stamp_of
 from x13kit.review.edits import Edit, edit_of, spelt
+from x13kit.review.work_list import marks
 from x13kit.settings import one_of
 from x13kit.store.manifest import SeriesEntry
-from x13kit.store.results_files import ADJUSTED
+from x13kit.store.vintage_folder import VintageFolder
 
 _RECENT_YEARS = 5
-
-
-def _percent_change(new: float, old: float) -> float:
-    """The change from ``old`` to ``new`` in percent; the difference if ``old`` is not positive."""
-    return 100 * (new / old - 1) if old > 0 else new - old
-
-
-def series_rows(desk: Desk) -> list[dict[str, Any]]:
-    """The rows of the review page's list of series, worst first."""
-    folder = desk.shown
-    changes, rows = stored_changes(folder.path), []
-    for name, entry in folder.manifest.series.items():
-        row: dict[str, Any] = {
-            "name": name,
-            "model": f"{entry.mode} {entry.arima or ''}",
-            "score": entry.score,
-            "end": entry.end,
-        }
-        row |= {
-            "status": entry.verdict,
-            "suspect": bool(entry.suspicions),
-        }
-        row["checks"] = " ".join(
-            check
-            for check, verdict in entry.checks.items()
-            if verdict != GOOD and check not in entry.quiet
-        )
-        row["revision"] = changes["max_revision"].get(name)
-        with suppress(InputError):
-            row["change"] = _percent_change(*folder.published(name).values[:-3:-1, ADJUSTED])
-        rows.append(row)
-    known = {row["name"]: row for row in rows}
-    for name, error in folder.manifest.failures.items():
-        if name not in folder.manifest.totals:
-            known.setdefault(name, {"name": name}).update(status=FAILED, checks=error)
-    ranks = {**RANKS, FAILED: len(RANKS)}
-    return sorted(
-        known.values(),
-        key=lambda r: (r.get("suspect", False), ranks[str(r["status"])], r.get("score") or 0),
-        reverse=True,
-    )
+# The seasonal filters that X-13 reports under another name than it reads. 3x5 is read as s3x5.
+_FILTER_NAMES = {"stbl": "stable", "msr": "msr"}
 
 
 def _latest_change_section(frame: pd.DataFrame, mode: str) -> Section:
@@ -88,20 +51,45 @@ def _latest_change_section(frame: pd.DataFrame, mode: str) -> Section:
     return Section(f"The change in {frame.index[-1]}", f"In {unit}.", tables=[table(parts)])
 
 
-def series_view(desk: Desk, name: str) -> dict[str, Any]:
-    """What the review page shows of one series: its report as HTML, and the editable settings."""
-    folder, edit = desk.shown, edit_of(desk.text(), name)
-    view: dict[str, Any] = {
-        "edit": vars(edit),
-        "stamp": desk.stamp(),
-        "scratch": desk.scratch,
+def _settings(fit: FitRecord, entry: SeriesEntry, terms: list[Term | str]) -> dict[str, str]:
+    """What the stored model has for each field of the form."""
+    run, data = fit.runs[-1], fit.data
+    seasonal = (run.udg.text("sfmsr") or run.udg.text("seasonalma")).lower().split()
+    seasonal = [_FILTER_NAMES.get(name, f"s{name}") for name in seasonal]
+    calendar = [*(r.name for r in fit.regressors), *(str(t) for t in terms if is_calendar(t))]
+    settings = {
+        "mode": entry.mode,
+        "arima": entry.arima or "none",
+        "calendar": ", ".join(calendar) or "none",
+        "seasonalma": " ".join(seasonal if len(set(seasonal)) > 1 else seasonal[:1]),
+        "trendma": run.udg.text("finaltrendma") or run.udg.text("trendma"),
+        "span": "",
     }
-    if name not in folder:
-        if name not in folder.manifest.failures:
-            raise InputError(f"There is no series {name!r}. Choose one from the table.")
-        failed = Page(name, "", BAD, ["It failed.", folder.manifest.failures[name]], [])
-        return view | {"html": fragment_of(failed), "terms": [], "period": 12}
-    entry, fit = folder.entry(name), desk.fit(name)
+    if entry.arima:
+        settings["span"] = ":".join(str(data.start + p - data.first) for p in modelled_periods(run))
+    if fit.method == "seats":
+        settings |= dict.fromkeys(("seasonalma", "trendma"), "SEATS uses none")
+    return settings
+
+
+def _section_in_page_words(section: Section) -> Section:
+    """``section`` with the advice in its tables in the words of the page."""
+    tables = [
+        one._replace(
+            rows=[
+                [c._replace(text=in_page_words(c.text)) if c.kind == "prose" else c for c in row]
+                for row in one.rows
+            ]
+        )
+        for one in section.tables
+    ]
+    return replace(section, tables=tables)
+
+
+def _report(desk: Desk, name: str) -> Page:
+    """The report of a stored series, with its latest change taken apart and its past vintages."""
+    folder, fit = desk.shown, desk.fit(name)
+    entry = folder.entry(name)
     page = stored_series_page(fit, entry)
     more = [_latest_change_section(folder.published(name).to_frame(), entry.mode)]
     if len(history := desk.history(name)) > 1:
@@ -113,66 +101,61 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
             Section("Across vintages", figures=[[charts.lines(recent, "The adjusted series")]])
         )
     doubts = [doubt for doubt in (folder.manifest.failures.get(name), entry.suspicions) if doubt]
-    if doubts:
-        page = replace(page, grade=BAD, verdict=[*doubts, *page.verdict])
-    page = replace(page, sections=[page.sections[0], *more, *page.sections[1:]])
-    model = folder.model(name)
-    terms = [*map(str, terms_of(model_record(model), model.regressors))]
-    period = fit_record(fit).data.period
-    view["edit"] = vars(spelt(edit, period))
-    return view | {"html": fragment_of(page), "terms": terms, "period": period}
-
-
-def _facts(entry: SeriesEntry) -> dict[str, Any]:
-    """The mode, ARIMA, outliers, verdict and score of a stored series, by label."""
-    return {
-        "Mode": entry.mode,
-        "ARIMA": entry.arima,
-        "Outliers": " ".join(entry.outliers),
-        "Verdict": entry.status,
-        "Score": None if entry.score is None else str(entry.score),
-    }
-
-
-def trial_view(desk: Desk, name: str, edit: Edit) -> dict[str, Any]:
-    """Refit a series with ``edit``, unsaved, and show the result beside the stored one."""
-    trial, folder = desk.trial(name, edit), desk.shown
-    entry, change, results = trial.stored.entry, trial.change, trial.stored.published
-    new = pd.Series(results.values[:, ADJUSTED], results.index)
-    lines, facts = {"With the change": new}, {"With the change": _facts(entry)}
-    verdicts: dict[str, tuple[str, str]] = {}
-    if name in folder:
-        old, before = folder.entry(name), folder.published(name)
-        lines["Stored"] = pd.Series(before.values[:, ADJUSTED], before.index)
-        facts = {"Stored": _facts(old), **facts}
-        verdicts = {
-            c: (old.checks[c], v) for c, v in entry.checks.items() if old.checks.get(c, v) != v
-        }
-    rows = {label: [str(f[label] or "") for f in facts.values()] for label in _facts(entry)}
-    rows |= {check.replace("_", " "): list(pair) for check, pair in verdicts.items()}
-    revision_text = "Nothing is revised."
-    if change.revised_in:
-        revision_text = (
-            f"The largest revision is {change.max_revision:+.2f} %, in {change.revised_in}."
-        )
-    data = fit_record(trial.fit).data
-    if ahead := [
-        str(o) for o in outliers_among(map(read_name, edit.add)) if o.is_ahead_of(data.last_date)
-    ]:
-        revision_text += f" Dated after the data, and so without effect yet: {', '.join(ahead)}."
-    sides = pd.DataFrame(rows.values(), pd.Index(rows, name=" "), list(facts))
-    chart = charts.lines(lines, "The adjusted series")
-    section = Section(
-        f"The next update: {change.action}",
-        f"{revision_text} {change.note}",
-        [[chart]],
-        [table(sides)],
+    return replace(
+        page,
+        grade=BAD if doubts else page.grade,
+        verdict=[*map(in_page_words, [*doubts, *page.verdict])],
+        sections=[page.sections[0], *more, *map(_section_in_page_words, page.sections[1:])],
     )
-    return {
-        "html": fragment_of(None, [section]),
-        "action": change.action,
-        "end": entry.end,
-        "adjusted": new.tolist(),
+
+
+def _total_page(folder: VintageFolder, name: str) -> Page:
+    """The page of a total, which has parts in place of a model."""
+    total, frame = folder.manifest.totals[name], folder.published(name).to_frame()
+    chart = charts.lines({"Adjusted": frame["adjusted"], "Observed": frame["observed"]}, "")
+    parts = pd.DataFrame({"weight": total.parts}).rename_axis("part")
+    failure = folder.manifest.failures.get(name)
+    verdict = [*filter(None, [failure, *total.notes])] or ["Nothing speaks against this total."]
+    return Page(
+        name,
+        f"A total, {frame.index[0]} to {frame.index[-1]}. It has no model: change its parts.",
+        BAD if failure else total.status,
+        verdict,
+        [Section("The total", figures=[[chart]]), Section("Its parts", tables=[table(parts)])],
+    )
+
+
+def series_view(desk: Desk, name: str) -> dict[str, Any]:
+    """What the review page shows of one series: its report as HTML, and the editable settings."""
+    folder, text = desk.shown, desk.text()
+    edit, failure = edit_of(text, name), folder.manifest.failures.get(name, "")
+    view: dict[str, Any] = {
+        "edit": vars(edit),
+        "stamp": stamp_of(text),
+        "scratch": desk.scratch,
+        "marks": marks(desk).get(name, []),
+        "failure": in_page_words(failure),
+        "terms": [],
+        "period": 12,
+    }
+    if name in folder.manifest.totals:
+        return view | {"html": fragment_of(_total_page(folder, name)), "total": True}
+    if name not in folder:
+        if not failure:
+            raise InputError(f"There is no series {name!r}. Choose one from the table.")
+        return view | {"html": fragment_of(Page(name, "", BAD, ["It failed.", failure], []))}
+    entry, fit, model = folder.entry(name), fit_record(desk.fit(name)), folder.model(name)
+    terms = terms_of(model_record(model), model.regressors)
+    return view | {
+        "edit": vars(spelt(edit, fit.data.period)),
+        "html": fragment_of(_report(desk, name)),
+        "summary": stored_summary(desk, name),
+        "terms": [*map(str, terms)],
+        "sources": entry.sources,
+        "period": fit.data.period,
+        "settings": _settings(fit, entry, terms),
+        "lines": lines_of(desk.stored(name).published, fit),
+        "doubts": doubts_of(entry, fit.data, desk.project(text, name).rules(name).accept),
     }
 
 

@@ -3,16 +3,19 @@
 import threading
 import tomllib
 import warnings
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
 from x13kit.disk.atomic import write_file
 from x13kit.disk.checksums import digest
-from x13kit.errors import InputError, X13Warning
+from x13kit.errors import InputError, X13Error, X13Warning
 from x13kit.project.project_file import Project, parse_project, read_project
+from x13kit.project.rules import SeriesRules
 from x13kit.project.sources import ProjectData
 from x13kit.release.acceptance import with_acceptances
 from x13kit.release.benchmark_and_hold import benchmarked_and_held
@@ -24,11 +27,26 @@ from x13kit.release.refit import Stored, refit_with_fit
 from x13kit.release.update import update
 from x13kit.release.vintage import Vintage
 from x13kit.results.adjustment import Adjustment
-from x13kit.review.edits import Edit, edited
+from x13kit.review.edits import Edit, edited, require_reason, with_acceptance, with_group_outlier
 from x13kit.store import transactions
 from x13kit.store.vintage_folder import VintageFolder, open_vintage
 
 _VINTAGES_SHOWN = 5
+_REMEMBERED = 32
+_Result = TypeVar("_Result")
+
+
+def stamp_of(text: str) -> str:
+    """A checksum of a project file, by which to notice that someone else has changed it."""
+    return digest(text.encode())
+
+
+def _rerun(folder: VintageFolder, name: str) -> Adjustment:
+    return Vintage(folder.path).rerun(name)
+
+
+def _stored(folder: VintageFolder, name: str) -> Stored:
+    return as_stored(name, folder)
 
 
 class Trial(NamedTuple):
@@ -38,6 +56,7 @@ class Trial(NamedTuple):
     fit: Adjustment
     stored: Stored
     change: Change
+    rules: SeriesRules
 
 
 class Desk:
@@ -53,6 +72,8 @@ class Desk:
         self._data: tuple[Any, ProjectData] | None = None
         self._opened: VintageFolder | None = None
         self._preview: Vintage | None = None
+        self._memory: tuple[VintageFolder, Callable[..., Any]] | None = None
+        self._previewed: VintageFolder | None = None
         self.store = read_project(path).store
         if self.last is None:
             with warnings.catch_warnings(action="ignore", category=X13Warning):  # the page has them
@@ -71,22 +92,52 @@ class Desk:
     @property
     def shown(self) -> VintageFolder:
         """The latest vintage; or, before the first, a preview of it."""
-        return self.last or open_vintage(self._preview.path if self._preview else self.store)
+        if last := self.last:
+            return last
+        if self._previewed is None:
+            self._previewed = open_vintage(self._preview.path if self._preview else self.store)
+        return self._previewed
+
+    def remembered(self, work: Callable[..., _Result], *arguments: str) -> _Result:
+        """``work(vintage, *arguments)``, which is not done again while that vintage is shown."""
+        folder, memory = self.shown, self._memory
+        if memory is None or memory[0] is not folder:
+            recall = lru_cache(_REMEMBERED)(lambda job, *given: job(folder, *given))
+            memory = self._memory = folder, recall
+        result: _Result = memory[1](work, *arguments)
+        return result
 
     def text(self) -> str:
-        """The current text of the project file."""
+        """The current text of the project file, with its byte order mark and its line ends."""
         try:
-            return self.path.read_bytes().decode().removeprefix("\ufeff")
+            return self.path.read_bytes().decode()
         except (OSError, UnicodeDecodeError) as error:
             raise InputError(f"Cannot read {self.path} ({error}). Save it as UTF-8.") from None
 
+    def parsed(self, text: str) -> dict[str, Any]:
+        """The project file ``text`` as data."""
+        try:
+            return tomllib.loads(text.removeprefix("\ufeff"))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"{self.path} is not valid TOML ({error}). Correct it.") from None
+
+    def project(self, text: str, *names: str) -> Project:
+        """Check the project file ``text``. Of the series' own tables, only ``names`` are read."""
+        given = self.parsed(text)
+        given["series"] = {k: table for k, table in given.get("series", {}).items() if k in names}
+        return parse_project(given, self.path, text.encode(), None)
+
     def stamp(self) -> str:
-        """A checksum of the project file, by which to notice that someone else has changed it."""
-        return digest(self.text().encode())
+        """The checksum of the project file as it is now."""
+        return stamp_of(self.text())
 
     def fit(self, name: str) -> Adjustment:
         """The adjustment of the series ``name``, rerun from the vintage that is shown."""
-        return Vintage(self.shown.path).rerun(name)
+        return self.remembered(_rerun, name)
+
+    def stored(self, name: str) -> Stored:
+        """The entry, files and published numbers of ``name`` in the vintage that is shown."""
+        return self.remembered(_stored, name)
 
     def history(self, name: str) -> dict[str, pd.Series]:
         """The adjusted series in the latest vintages, newest first."""
@@ -111,21 +162,21 @@ class Desk:
 
     def trial(self, name: str, edit: Edit) -> Trial:
         """Refit the series ``name`` with ``edit`` as `update` would, without storing anything."""
-        last, shown = self.last, self.shown
+        shown = self.shown
         freq = shown.entry(name).freq if name in shown else "M"
-        text = edited(self.text(), name, edit, freq)
-        given = tomllib.loads(text)
-        given["series"] = {
-            key: table for key, table in given.get("series", {}).items() if key == name
-        }
-        project = parse_project(given, self.path, text.encode(), None)
+        return self._refit(name, edited(self.text(), name, edit, freq))
+
+    def _refit(self, name: str, text: str) -> Trial:
+        """Fit the series ``name`` as an update would with the project file ``text``."""
+        last, project = self.last, self.project(text, name)
+        shown = last or self.shown
         rules = project.rules(name)
         planned = plan(name, self._series(project, name), rules, last, Order(None, False))
         if isinstance(planned.outcome, Stored):
             stored, note, fit = planned.outcome, "", self.fit(name)
         else:
             (stored, note), fit = refit_with_fit(planned.outcome)
-        before = as_stored(name, shown) if name in shown else None
+        before = self.stored(name) if name in shown else None
         stored = benchmarked_and_held(stored, rules, before.published if before and last else None)
         stored, _ = with_acceptances(
             with_suspect_values(stored, planned), rules.accept, before.entry if before else None
@@ -134,32 +185,60 @@ class Desk:
         if name in members_of(project.direct):
             notes.append("This is the series by itself. An update reconciles it with its total.")
         change = change_of(name, planned.action, " ".join(filter(None, notes)), stored, before)
-        return Trial(text, fit, stored, change)
+        return Trial(text, fit, stored, change, rules)
 
-    def save(self, name: str, edit: Edit, stamp: str) -> None:
-        """Write ``edit`` to the project file, unless the file has changed since the page read it.
+    def save(self, name: str, edit: Edit, stamp: str) -> str:
+        """Write ``edit`` of the series ``name`` to the project file, as `_rewrite` does."""
 
-        ``stamp`` is the file's checksum as the page knew it. No vintage is written.
+        def with_edit(text: str) -> str:
+            require_reason(text, name, edit)
+            return self.trial(name, edit).text  # what does not run is not saved
+
+        return self._rewrite(with_edit, stamp)
+
+    def accept(self, name: str, what: str, reason: str, stamp: str) -> str:
+        """Add ``what`` to the series' key ``accept`` in the project file, as `_rewrite` does."""
+
+        def with_entry(text: str) -> str:
+            self.shown.entry(name)
+            text = with_acceptance(text, name, what, reason)
+            self.project(text, name)
+            return text
+
+        return self._rewrite(with_entry, stamp)
+
+    def give_outlier(
+        self, names: Sequence[str], outlier: str, reason: str, group: str, stamp: str
+    ) -> str:
+        """Give ``outlier`` to the series ``names`` as a group, as `_rewrite` does."""
+
+        def with_group(text: str) -> str:
+            text = with_group_outlier(text, [*names], outlier, reason, group)
+            for name in names:
+                try:
+                    self._refit(name, text)
+                except X13Error as error:
+                    raise InputError(f"Nothing was saved, since {name} fails: {error}") from None
+            return text
+
+        return self._rewrite(with_group, stamp)
+
+    def _rewrite(self, change: Callable[[str], str], stamp: str) -> str:
+        """Apply ``change`` to the project file, unless that has changed since the page read it.
+
+        ``stamp`` is the file's checksum as the page knew it, and the new one is returned. No
+        vintage is written.
         """
         if self.scratch:
             raise InputError("There is no project file to save to. Download the results instead.")
-        if not edit.reason.strip() and (
-            edit.add
-            or edit.drop
-            or edit.arima
-            or edit.spec
-            or edit.seasonalma
-            or edit.trendma
-            or edit.span
-        ):
-            raise InputError("An amendment needs its reason. Write one, and save again.")
         with self._saving:
-            text = self.trial(name, edit).text  # what does not run is not saved
+            text = change(self.text())
             if self.stamp() != stamp:
                 raise InputError(
-                    f"{self.path.name} has changed since this series was opened, and was not "
-                    "overwritten. Open the series again, and repeat the change."
+                    f"{self.path.name} has changed since the page read it, and was not "
+                    "overwritten. Load the page again, and repeat the change."
                 )
             target = self.path.resolve()
             mode = target.stat().st_mode
             write_file(target, text).chmod(mode)
+        return stamp_of(text)

@@ -2,24 +2,32 @@
 
 import json
 import secrets
+from contextlib import suppress
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
+import orjson
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from x13kit.calendars.toml_files import shipped_sets
 from x13kit.engine.process import CHILDREN, Children
-from x13kit.errors import X13Error
+from x13kit.errors import InputError, X13Error
 from x13kit.plots.browser import script_bytes
 from x13kit.review import content
+from x13kit.review.advice import in_page_words
+from x13kit.review.decision import trial_view
 from x13kit.review.desk import Desk
-from x13kit.review.edits import read_edit
+from x13kit.review.edits import Edit, edit_of, read_edit
+from x13kit.review.work_list import work_list
 from x13kit.writing.formats import plain
 
 MOST_BYTES = 200_000
+_SCRIPTS = ("review.js", "review-table.js", "review-chart.js", "review-series.js")
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; "
@@ -55,29 +63,54 @@ def _refusal(request: Request, port: int, token: str) -> Response | None:
     return None
 
 
+def _text(given: dict[str, Any], key: str) -> str:
+    """The text under ``key`` in a request; empty if there is none."""
+    if not isinstance(text := given.get(key, ""), str):
+        raise InputError(f"{key} is not usable. Load the page again.")
+    return text.strip()
+
+
+def _edit(desk: Desk, name: str, given: Any) -> Edit:
+    """The edit in a request. A mode or a calendar that it does not mention stays as it is."""
+    edit = read_edit(given)
+    if unmentioned := {"mode", "calendar"} - {*given}:
+        saved = edit_of(desk.text(), name)
+        return replace(edit, **{key: getattr(saved, key) for key in unmentioned})
+    return edit
+
+
 def _answer(desk: Desk, question: str, given: dict[str, Any]) -> Response:
     """Carry out one request of the review page, such as ``series``, ``try`` or ``save``."""
-    name = str(given.get("name"))
+    name, stamp = str(given.get("name")), str(given.get("stamp"))
     result: Any
     if question == "rows":
-        result = {
-            "title": "Review" if desk.scratch else desk.path.name,
-            "rows": content.series_rows(desk),
-        }
+        result = work_list(desk)
     elif question == "series":
         result = content.series_view(desk, name)
     elif question == "further":
         result = content.further_view(desk, name, str(given.get("kind")))
     elif question == "try":
-        result = content.trial_view(desk, name, read_edit(given.get("edit")))
+        result = trial_view(desk, name, _edit(desk, name, given.get("edit")))
     elif question == "download":
-        return _reply(content.download(desk, name, read_edit(given.get("edit"))), "application/zip")
+        return _reply(
+            content.download(desk, name, _edit(desk, name, given.get("edit"))), "application/zip"
+        )
     elif question == "save":
-        desk.save(name, read_edit(given.get("edit")), str(given.get("stamp")))
-        result = {"stamp": desk.stamp()}
+        result = {"stamp": desk.save(name, _edit(desk, name, given.get("edit")), stamp)}
+    elif question == "accept":
+        result = {"stamp": desk.accept(name, _text(given, "what"), _text(given, "reason"), stamp)}
+    elif question == "group":
+        names = given.get("names")
+        if not isinstance(names, list) or {*map(type, names)} != {str}:
+            raise InputError("No series is ticked. Tick those that share the outlier.")
+        outlier, reason, group = (_text(given, key) for key in ("outlier", "reason", "group"))
+        result = {"stamp": desk.give_outlier(names, outlier, reason, group, stamp)}
     else:
         return _error_response("There is no such page.", 404)
-    return _reply(json.dumps(plain(result)), "application/json")
+    try:
+        return _reply(orjson.dumps(result), "application/json")
+    except orjson.JSONEncodeError:  # a name with half a surrogate pair
+        return _reply(json.dumps(plain(result)), "application/json")
 
 
 def application(desk: Desk, port: int, token: str, children: Children) -> Starlette:
@@ -85,6 +118,8 @@ def application(desk: Desk, port: int, token: str, children: Children) -> Starle
 
     ``children`` gets every process that a request starts.
     """
+    with suppress(X13Error):  # the page asks again, and then shows the error
+        work_list(desk)  # its rows are kept, so that a large table opens at once
 
     def answer(question: str, given: dict[str, Any]) -> Response:
         """Carry out one request of the page, turning x13kit's errors into error responses."""
@@ -92,7 +127,7 @@ def application(desk: Desk, port: int, token: str, children: Children) -> Starle
         try:
             return _answer(desk, question, given)
         except X13Error as error:  # the page shows it in place, so the request itself succeeded
-            text = str(error)
+            text = in_page_words(str(error))
             return _error_response(
                 text.replace(f"{desk.path}: ", "") if desk.scratch else text, 200
             )
@@ -102,11 +137,11 @@ def application(desk: Desk, port: int, token: str, children: Children) -> Starle
             return refusal
         folder = files("x13kit.templates")
         if request.url.path == "/review.js":
-            return _reply(
-                script_bytes() + folder.joinpath("review.js").read_bytes(), "text/javascript"
-            )
+            scripts = (folder.joinpath(name).read_bytes() for name in _SCRIPTS)
+            return _reply(script_bytes() + b"".join(scripts), "text/javascript")
         style = "".join(folder.joinpath(n).read_text("utf-8") for n in ("report.css", "review.css"))
         text = folder.joinpath("review.html").read_text("utf-8")
+        text = text.replace("CALENDARS", "".join(f"<option>{n}</option>" for n in shipped_sets()))
         return _reply(text.replace("STYLE", style).replace("TOKEN", token), "text/html")
 
     async def api(request: Request) -> Response:
