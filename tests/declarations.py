@@ -98,6 +98,8 @@ def is_consistent(declared):
         return False
     if {*added_terms(declared)} & {*declared.get("amend.drop", ())}:
         return False
+    if declared.get("outliers") is False and any(key in declared for key in SEARCH_KEYS[1:]):
+        return False
     if "spec_file" not in declared:
         return True
     return (

@@ -207,10 +207,18 @@ def check_model_gives_the_fit(release, y):
     """Law 6: the vintage's model, on the data of the last fit, gives that fit.
 
     X-13 can stop with an MA coefficient of 1 or -1, and go on from there when it is run
-    again. The law then holds only with the coefficients kept.
+    again. The law then holds only with the coefficients kept. So it does where a wild value
+    makes the forecasts several times the series' level, so that X-11 magnifies their last digits.
+    What X-11 is given must then still agree.
     """
     stages = saved_model(release)["stages"]
     is_at_bound = any(abs(ma) > 0.999 for stage in stages for _, ma, _ in stage["ma"])
     model = replace(release.model, coefficients=True) if is_at_bound else release.model
     again = x13.adjust(y, model=model)
+    if not np.allclose(again.adjusted, release.adjusted, rtol=X13_TOLERANCE, atol=0):
+        kept = x13.adjust(y, model=replace(model, coefficients=True))
+        assert kept.forecast.iloc[:, 0].max() > 3 * y.median()
+        np.testing.assert_allclose(again.calendar_adjusted, kept.calendar_adjusted, X13_TOLERANCE)
+        np.testing.assert_allclose(again.forecast, kept.forecast, X13_TOLERANCE)
+        again = kept
     np.testing.assert_allclose(again.adjusted, release.adjusted, rtol=X13_TOLERANCE)
