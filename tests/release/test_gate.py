@@ -218,6 +218,17 @@ def test_a_former_name_that_cannot_be_one_is_refused(release, data, text, messag
         release(data.rename(columns={"a": "c"}), text)
 
 
+def test_a_series_that_comes_back_does_not_revise_its_held_years(release, data):
+    held, only_a = "revise_years = 0\n", 'data.file = "d.csv"\ndata.columns = ["a"]'
+    release(data[:"2016-01"], held)
+    release(data[:"2016-02"], held + only_a)
+    with pytest.warns(x13.X13Warning, match="failed"):
+        result = release(data[:"2016-03"], held)
+    assert "left out after vintage 0001" in str(result.failures["b"])
+    assert not release(data[:"2016-03"], "series.a.revise_years = 0").failures
+    assert not release(data[:"2016-04"], held).failures
+
+
 def test_a_series_ends_and_is_then_left_out(release, data, tmp_path):
     text = GATE + 'series.b.ended = "2016-02"\n'
     assert release(data[:"2016-01"], text).table.loc["b", "status"] != "ended"

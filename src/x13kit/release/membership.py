@@ -1,6 +1,7 @@
 """Which series an update has: those that stay, are renamed, have ended or are left out."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,8 @@ from x13kit.project.sources import ProjectData
 from x13kit.release.change_table import Change
 from x13kit.settings import check_keys
 from x13kit.store.manifest import LEFT_OUT, TotalEntry
-from x13kit.store.vintage_folder import VintageFolder
+from x13kit.store.transactions import vintage_folders
+from x13kit.store.vintage_folder import VintageFolder, open_vintage
 
 
 def new_names(project: Project, last: VintageFolder | None) -> dict[str, str]:
@@ -141,6 +143,28 @@ def read_values(
         return y[periods <= read_period(ended, periods.freqstr, end=True)]
     except X13Error as error:
         return error
+
+
+def back_without_held_years(
+    names: list[str], project: Project, last: VintageFolder | None
+) -> dict[str, X13Error]:
+    """Return an error for each series that holds years, and comes back after it was left out.
+
+    It would start anew, and so revise what an earlier vintage published.
+    """
+    if last is None:
+        return {}
+    new = {n for n in names if n not in last and project.rules(n).revise_years is not None}
+    errors: dict[str, X13Error] = {}
+    for folder in vintage_folders(project.store) if new else ():
+        with suppress(InputError):  # a damaged old vintage must not stop a release
+            for name in new & {*open_vintage(folder).manifest.series}:
+                errors[name] = InputError(
+                    f"{name!r} was left out after vintage {folder.name}, so its held years cannot "
+                    "be kept. Withdraw the vintages since then; or, to revise all its years, take "
+                    "revise_years away from it for one update."
+                )
+    return errors
 
 
 def left_out(present: Collection[str], last: VintageFolder | None) -> Iterator[Change]:

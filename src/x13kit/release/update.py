@@ -24,6 +24,7 @@ from x13kit.release.draft_totals import add_totals
 from x13kit.release.gate import reasons_to_block
 from x13kit.release.lateness import delays
 from x13kit.release.membership import (
+    back_without_held_years,
     left_out,
     new_names,
     read_values,
@@ -116,7 +117,8 @@ def update(
             settings, last, forced, frozenset(kept_names), folder, new_days, rebased
         )
         # The series are read here and not on a thread, since reading can warn.
-        series = Outcomes({n: read_values(n, data, settings.rules(n).ended, last) for n in names})
+        values = {n: read_values(n, data, settings.rules(n).ended, last) for n in names}
+        series = Outcomes(values | back_without_held_years(names, settings, last))
         done = (
             scheduler.run_on_threads(series, jobs)
             if executor is None
