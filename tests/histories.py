@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from hypothesis import event, note
+from hypothesis import assume, event, note
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
@@ -195,6 +195,8 @@ class History(RuleBasedStateMachine):
             preview = update(self.project, y, declared, step.policy, dry_run=True)
             assert files_in(self.project.store) == stored
         release = update(self.project, y, declared, step.policy)
+        # On a mistyped value X-13 may not converge, which is told. Another history is played then.
+        assume(y.equals(self.y[: self.end]) or "failed to converge" not in str(release.failure))
         assert not release.failure, release.failure
         event(f"action: {release.action}")
         if step.previewed:
