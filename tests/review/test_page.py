@@ -250,6 +250,19 @@ def test_the_form_shows_the_model_and_tries_advice(page, project):
     expect(page.locator("#terms .dropped")).to_have_text(["td1coef"])
 
 
+def test_a_second_save_does_not_bring_the_old_calendar_back(page, project):
+    with project.open("a") as file:
+        file.write("\n[groups.g]\nseries = ['cafes']\namend.add = ['labor[8]']\n")
+        file.write("[series.cafes.amend]\nadd = ['easter[8]']\n")
+    open_series(page, "cafes")
+    for field, value in (("calendar", "td"), ("trendma", "9")):
+        enter(page, field, value)
+        save(page, f"For {field}")
+    amend = tomllib.loads(project.read_text())["series"]["cafes"]["amend"]
+    assert amend["drop"] == ["labor[8]"] and "add" not in amend and "spec" in amend
+    expect(page.locator("#state")).to_have_text("saved")
+
+
 def test_the_table_is_a_work_list(page, project):
     expect(page.locator("#vintage")).to_have_text(re.compile("Vintage 0002 .* data to 2016-12"))
     old, new = (x13.Vintage(project.parent / "p-vintages" / n).adjusted for n in ("0001", "0002"))

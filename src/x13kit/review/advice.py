@@ -36,7 +36,7 @@ _WORDS = {
 _CHANGES = (
     (r"shorter seasonal filter \((\w+)\)", "Try the filter {}", "seasonalma"),
     (r"(?:Use|Try|Compare with) the ([\w-]+) mode", "Try the {} mode", "mode"),
-    (r"six contrasts \((td)\)", "Try six contrasts", "calendar"),
+    (r"six contrasts \((td)\)", "Try six contrasts", "add"),
     (r"Try the regressor (tdstock\[\d+\])", "Try {}", "add"),
 )
 
@@ -70,11 +70,16 @@ def doubts_of(entry: SeriesEntry, data: Data, accept: Sequence[Acceptance]) -> l
 
     ``accept`` is as in the project file now, which may be newer than ``entry``.
     """
-    waiting = {a.key(entry.freq) for a in accept if a.text not in entry.accepted}
+    waiting = [a for a in accept if a.text not in entry.accepted]
     doubts = []
     for key, doubt in entry.doubts.items():
         advice = in_page_words(doubt.sentence) or f"The check {key} is not passed."
         is_value = key in entry.suspect_values
+        size = f"{doubt.size:.6g}"
+        is_waiting = any(
+            a.key(entry.freq) == key and (a.size is None or f"{a.size:.6g}" == size)
+            for a in waiting
+        )
         doubts.append(
             {
                 "key": key,
@@ -82,8 +87,9 @@ def doubts_of(entry: SeriesEntry, data: Data, accept: Sequence[Acceptance]) -> l
                 "verdict": doubt.verdict,
                 "changes": [_spike_at(key, data)] if is_value else changes_to_try(advice),
                 "is_value": is_value,
-                "accepted": key in entry.quiet or key in waiting,
-                "what": entry_to_accept(key, entry, accept),
+                "accepted": key in entry.quiet or is_waiting,
+                # The data may change again before the update, so a value is named with its size.
+                "what": f"{key}={size}" if is_value else entry_to_accept(key, entry, accept),
             }
         )
     return sorted(doubts, key=lambda d: (d["accepted"], not d["is_value"], d["verdict"]))

@@ -125,10 +125,18 @@ def _total_page(folder: VintageFolder, name: str) -> Page:
     )
 
 
+def saved_edit(desk: Desk, text: str, name: str) -> Edit:
+    """What the project file ``text`` has for the form, with terms spelt as in the stored model."""
+    edit, shown = edit_of(text, name), desk.shown
+    if name not in shown:
+        return edit
+    return spelt(edit, 4 if shown.entry(name).freq.startswith("Q") else 12)
+
+
 def series_view(desk: Desk, name: str) -> dict[str, Any]:
     """What the review page shows of one series: its report as HTML, and the editable settings."""
     folder, text = desk.shown, desk.text()
-    edit, failure = edit_of(text, name), folder.manifest.failures.get(name, "")
+    edit, failure = saved_edit(desk, text, name), folder.manifest.failures.get(name, "")
     view: dict[str, Any] = {
         "edit": vars(edit),
         "stamp": stamp_of(text),
@@ -147,7 +155,6 @@ def series_view(desk: Desk, name: str) -> dict[str, Any]:
     entry, fit, model = folder.entry(name), fit_record(desk.fit(name)), folder.model(name)
     terms = terms_of(model_record(model), model.regressors)
     return view | {
-        "edit": vars(spelt(edit, fit.data.period)),
         "html": fragment_of(_report(desk, name)),
         "summary": stored_summary(desk, name),
         "terms": [*map(str, terms)],

@@ -13,21 +13,21 @@ import pandas as pd
 
 from x13kit.disk.atomic import write_file
 from x13kit.disk.checksums import digest
-from x13kit.errors import InputError, X13Error, X13Warning
+from x13kit.errors import EngineError, InputError, X13Error, X13Warning
 from x13kit.project.project_file import Project, parse_project, read_project
 from x13kit.project.rules import SeriesRules
 from x13kit.project.sources import ProjectData
 from x13kit.release.acceptance import with_acceptances
-from x13kit.release.benchmark_and_hold import benchmarked_and_held
 from x13kit.release.change_table import Change, change_of
-from x13kit.release.direct_totals import members_of
-from x13kit.release.draft import with_suspect_values
+from x13kit.release.draft import FinishedSeries, finish_series
+from x13kit.release.membership import new_names, read_values
 from x13kit.release.planning import Order, as_stored, plan
-from x13kit.release.refit import Stored, refit_with_fit
+from x13kit.release.refit import Refitted, Stored, refit_with_fit
 from x13kit.release.update import update
 from x13kit.release.vintage import Vintage
 from x13kit.results.adjustment import Adjustment
 from x13kit.review.edits import Edit, edited, require_reason, with_acceptance, with_group_outlier
+from x13kit.review.reconciling import reconciled
 from x13kit.store import transactions
 from x13kit.store.vintage_folder import VintageFolder, open_vintage
 
@@ -122,9 +122,18 @@ class Desk:
             raise InputError(f"{self.path} is not valid TOML ({error}). Correct it.") from None
 
     def project(self, text: str, *names: str) -> Project:
-        """Check the project file ``text``. Of the series' own tables, only ``names`` are read."""
+        """Check the project file ``text``, but only those series' tables that bear on ``names``.
+
+        Those are their own and the renamed ones; or all, if a direct total ties series together.
+        """
         given = self.parsed(text)
-        given["series"] = {k: table for k, table in given.get("series", {}).items() if k in names}
+        totals = given.get("totals", {}).values()
+        if not any(isinstance(total, dict) and total.get("direct") for total in totals):
+            given["series"] = {
+                name: table
+                for name, table in given.get("series", {}).items()
+                if name in names or (isinstance(table, dict) and "was" in table)
+            }
         return parse_project(given, self.path, text.encode(), None)
 
     def stamp(self) -> str:
@@ -140,52 +149,71 @@ class Desk:
         return self.remembered(_stored, name)
 
     def history(self, name: str) -> dict[str, pd.Series]:
-        """The adjusted series in the latest vintages, newest first."""
-        found = {}
+        """The adjusted series in the latest vintages, newest first, under former names too."""
+        found, was = {}, None
         for path in reversed(transactions.vintage_folders(self.store)[-_VINTAGES_SHOWN:]):
             with suppress(InputError):  # it was not yet there, or is archived
-                found[f"Vintage {path.name}"] = (
-                    open_vintage(path).published(name).to_frame()["adjusted"]
-                )
+                folder = open_vintage(path)
+                if was and was in folder and not (name in folder and folder.entry(name).was == was):
+                    name = was
+                was = folder.entry(name).was
+                found[f"Vintage {path.name}"] = folder.published(name).to_frame()["adjusted"]
         return found
 
-    def _series(self, project: Project, name: str) -> pd.Series:
-        """Read the series ``name`` from the project's data.
+    def _data_of(self, project: Project) -> ProjectData:
+        """Read the project's data.
 
         A large table takes longer to read than a refit, so it is kept while it is unchanged.
         """
         changed = project.data.stat().st_mtime_ns if project.data and project.data.is_file() else 0
-        key = (project.data, changed, project.reading, project.sources)
+        key = (project.data, changed, project.reading, project.sources, project.direct)
         if self._data is None or self._data[0] != key:
             self._data = key, project.read_data()
-        return self._data[1].series(name)
+        return self._data[1]
+
+    def _project_to_change(self, text: str, name: str) -> Project:
+        """Check ``text``, in which ``name`` must be the same series as in the stored vintage."""
+        project = self.project(text, name)
+        for old, new in new_names(project, self.last).items():
+            if name in (old, new):
+                raise InputError(
+                    f"The project file renames {old!r} to {new!r}, which no vintage has yet. "
+                    "Update first, and then make the change under the new name."
+                )
+        return project
 
     def trial(self, name: str, edit: Edit) -> Trial:
         """Refit the series ``name`` with ``edit`` as `update` would, without storing anything."""
         shown = self.shown
-        freq = shown.entry(name).freq if name in shown else "M"
-        return self._refit(name, edited(self.text(), name, edit, freq))
-
-    def _refit(self, name: str, text: str) -> Trial:
-        """Fit the series ``name`` as an update would with the project file ``text``."""
-        last, project = self.last, self.project(text, name)
-        shown = last or self.shown
-        rules = project.rules(name)
-        planned = plan(name, self._series(project, name), rules, last, Order(None, False))
-        if isinstance(planned.outcome, Stored):
-            stored, note, fit = planned.outcome, "", self.fit(name)
-        else:
-            (stored, note), fit = refit_with_fit(planned.outcome)
-        before = self.stored(name) if name in shown else None
-        stored = benchmarked_and_held(stored, rules, before.published if before and last else None)
-        stored, _ = with_acceptances(
-            with_suspect_values(stored, planned), rules.accept, before.entry if before else None
-        )
-        notes = [planned.note, note]
-        if name in members_of(project.direct):
-            notes.append("This is the series by itself. An update reconciles it with its total.")
-        change = change_of(name, planned.action, " ".join(filter(None, notes)), stored, before)
+        text = edited(self.text(), name, edit, shown.entry(name).freq if name in shown else "M")
+        project = self._project_to_change(text, name)
+        try:
+            finished, fit = self._refit(name, project)
+        except EngineError as error:
+            if days := [term for term in edit.add if term.lower().startswith("td")]:
+                raise InputError(
+                    f"{error} If {days[-1]} is to replace the series' calendar, take it back as a "
+                    "term, and enter it under Calendar."
+                ) from None
+            raise
+        stored = reconciled(name, finished, project, self._data_of(project), self.last)
+        rules, before = project.rules(name), self.stored(name) if name in shown else None
+        stored, _ = with_acceptances(stored, rules.accept, before.entry if before else None)
+        change = change_of(name, finished.action, finished.note, stored, before)
         return Trial(text, fit, stored, change, rules)
+
+    def _refit(self, name: str, project: Project) -> tuple[FinishedSeries, Adjustment]:
+        """Fit, benchmark and hold the series ``name`` as an update of ``project`` would."""
+        last, rules = self.last, project.rules(name)
+        values = read_values(name, self._data_of(project), rules.ended, last)
+        if isinstance(values, X13Error):
+            raise values
+        planned = plan(name, values, rules, last, Order(None, False))
+        if isinstance(planned.outcome, Stored):
+            fitted, fit = Refitted(planned.outcome, ""), self.fit(name)
+        else:
+            fitted, fit = refit_with_fit(planned.outcome)
+        return finish_series(name, planned, fitted, rules, last), fit
 
     def save(self, name: str, edit: Edit, stamp: str) -> str:
         """Write ``edit`` of the series ``name`` to the project file, as `_rewrite` does."""
@@ -202,7 +230,7 @@ class Desk:
         def with_entry(text: str) -> str:
             self.shown.entry(name)
             text = with_acceptance(text, name, what, reason)
-            self.project(text, name)
+            self._project_to_change(text, name)
             return text
 
         return self._rewrite(with_entry, stamp)
@@ -214,9 +242,15 @@ class Desk:
 
         def with_group(text: str) -> str:
             text = with_group_outlier(text, [*names], outlier, reason, group)
+            shown = self.shown
+            if len({shown.entry(name).freq for name in names if name in shown}) > 1:
+                raise InputError(
+                    f"The series differ in frequency, so {outlier} would not be the same period "
+                    "in all. Tick those of one frequency at a time."
+                )
             for name in names:
                 try:
-                    self._refit(name, text)
+                    self._refit(name, self._project_to_change(text, name))
                 except X13Error as error:
                     raise InputError(f"Nothing was saved, since {name} fails: {error}") from None
             return text

@@ -96,7 +96,8 @@ def _answer(desk: Desk, question: str, given: dict[str, Any]) -> Response:
             content.download(desk, name, _edit(desk, name, given.get("edit"))), "application/zip"
         )
     elif question == "save":
-        result = {"stamp": desk.save(name, _edit(desk, name, given.get("edit")), stamp)}
+        stamp = desk.save(name, _edit(desk, name, given.get("edit")), stamp)
+        result = {"stamp": stamp, "edit": vars(content.saved_edit(desk, desk.text(), name))}
     elif question == "accept":
         result = {"stamp": desk.accept(name, _text(given, "what"), _text(given, "reason"), stamp)}
     elif question == "group":

@@ -154,8 +154,23 @@ function seriesPage() {
   async function save() {
     const series = open, { edit } = series;
     try {
-      series.stamp = (await ask("save", { name: series.name, edit, stamp: series.stamp })).stamp;
+      const saved = await ask("save", { name: series.name, edit, stamp: series.stamp });
+      series.stamp = saved.stamp;
       series.saved = edit;
+      // A new calendar also changes the added and dropped terms. Sent again as they were, they
+      // would bring the old calendar back.
+      const { add, drop } = saved.edit, inFile = { ...edit, add, drop };
+      if (spelling(inFile) !== spelling(edit)) {
+        const follow = (key) => [...new Set([...inFile[key], ...series.edit[key]])].filter((term) =>
+          (edit[key].includes(term) ? inFile[key].includes(term) && series.edit[key].includes(term) : true));
+        series.edit = { ...series.edit, add: follow("add"), drop: follow("drop") };
+        series.saved = inFile;
+        series.history = [];
+        if (open === series) {
+          byId("undo").disabled = true;
+          showTerms();
+        }
+      }
       series.marks = [...new Set(["saved", ...series.marks])];
       if (open !== series) return;
       showState();
