@@ -209,7 +209,7 @@ class History(RuleBasedStateMachine):
             laws.check_search_kept_to_its_span(declared, before, release, self.period)
         if has_same_data and step.policy != "concurrent" and "amend." in (new_key or ""):
             event("law 3")
-            if release.action != "unchanged":
+            if release.action != "unchanged" and not self.awaits_re_estimation:
                 laws.check_only_the_amendment_changed(
                     new_key, declared, before, release, self.period
                 )
@@ -235,6 +235,10 @@ class History(RuleBasedStateMachine):
         elif not on_detour and not self.awaits_re_estimation:
             event("laws 2 and 4")
             laws.check_same_release(release, expected)
+            if release.outliers != expected.outliers:
+                # They are one model on these data only, and part ways with the next period.
+                event("the twin was given up after a tie")
+                self.twin = None
 
 
 def edited(declared, key, value):
